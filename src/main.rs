@@ -1,0 +1,3 @@
+//! The `drsd` command.
+
+fn main() {}
