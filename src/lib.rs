@@ -1,1 +1,57 @@
-//! Decoders for BCH product codes.
+//! Decoders for BCH product codes: the dynamic reliability score decoder (DRSD) of Miao, Rapp and
+//! Schmalen, and those that it is compared with.
+//!
+//! - [`decode`] takes one frame, with the default settings.
+//! - A [`Decoder`] is reusable, and takes a [`Config`].
+//! - A [`schedule::Pool`] decodes batches and streams on pinned cores.
+//! - [`sim`] measures error rates.
+//!
+//! Frames are row-major. Packed bits run from the highest bit of each byte, and each frame is
+//! padded with zeros to a whole byte. A positive sample means bit 0.
+//!
+//! ```
+//! use drsd::channel::{Channel, random_message};
+//! use drsd::{Code, Config, Decoder, Encoder};
+//!
+//! let code = Code::new(255, 238)?;
+//! let mut encoder = Encoder::new(&code);
+//! let channel = Channel::awgn(&code, 4.4, 7)?;
+//! let mut decoder = Decoder::new(&code, &Config::default())?;
+//!
+//! let mut message = vec![0; code.message_bytes()];
+//! let mut codeword = vec![0; code.codeword_bytes()];
+//! let mut samples = vec![0.0f32; code.codeword_bits()];
+//! let mut decoded = vec![0; code.message_bytes()];
+//! for frame in 0..10 {
+//!     random_message(&code, 7, frame, &mut message)?;
+//!     encoder.encode(&message, &mut codeword)?;
+//!     channel.transmit_f32(&codeword, frame, &mut samples)?;
+//!     let report = decoder.decode(&samples[..], frame, &mut decoded)?;
+//!     assert!(report.success && report.corrected_bits > 700);
+//!     assert_eq!(decoded, message);
+//! }
+//! # Ok::<(), drsd::Error>(())
+//! ```
+//!
+//! The default feature `cli` only builds the command. Switch it off to drop its dependencies.
+
+mod bits;
+pub mod channel;
+mod code;
+mod decoder;
+mod engine;
+mod error;
+mod named;
+mod reference;
+mod rules;
+pub mod schedule;
+pub mod sim;
+mod simd;
+
+pub use code::{Code, CodeSpec, Convention, Encoder, Family};
+pub use decoder::{Decoder, Report, Samples, Timing, Trace, decode};
+pub use error::Error;
+pub use rules::State;
+pub use rules::config::{Algorithm, Config, Ranking};
+pub use rules::ranking::Levels;
+pub use simd::Backend;

@@ -1,0 +1,170 @@
+//! Noisy channels. A frame's noise is a pure function of the seed and the frame's index.
+//!
+//! It does not depend on Eb/N0 but for its size, so that the points of a curve move together.
+
+mod sampler;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use crate::bits::{modulate, unpack_bytes};
+use crate::rules::random::{Draw, seed_for};
+use crate::simd::{AnySimd, dispatch};
+use crate::{Code, Config, Error, named::named_enum};
+use sampler::Sampler;
+
+named_enum! {
+    /// The kind of channel.
+    #[derive(Default)]
+    pub enum Model: "channel" {
+        /// Binary input with additive white Gaussian noise: y = (−1)^x + noise.
+        #[default]
+        Awgn = "awgn",
+        /// Binary symmetric: the hard decisions of that channel.
+        Bsc = "bsc",
+    }
+}
+
+/// Q(x): the probability that a standard normal variable exceeds `x`.
+pub(crate) fn gaussian_tail(x: f64) -> f64 {
+    0.5 * libm::erfc(x / std::f64::consts::SQRT_2)
+}
+
+/// Fills `message` with the random packed message of frame `index`, as a simulation sends it.
+pub fn random_message(code: &Code, seed: u64, index: u64, message: &mut [u8]) -> Result<(), Error> {
+    Error::check_length("the message in bytes", code.message_bytes(), message.len())?;
+    Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, index, Draw::Message)).fill_bytes(message);
+    message[message.len() - 1] &= u8::MAX << (8 * message.len() - code.message_bits());
+    Ok(())
+}
+
+/// A channel at one signal-to-noise ratio.
+pub struct Channel {
+    code: Code,
+    model: Model,
+    seed: u64,
+    sigma: f64,
+    amplitude: f64,
+    sampler: Sampler,
+    simd: AnySimd,
+}
+
+impl Channel {
+    /// The Gaussian channel, with σ² = 1 / (2 r Eb/N0).
+    pub fn awgn(code: &Code, ebn0_db: f64, seed: u64) -> Result<Self, Error> {
+        Self::new(
+            code,
+            Model::Awgn,
+            ebn0_db,
+            &Config {
+                seed,
+                ..Config::default()
+            },
+        )
+    }
+
+    /// A channel that feeds a decoder with these settings: it takes their seed and back end, and
+    /// for signed bytes their input width and amplitude.
+    pub fn new(code: &Code, model: Model, ebn0_db: f64, config: &Config) -> Result<Self, Error> {
+        if !(-100.0..=100.0).contains(&ebn0_db) {
+            return Err(Error::setting(
+                "Eb/N0",
+                format!("{ebn0_db} is outside -100 to 100 dB"),
+            ));
+        }
+        let config = config.resolved(code)?;
+        let sigma = (2.0 * code.rate() * libm::exp10(ebn0_db / 10.0))
+            .sqrt()
+            .recip();
+        let amplitude = config
+            .amplitude
+            .map_or(config.nominal_amplitude().into(), f64::from);
+        let limit = config.magnitude_limit() as i8;
+        let sampler = match model {
+            Model::Awgn => {
+                // Rounded to the nearest level but zero, so that every sample keeps its sign.
+                let levels: Vec<i8> = (-limit..=limit).filter(|&level| level != 0).collect();
+                let edge = |pair: &[i8]| (f64::from(pair[0]) + f64::from(pair[1])) / 2.0;
+                let edges = levels
+                    .windows(2)
+                    .map(|pair| (edge(pair) / amplitude - 1.0) / sigma);
+                Sampler::new(&levels, edges)
+            }
+            Model::Bsc => {
+                let level = amplitude.round().clamp(1.0, limit.into()) as i8;
+                Sampler::new(&[-level, level], std::iter::once(-1.0 / sigma))
+            }
+        };
+        let simd = AnySimd::select(config.backend)?.unwrap_or_else(AnySimd::best);
+        Ok(Self {
+            code: code.clone(),
+            model,
+            seed: config.seed,
+            sigma,
+            amplitude,
+            sampler,
+            simd,
+        })
+    }
+
+    /// The noise's standard deviation, for a signal amplitude of 1.
+    pub fn sigma(&self) -> f64 {
+        self.sigma
+    }
+
+    /// The signal amplitude in [`Self::transmit_i8`]: 45 by default.
+    pub fn i8_amplitude(&self) -> f64 {
+        self.amplitude
+    }
+
+    fn check(&self, codeword: &[u8], samples: usize) -> Result<(), Error> {
+        Error::check_length(
+            "the codeword in bytes",
+            self.code.codeword_bytes(),
+            codeword.len(),
+        )?;
+        Error::check_length("the frame in samples", self.code.codeword_bits(), samples)
+    }
+
+    fn generator(&self, index: u64) -> Xoshiro256PlusPlus {
+        Xoshiro256PlusPlus::seed_from_u64(seed_for(self.seed, index, Draw::Noise))
+    }
+
+    /// Sends frame `index`, a packed codeword, and quantises what arrives. No sample is zero.
+    pub fn transmit_i8(
+        &self,
+        codeword: &[u8],
+        index: u64,
+        samples: &mut [i8],
+    ) -> Result<(), Error> {
+        self.check(codeword, samples.len())?;
+        dispatch!(self.simd, simd => {
+            self.sampler.fill(simd, &mut self.generator(index), samples);
+            modulate(simd, codeword, samples);
+        });
+        Ok(())
+    }
+
+    /// Sends frame `index`, a packed codeword, at amplitude 1. Its noise is not that of
+    /// [`Self::transmit_i8`].
+    pub fn transmit_f32(
+        &self,
+        codeword: &[u8],
+        index: u64,
+        samples: &mut [f32],
+    ) -> Result<(), Error> {
+        self.check(codeword, samples.len())?;
+        let mut generator = self.generator(index);
+        for (sample, bit) in samples.iter_mut().zip(unpack_bytes(codeword)) {
+            let noise: f64 = generator.sample(StandardNormal);
+            let received = (1.0 - 2.0 * f64::from(bit) + self.sigma * noise) as f32;
+            *sample = if self.model == Model::Bsc {
+                received.signum()
+            } else {
+                received
+            };
+        }
+        Ok(())
+    }
+}

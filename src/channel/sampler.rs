@@ -1,0 +1,109 @@
+//! Draws quantised Gaussian samples straight from their distribution.
+
+use rand::Rng;
+
+use super::gaussian_tail;
+use crate::simd::{Block, Simd, Vector, kernel};
+
+const CELL_BITS: u32 = 16;
+/// Marks a cell that more than one level shares. No level is −128.
+const SHARED: i8 = i8::MIN;
+/// How many samples' random bits are drawn at once.
+const BATCH: usize = 1024;
+
+/// Inverts the distribution at a uniform 64-bit number. Its top 16 bits nearly always settle the
+/// level, by one look-up, and the rest are drawn only when they do not. So the tails are exact
+/// down to 2⁻⁶⁴.
+pub(super) struct Sampler {
+    levels: Vec<i8>,
+    /// The first uniform number of each level after the first.
+    thresholds: Vec<u64>,
+    cells: Box<[i8; 1 << CELL_BITS]>,
+}
+
+/// Four xoshiro256++ generators (Blackman and Vigna), one in each lane.
+struct Lanes<V>([V; 4]);
+
+impl<V: Vector> Lanes<V> {
+    #[inline(always)]
+    fn next(&mut self) -> V {
+        let [a, b, c, d] = self.0;
+        let sum = a.add(d);
+        let (c, d) = (c ^ a, d ^ b);
+        self.0 = [a ^ d, b ^ c, c ^ b.shl(17), d.shl(45) | d.shr(19)];
+        (sum.shl(23) | sum.shr(41)).add(a)
+    }
+}
+
+impl Sampler {
+    /// `edges` are the standard normal values that part each level from the next.
+    pub fn new(levels: &[i8], edges: impl Iterator<Item = f64>) -> Self {
+        let scaled_tail = |x: f64| (gaussian_tail(x) * 2f64.powi(64)) as u64;
+        let thresholds = edges
+            .map(|edge| {
+                if edge < 0.0 {
+                    scaled_tail(-edge)
+                } else {
+                    u64::MAX - scaled_tail(edge)
+                }
+            })
+            .collect();
+        let mut sampler = Self {
+            levels: levels.to_vec(),
+            thresholds,
+            cells: bytemuck::zeroed_box(),
+        };
+        let cell_of = |uniform: u64| (uniform >> (64 - CELL_BITS)) as usize;
+        let mut first = 0;
+        for (&level, &end) in levels.iter().zip(&sampler.thresholds) {
+            sampler.cells[first.min(cell_of(end))..cell_of(end)].fill(level);
+            sampler.cells[cell_of(end)] = SHARED;
+            first = cell_of(end) + 1;
+        }
+        sampler.cells[first..].fill(levels[levels.len() - 1]);
+        sampler
+    }
+
+    #[inline(always)]
+    fn level(&self, uniform: u64) -> i8 {
+        self.levels[self
+            .thresholds
+            .partition_point(|&threshold| threshold <= uniform)]
+    }
+
+    pub fn fill<S: Simd>(&self, simd: S, generator: &mut impl Rng, samples: &mut [i8]) {
+        kernel!(simd, {
+            let mut lanes = Lanes([simd.splat(0); 4]);
+            for state in &mut lanes.0 {
+                *state = simd.load(&[(); 4].map(|()| generator.next_u64()));
+            }
+            let cells = &*self.cells;
+            let mut random = [Block::default(); BATCH / 16];
+            for batch in samples.chunks_mut(BATCH) {
+                for block in &mut random {
+                    *block = lanes.next().block();
+                }
+                let drawn: &[u16] = bytemuck::cast_slice(&random);
+                for (sample, &cell) in batch.iter_mut().zip(drawn) {
+                    *sample = cells[usize::from(cell)];
+                }
+                let mut settle = |sample: &mut i8, cell: u16| {
+                    let rest = generator.next_u64() >> CELL_BITS;
+                    *sample = self.level(u64::from(cell) << (64 - CELL_BITS) | rest);
+                };
+                for (group, cells) in batch.chunks_mut(64).zip(drawn.chunks(64)) {
+                    if group
+                        .iter()
+                        .fold(false, |any, &sample| any | (sample == SHARED))
+                    {
+                        for (sample, &cell) in group.iter_mut().zip(cells) {
+                            if *sample == SHARED {
+                                settle(sample, cell);
+                            }
+                        }
+                    }
+                }
+            }
+        });
+    }
+}

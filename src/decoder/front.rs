@@ -1,0 +1,116 @@
+//! Brings any input to signed bytes, and ranks them.
+
+use super::samples::{Input, Samples};
+use crate::bits::{modulate, unpack_bytes};
+use crate::engine;
+use crate::rules::ranking::Levels;
+use crate::rules::{Frame, Rules, quantiser};
+use crate::simd::{AnySimd, dispatch};
+
+pub(super) struct FrontEnd {
+    /// `None` for the reference.
+    pub simd: Option<AnySimd>,
+    quantised: Vec<i8>,
+    /// Whether the frame is used where it lies, and not from `quantised`.
+    in_place: bool,
+    levels: Levels,
+}
+
+impl FrontEnd {
+    pub fn new(rules: &Rules, simd: Option<AnySimd>) -> Self {
+        let quantised = vec![0; rules.code.codeword_bits()];
+        Self {
+            simd,
+            quantised,
+            in_place: false,
+            levels: Levels::default(),
+        }
+    }
+
+    /// Takes in a frame, and returns its amplitude in the input's units.
+    pub fn load(&mut self, rules: &Rules, input: &Input) -> Option<f32> {
+        let (config, n) = (&rules.config, rules.code.n());
+        let (limit, nominal) = (config.magnitude_limit() as i8, config.nominal_amplitude());
+        let soft = config.algorithm.is_soft();
+        self.in_place = matches!(input.samples, Samples::I8(_)) && limit == i8::MAX;
+        let (scale, amplitude) = match input.samples {
+            Samples::I8(samples) => {
+                if !self.in_place {
+                    for (out, &sample) in self.quantised.iter_mut().zip(samples) {
+                        *out = sample.clamp(-limit, limit);
+                    }
+                }
+                (
+                    1.0,
+                    config
+                        .amplitude
+                        .map(|amplitude| amplitude.round_ties_even() as u32),
+                )
+            }
+            Samples::F32(samples) => {
+                let measure = || {
+                    if soft {
+                        quantiser::median_magnitude(samples, n)
+                    } else {
+                        1.0
+                    }
+                };
+                let scale = quantiser::scale(config.amplitude.unwrap_or_else(measure), nominal);
+                self.quantise(samples, scale, limit);
+                // Where the quantiser clips below the amplitude, the ranking cannot find it again.
+                let known = config.amplitude.is_some() || config.input_bits < 8;
+                (scale, known.then_some(nominal.into()))
+            }
+            Samples::Bits(bits) => {
+                let level = limit.min(nominal as i8);
+                self.expand(bits, level);
+                (level.into(), Some(level as u32))
+            }
+        };
+        soft.then(|| {
+            self.levels = Levels::new(self.frame(input).samples, n, config, amplitude);
+            self.levels.amplitude as f32 / scale
+        })
+    }
+
+    fn quantise(&mut self, samples: &[f32], scale: f32, limit: i8) {
+        let out = &mut self.quantised;
+        match self.simd {
+            Some(any) => {
+                dispatch!(any, simd => engine::front::quantise(simd, samples, scale, limit, out))
+            }
+            None => {
+                for (out, &sample) in out.iter_mut().zip(samples) {
+                    *out = quantiser::quantise(sample, scale, limit);
+                }
+            }
+        }
+    }
+
+    fn expand(&mut self, bits: &[u8], level: i8) {
+        self.quantised.fill(level);
+        match self.simd {
+            Some(any) => dispatch!(any, simd => modulate(simd, bits, &mut self.quantised)),
+            None => {
+                for (out, bit) in self.quantised.iter_mut().zip(unpack_bytes(bits)) {
+                    *out *= 1 - 2 * bit as i8;
+                }
+            }
+        }
+    }
+
+    /// The frame that was last loaded from `input`.
+    pub fn frame<'a>(&'a self, input: &Input<'a>) -> Frame<'a> {
+        let samples = match input.samples {
+            Samples::I8(samples) if self.in_place => samples,
+            _ => &self.quantised,
+        };
+        Frame {
+            samples,
+            index: input.index,
+            levels: self.levels,
+            sent: input.sent,
+            upcoming: input.upcoming,
+        }
+    }
+}

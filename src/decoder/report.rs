@@ -1,0 +1,56 @@
+//! What a decoder says about a frame.
+
+use std::time::Duration;
+
+use crate::{Levels, State};
+
+/// The outcome of one frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// Whether every row and column ended as an erasure-free codeword. Very rarely it is not the
+    /// codeword that was sent.
+    pub success: bool,
+    /// The iterations begun.
+    pub iterations: u32,
+    /// The half-iterations run.
+    pub half_iterations: u32,
+    /// How many of the n² bits end up different from the channel's hard decisions.
+    pub corrected_bits: u32,
+    /// The amplitude that a soft decoder worked with, in the input's units.
+    pub amplitude: Option<f32>,
+    /// Where the time went, if the decoder is [timed](crate::Decoder::set_timed).
+    pub timing: Option<Timing>,
+}
+
+/// The time that one frame took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timing {
+    /// From samples to planes and syndromes, with the ranking.
+    pub front_end: Duration,
+    /// All half-iterations.
+    pub iterations: Duration,
+    /// Packing the message, and counting the corrected bits.
+    pub output: Duration,
+    /// From the first of these to the last, with any wait for a partner core.
+    pub latency: Duration,
+}
+
+/// Everything about the decoding of one frame. It takes three bytes per bit and half-iteration.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The quantised samples.
+    pub samples: Vec<i8>,
+    /// Their group boundaries and erasure level; all zero for `ibdd`.
+    pub levels: Levels,
+    /// The state before the first half-iteration, and after each.
+    pub states: Vec<State>,
+    /// For each half-iteration, its fill patterns of n bits each, a byte per bit.
+    pub patterns: Vec<Vec<u8>>,
+    /// The packed message.
+    pub message: Vec<u8>,
+    /// The outcome.
+    pub report: Report,
+}

@@ -1,0 +1,158 @@
+//! A frame's hard bits, with the syndrome of every line kept up to date.
+
+use super::{cell, front};
+use crate::Code;
+use crate::bits::{Packer, Plane, transpose, transpose_strip};
+use crate::code::bdd::{POSITIONS, TAG_SHIFT};
+use crate::rules::{COLUMNS, ROWS};
+use crate::simd::{Block, Simd, Vector, kernel};
+
+pub(super) struct Grid<S> {
+    pub simd: S,
+    pub code: Code,
+    pub bits: Plane,
+    /// The channel's hard decisions.
+    pub received: Plane,
+    transposed: Plane,
+    /// For rows and for columns. Zero from line n on.
+    pub syndromes: Box<[[u64; POSITIONS]; 2]>,
+    packer: Packer,
+}
+
+impl<S: Simd> Grid<S> {
+    pub fn new(code: &Code, simd: S) -> Self {
+        Self {
+            simd,
+            code: code.clone(),
+            bits: Plane::new(code.n()),
+            received: Plane::new(code.n()),
+            transposed: Plane::new(code.n()),
+            syndromes: bytemuck::zeroed_box(),
+            packer: Packer::new(code.message_offset(), code.k()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn n(&self) -> usize {
+        self.bits.n()
+    }
+
+    /// Takes in a frame. The same pass over the samples can mark erasures up to a level.
+    pub fn load(&mut self, samples: &[i8], erasures: Option<(&mut Plane, u8)>) {
+        front::slice(self.simd, samples, &mut self.bits, erasures);
+        self.received.copy_from(&self.bits);
+        self.compute_syndromes();
+    }
+
+    pub fn compute_syndromes(&mut self) {
+        let (simd, n, checks) = (self.simd, self.n(), &self.code.bdd().checks);
+        transpose(simd, &self.bits, &mut self.transposed);
+        kernel!(simd, {
+            let mut sums = [Block::default(); 64];
+            for (axis, plane) in [(ROWS, &self.transposed), (COLUMNS, &self.bits)] {
+                for column in 0..n.div_ceil(256) {
+                    checks.combine(simd, plane, column, &mut sums);
+                    let syndromes = &mut self.syndromes[axis][256 * column..];
+                    transpose_strip(
+                        simd,
+                        (&sums, 1),
+                        (syndromes, 1),
+                        n.div_ceil(64) - 4 * column,
+                    );
+                }
+                self.syndromes[axis][n..n.next_multiple_of(64)].fill(0);
+            }
+        });
+    }
+
+    pub fn is_codeword(&self) -> bool {
+        let is_zero = |syndromes: &[u64]| syndromes.iter().fold(0, |any, next| any | next) == 0;
+        self.syndromes
+            .iter()
+            .all(|syndromes| syndromes[..self.n()].chunks(32).all(is_zero))
+    }
+
+    /// Writes a trial, tagged with its line, for each line that is no codeword, and counts them.
+    pub fn dirty_lines(&self, axis: usize, trials: &mut [u64]) -> usize {
+        let simd = self.simd;
+        kernel!(simd, {
+            let groups = self.syndromes[axis].as_chunks::<64>().0;
+            let mut count = 0;
+            for (group, syndromes) in groups[..self.n().div_ceil(64)].iter().enumerate() {
+                let mut dirty = u64::MAX;
+                for (index, four) in syndromes.as_chunks::<4>().0.iter().enumerate() {
+                    dirty ^= u64::from(simd.load(four).zero_lanes()) << (4 * index);
+                }
+                while dirty != 0 {
+                    let bit = dirty.trailing_zeros() as usize;
+                    trials[count] = syndromes[bit] | ((64 * group + bit) as u64) << TAG_SHIFT;
+                    count += 1;
+                    dirty &= dirty - 1;
+                }
+            }
+            count
+        })
+    }
+
+    /// Opens the rows or the columns for changes.
+    #[inline(always)]
+    pub fn lines<const AXIS: usize>(&mut self) -> Lines<'_, AXIS> {
+        let (n, row_words) = (self.n(), self.bits.row_words());
+        let [rows, columns] = &mut *self.syndromes;
+        let (own, crossing) = if AXIS == ROWS {
+            (rows, columns)
+        } else {
+            (columns, rows)
+        };
+        let checks = &self.code.bdd().columns;
+        Lines {
+            n,
+            row_words,
+            words: self.bits.words_mut(),
+            own,
+            crossing,
+            checks,
+        }
+    }
+
+    pub fn finish(&mut self, message: &mut [u8]) -> u32 {
+        self.packer.pack(self.simd, &self.bits, message);
+        kernel!(self.simd, self.bits.distance(&self.received))
+    }
+}
+
+/// The lines of one half-iteration.
+pub(super) struct Lines<'a, const AXIS: usize> {
+    n: usize,
+    row_words: usize,
+    words: &'a mut [u64],
+    own: &'a mut [u64; POSITIONS],
+    crossing: &'a mut [u64; POSITIONS],
+    checks: &'a [u64; POSITIONS],
+}
+
+impl<const AXIS: usize> Lines<'_, AXIS> {
+    /// Flips a bit if `flip` is 1. It updates the crossing line's syndrome, not the line's own.
+    #[inline(always)]
+    pub fn flip_if(&mut self, line: usize, position: usize, flip: u64) {
+        let (row, column) = cell::<AXIS>(line, position);
+        self.crossing[position] ^= self.checks[line] & flip.wrapping_neg();
+        self.words[row * self.row_words + column / 64] ^= flip << (column % 64);
+    }
+
+    /// Flips the positions that make `line` a codeword. Position n stands for none.
+    #[inline(always)]
+    pub fn correct<const T: usize>(&mut self, line: usize, positions: [usize; T]) {
+        self.own[line] = 0;
+        for position in positions {
+            self.flip_if(line, position, 1);
+        }
+    }
+}
+
+impl<const AXIS: usize> Drop for Lines<'_, AXIS> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.crossing[self.n] = 0;
+    }
+}

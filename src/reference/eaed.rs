@@ -1,0 +1,97 @@
+//! The frame's loop for `ibdd`, `eaed`, `ideal` and `drsd`.
+
+use super::component::bdd;
+use super::grid::{Grid, gather, scatter};
+use super::line::Line;
+use crate::Algorithm;
+use crate::bits::unpack_bytes;
+use crate::rules::random::Patterns;
+use crate::rules::ranking::magnitude;
+use crate::rules::{Frame, Machine, Rules, State};
+
+pub(super) struct Eaed {
+    rules: Rules,
+    grid: Grid,
+    erasures: Vec<u8>,
+    scores: Vec<u8>,
+    sent: Vec<u8>,
+}
+
+impl Eaed {
+    pub fn new(rules: &Rules) -> Self {
+        let grid = Grid::new(&rules.code);
+        Self {
+            rules: rules.clone(),
+            grid,
+            erasures: Vec::new(),
+            scores: Vec::new(),
+            sent: Vec::new(),
+        }
+    }
+}
+
+impl Machine for Eaed {
+    fn start(&mut self, frame: &Frame) {
+        let erases = self.rules.algorithm().has_erasures();
+        let is_erased =
+            |&sample| u8::from(erases && magnitude(sample) <= frame.levels.erasure_level);
+        self.grid.load(frame.samples);
+        self.erasures = frame.samples.iter().map(is_erased).collect();
+        self.scores = frame
+            .samples
+            .iter()
+            .map(|&sample| frame.levels.initial_score(sample))
+            .collect();
+        self.sent = unpack_bytes(frame.sent).collect();
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        let code = &self.rules.code;
+        let patterns = Patterns::new(self.rules.config.seed, frame.index, half);
+        for index in 0..code.n() {
+            let cells = self.grid.cells(half as usize % 2, index);
+            let mut line = Line {
+                bits: gather(&self.grid.bits, &cells),
+                erasures: gather(&self.erasures, &cells),
+                scores: gather(&self.scores, &cells),
+            };
+            match (self.rules.algorithm(), self.rules.anchor_threshold(half)) {
+                (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+                (Algorithm::Ideal, _) => {
+                    let sent = gather(&self.sent, &cells);
+                    line.accept(line.eaed(code, patterns).filter(|result| *result == sent));
+                }
+                (_, Some(threshold)) => line.drsd(code, patterns, threshold),
+                (_, None) => line.accept(line.eaed(code, patterns)),
+            }
+            scatter(&mut self.grid.bits, &cells, &line.bits);
+            scatter(&mut self.erasures, &cells, &line.erasures);
+            scatter(&mut self.scores, &cells, &line.scores);
+        }
+    }
+
+    fn is_codeword(&self) -> bool {
+        !self.erasures.contains(&1) && self.grid.is_codeword()
+    }
+
+    fn finish(&mut self, message: &mut [u8]) -> u32 {
+        self.grid.finish(message)
+    }
+
+    fn state(&mut self, _: &Frame) -> State {
+        let algorithm = self.rules.algorithm();
+        State {
+            bits: self.grid.bits.clone(),
+            erasures: if algorithm.has_erasures() {
+                self.erasures.clone()
+            } else {
+                Vec::new()
+            },
+            scores: if algorithm.has_scores() {
+                self.scores.clone()
+            } else {
+                Vec::new()
+            },
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The rules for one line. They do not know the frame's shape.
+
+use super::component::{bdd, is_codeword};
+use crate::Code;
+use crate::rules::MAX_SCORE;
+use crate::rules::random::Patterns;
+
+/// One row or column, a byte per bit.
+pub(super) struct Line {
+    pub bits: Vec<u8>,
+    pub erasures: Vec<u8>,
+    pub scores: Vec<u8>,
+}
+
+impl Line {
+    pub fn erasure_count(&self) -> usize {
+        self.erasures.iter().filter(|&&erased| erased == 1).count()
+    }
+
+    pub fn is_clean(&self, code: &Code) -> bool {
+        self.erasure_count() == 0 && is_codeword(code, &self.bits)
+    }
+
+    /// The unerased positions where `result` differs.
+    pub fn flips(&self, result: &[u8]) -> Vec<usize> {
+        (0..result.len())
+            .filter(|&i| self.erasures[i] == 0 && self.bits[i] != result[i])
+            .collect()
+    }
+
+    /// The word, with `fill` XORed onto its erased positions.
+    pub fn filled(&self, fill: impl Fn(usize) -> u8) -> Vec<u8> {
+        let bit = |i| {
+            if self.erasures[i] == 1 {
+                self.bits[i] ^ fill(i)
+            } else {
+                self.bits[i]
+            }
+        };
+        (0..self.bits.len()).map(bit).collect()
+    }
+
+    /// The error-and-erasure decoder's result. Without erasures, that of plain BDD.
+    pub fn eaed(&self, code: &Code, patterns: Patterns) -> Option<Vec<u8>> {
+        if self.erasure_count() >= code.distance() {
+            return None;
+        }
+        let attempt = |complement| bdd(code, &self.filled(|i| patterns.bit(0, i) ^ complement));
+        [0, 1]
+            .into_iter()
+            .filter_map(attempt)
+            .min_by_key(|result| self.flips(result).len())
+    }
+
+    pub fn accept(&mut self, result: Option<Vec<u8>>) {
+        if let Some(result) = result {
+            self.bits = result;
+            self.erasures.fill(0);
+        }
+    }
+
+    pub fn reward(&mut self) {
+        self.scores
+            .iter_mut()
+            .for_each(|score| *score = (*score + 1).min(MAX_SCORE));
+    }
+
+    /// Accepts `result` unless it flips an anchor, and lowers the scores that it argues against.
+    pub fn accept_unless_anchored(&mut self, result: Vec<u8>, anchor_threshold: u8) {
+        let flips = self.flips(&result);
+        let anchors: Vec<usize> = flips
+            .iter()
+            .copied()
+            .filter(|&i| self.scores[i] > anchor_threshold)
+            .collect();
+        for &i in if anchors.is_empty() { &flips } else { &anchors } {
+            self.scores[i] = self.scores[i].saturating_sub(1);
+        }
+        self.accept(anchors.is_empty().then_some(result));
+    }
+
+    pub fn drsd(&mut self, code: &Code, patterns: Patterns, anchor_threshold: u8) {
+        if self.is_clean(code) {
+            self.reward();
+        } else if let Some(result) = self.eaed(code, patterns) {
+            self.accept_unless_anchored(result, anchor_threshold);
+        }
+    }
+}

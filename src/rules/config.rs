@@ -1,0 +1,229 @@
+//! A decoder's settings.
+
+use serde::{Deserialize, Serialize};
+
+use super::{MAX_SCORE, defaults};
+use crate::{Backend, Code, Error, named::named_enum};
+
+const MAX_ITERATIONS: u32 = 10_000;
+
+named_enum! {
+    /// How a frame is decoded.
+    #[derive(Default)]
+    pub enum Algorithm: "decoder" {
+        /// The dynamic reliability score decoder of Miao, Rapp and Schmalen.
+        #[default]
+        Drsd = "drsd",
+        /// Iterative bounded-distance decoding of the hard decisions.
+        Ibdd = "ibdd",
+        /// Iterative error-and-erasure decoding.
+        Eaed = "eaed",
+        /// `eaed` with a genie that drops every miscorrection. Only a simulation can run it.
+        Ideal = "ideal",
+        /// DRSD with a list of erasure fills for each line.
+        DrsdList = "drsd-list",
+        /// iBDD with scaled reliability, of Sheikh et al.
+        IbddSr = "ibdd-sr",
+        /// Soft-aided bit marking, of Lei et al.
+        Sabm = "sabm",
+        /// SABM with scaled reliabilities, of Liga et al.
+        SabmSr = "sabm-sr",
+        /// Turbo product decoding, of Chase and Pyndiah.
+        Tpd = "tpd",
+    }
+}
+
+impl Algorithm {
+    /// Whether it looks at more than the samples' signs.
+    pub fn is_soft(self) -> bool {
+        self != Self::Ibdd
+    }
+
+    /// Whether it has an erasure threshold.
+    pub fn has_erasures(self) -> bool {
+        self.has_scores() || matches!(self, Self::Eaed | Self::Ideal)
+    }
+
+    /// Whether it has an anchor threshold.
+    pub fn has_scores(self) -> bool {
+        matches!(self, Self::Drsd | Self::DrsdList)
+    }
+}
+
+named_enum! {
+    /// Which samples the group boundaries and the amplitude are taken from.
+    #[derive(Default)]
+    pub enum Ranking: "ranking" {
+        /// About a thousand, evenly spread over the frame.
+        #[default]
+        Sampled = "sampled",
+        /// All of the frame.
+        Exact = "exact",
+    }
+}
+
+/// A decoder's settings. `None` stands for the default for the code, decoder and iterations.
+///
+/// ```
+/// let mut config = drsd::Config::default();
+/// config.iterations = 20;
+/// let resolved = config.resolved(&drsd::Code::new(255, 238)?)?;
+/// assert_eq!(resolved.erasure_threshold, Some(0.1));
+/// # Ok::<(), drsd::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// The decoder.
+    #[serde(rename = "decoder")]
+    pub algorithm: Algorithm,
+    /// The most iterations, each of all rows and then all columns.
+    pub iterations: u32,
+    /// T: samples up to this fraction of the amplitude start erased. It counts to three decimals.
+    pub erasure_threshold: Option<f64>,
+    /// Ta: at first, a bit whose score is above this is an anchor.
+    pub anchor_threshold: Option<u8>,
+    /// How hard `drsd-list` and `tpd` try on each line.
+    pub effort: Option<u8>,
+    /// Where the group boundaries come from, unless they are fixed.
+    pub ranking: Ranking,
+    /// Fixed group boundaries: for groups 0 to 14, the largest quantised magnitude in each.
+    pub boundaries: Option<[u8; 15]>,
+    /// The magnitude of a sample without noise, in the input's units. By default, each frame's
+    /// median magnitude.
+    pub amplitude: Option<f32>,
+    /// The width of a quantised sample, 3 to 8 bits with the sign.
+    pub input_bits: u8,
+    /// Seeds the erasure fills, and a simulation's messages and noise.
+    pub seed: u64,
+    /// The code that does the work. It changes no result, and so is not stored.
+    #[serde(skip)]
+    pub backend: Backend,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::default(),
+            iterations: 10,
+            erasure_threshold: None,
+            anchor_threshold: None,
+            effort: None,
+            ranking: Ranking::default(),
+            boundaries: None,
+            amplitude: None,
+            input_bits: 8,
+            seed: 1,
+            backend: Backend::default(),
+        }
+    }
+}
+
+fn require(holds: bool, name: &'static str, reason: impl FnOnce() -> String) -> Result<(), Error> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::setting(name, reason()))
+    }
+}
+
+impl Config {
+    /// The default settings of `algorithm`.
+    pub fn new(algorithm: Algorithm) -> Self {
+        Self {
+            algorithm,
+            ..Self::default()
+        }
+    }
+
+    /// Checks the settings, fills in the defaults for `code`, and clears those thresholds and
+    /// the effort that the decoder does not have.
+    pub fn resolved(&self, code: &Code) -> Result<Self, Error> {
+        self.check()?;
+        let mut resolved = self.clone();
+        resolved.effort = defaults::efforts(self.algorithm)
+            .map(|(default, range)| {
+                let effort = self.effort.unwrap_or(default);
+                require(range.contains(&effort), "effort", || {
+                    format!(
+                        "{} takes {} to {}, not {effort}",
+                        self.algorithm,
+                        range.start(),
+                        range.end()
+                    )
+                })
+                .map(|()| effort)
+            })
+            .transpose()?;
+        let (erasure, anchor) = defaults::thresholds(code, &resolved);
+        resolved.erasure_threshold = self
+            .algorithm
+            .has_erasures()
+            .then(|| self.erasure_threshold.unwrap_or(erasure));
+        resolved.anchor_threshold = self
+            .algorithm
+            .has_scores()
+            .then(|| self.anchor_threshold.unwrap_or(anchor));
+        Ok(resolved)
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let Self {
+            iterations,
+            input_bits,
+            ..
+        } = *self;
+        require(iterations <= MAX_ITERATIONS, "iterations", || {
+            format!("{iterations} is above the limit of {MAX_ITERATIONS}")
+        })?;
+        require((3..=8).contains(&input_bits), "input width", || {
+            format!("{input_bits} is outside 3 to 8 bits")
+        })?;
+        if let Some(threshold) = self.erasure_threshold {
+            require((0.0..1.0).contains(&threshold), "erasure threshold", || {
+                format!("{threshold} is not a fraction of the amplitude, from 0 to below 1")
+            })?;
+        }
+        if let Some(threshold) = self.anchor_threshold {
+            require(threshold <= MAX_SCORE, "anchor threshold", || {
+                format!("{threshold} is above the highest score, {MAX_SCORE}")
+            })?;
+        }
+        if let Some(amplitude) = self.amplitude {
+            require(
+                amplitude.is_finite() && amplitude > 0.0,
+                "amplitude",
+                || format!("{amplitude} is not a positive, finite number"),
+            )?;
+        }
+        if let Some(boundaries) = self.boundaries {
+            let limit = self.magnitude_limit();
+            require(boundaries.is_sorted(), "group boundaries", || {
+                format!("{boundaries:?} do not rise")
+            })?;
+            require(boundaries[14] <= limit, "group boundaries", || {
+                format!(
+                    "{} is above {limit}, the largest {input_bits}-bit magnitude",
+                    boundaries[14]
+                )
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The largest magnitude of a quantised sample.
+    pub(crate) fn magnitude_limit(&self) -> u8 {
+        (1 << (self.input_bits - 1)) - 1
+    }
+
+    /// The quantised magnitude of a sample without noise. Narrow inputs clip early, because the
+    /// decoders need their resolution near zero.
+    pub(crate) fn nominal_amplitude(&self) -> u8 {
+        match self.input_bits {
+            8 => 45,
+            7 => 25,
+            _ => 15,
+        }
+    }
+}

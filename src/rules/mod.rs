@@ -1,0 +1,93 @@
+//! What the engine and the reference agree on: settings, the front end's arithmetic, randomness,
+//! and the steps that a frame goes through. `docs/specification.md` states the same in prose.
+
+pub(crate) mod config;
+mod defaults;
+pub(crate) mod quantiser;
+pub(crate) mod random;
+pub(crate) mod ranking;
+
+use crate::{Algorithm, Code, Config, Error};
+use ranking::Levels;
+
+pub(crate) const MAX_SCORE: u8 = 31;
+pub(crate) const ROWS: usize = 0;
+pub(crate) const COLUMNS: usize = 1;
+
+/// A checked [`Config`], with its defaults filled in.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    pub code: Code,
+    pub config: Config,
+}
+
+impl Rules {
+    pub fn new(code: &Code, config: &Config) -> Result<Self, Error> {
+        Ok(Self {
+            code: code.clone(),
+            config: config.resolved(code)?,
+        })
+    }
+
+    pub fn algorithm(&self) -> Algorithm {
+        self.config.algorithm
+    }
+
+    pub fn half_iterations(&self) -> u32 {
+        2 * self.config.iterations
+    }
+
+    /// How many random patterns a half-iteration fills erasures with.
+    pub fn pattern_count(&self) -> usize {
+        self.algorithm().has_erasures().into()
+    }
+
+    /// The score above which a bit is an anchor, or `None` where scores are not in use.
+    pub fn anchor_threshold(&self, half: u32) -> Option<u8> {
+        let initial = self.config.anchor_threshold?;
+        let (iteration, iterations) = (half / 2, self.config.iterations);
+        let risen = (u32::from(initial) + iteration / 5).min(MAX_SCORE.into());
+        (iteration < iterations - iterations / 5).then_some(risen as u8)
+    }
+}
+
+/// One frame as the front end hands it on.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a> {
+    /// The n² quantised samples. −128 counts as −127.
+    pub samples: &'a [i8],
+    /// The frame's number, which seeds its fill patterns.
+    pub index: u64,
+    /// Meaningless for a decoder that is not [soft](Algorithm::is_soft).
+    pub levels: Levels,
+    /// The packed codeword that was sent, for the genie; otherwise empty.
+    pub sent: &'a [u8],
+    /// Memory that will be read next, and is worth prefetching.
+    pub upcoming: &'a [u8],
+}
+
+/// A frame in the middle of decoding, row-major with a byte per bit.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct State {
+    /// The bits. An erased bit holds the channel's hard decision.
+    pub bits: Vec<u8>,
+    /// 1 where a bit is erased. Empty for a decoder without erasures.
+    pub erasures: Vec<u8>,
+    /// The scores, 0 to 31. Empty for a decoder without scores.
+    pub scores: Vec<u8>,
+}
+
+/// One algorithm on one back end. The caller owns the loop, so that it can move a frame between
+/// cores, or look at it, after any half-iteration.
+pub(crate) trait Machine: Send {
+    /// Forgets the last frame, and takes in this one.
+    fn start(&mut self, frame: &Frame);
+    /// Runs half-iteration `half`, counted from 0: rows where it is even, else columns.
+    fn step(&mut self, frame: &Frame, half: u32);
+    /// Whether every line is an erasure-free codeword.
+    fn is_codeword(&self) -> bool;
+    /// Writes the packed message, and counts the bits that differ from the channel's.
+    fn finish(&mut self, message: &mut [u8]) -> u32;
+    fn state(&mut self, frame: &Frame) -> State;
+}

@@ -1,0 +1,48 @@
+//! Randomness as a pure function, so that no back end, schedule or shard changes a bit.
+
+/// What a simulation draws. Each takes the place of a half-iteration's number.
+#[derive(Clone, Copy)]
+pub(crate) enum Draw {
+    Message = 1,
+    Noise = 2,
+}
+
+/// One step of SplitMix64 (Steele, Lea and Flood).
+#[inline(always)]
+fn mix(state: u64) -> u64 {
+    let z = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ z >> 31
+}
+
+#[inline(always)]
+fn key(seed: u64, frame: u64, stream: u64) -> u64 {
+    mix(mix(mix(seed) ^ frame) ^ stream)
+}
+
+/// The seed of a frame's generator for `draw`.
+pub(crate) fn seed_for(seed: u64, frame: u64, draw: Draw) -> u64 {
+    key(seed, frame, u64::MAX - draw as u64)
+}
+
+/// The random bits that fill erasures in one half-iteration, the same for every line.
+#[derive(Clone, Copy)]
+pub(crate) struct Patterns(u64);
+
+impl Patterns {
+    #[inline(always)]
+    pub fn new(seed: u64, frame: u64, half: u32) -> Self {
+        Self(key(seed, frame, half.into()))
+    }
+
+    /// The bits of pattern `pattern` for positions `64 * word` on, lowest first.
+    #[inline(always)]
+    pub fn word(self, pattern: usize, word: usize) -> u64 {
+        mix(self.0 ^ (16 * pattern + word) as u64)
+    }
+
+    pub fn bit(self, pattern: usize, position: usize) -> u8 {
+        (self.word(pattern, position / 64) >> (position % 64) & 1) as u8
+    }
+}

@@ -1,0 +1,194 @@
+//! Frames onto pinned cores. No schedule or thread count changes the output.
+//!
+//! ```
+//! use drsd::schedule::{Plan, Pool};
+//!
+//! let code = drsd::Code::new(127, 112)?;
+//! let samples = vec![45i8; 10 * code.codeword_bits()];
+//! let mut messages = vec![0; 10 * code.message_bytes()];
+//! let mut pool = Pool::new(&code, &drsd::Config::default(), &Plan::default())?;
+//! let reports = pool.decode_batch(&samples[..], 0, &mut messages)?;
+//! assert!(reports.iter().all(|report| report.success));
+//! # Ok::<(), drsd::Error>(())
+//! ```
+
+mod batch;
+mod pipeline;
+mod stream;
+mod worker;
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::{Algorithm, Backend, Code, Config, Decoder, Error, named::named_enum};
+
+pub use stream::Element;
+pub(crate) use worker::{Claim, Feed, lock};
+
+const MAX_THREADS: usize = 4096;
+
+named_enum! {
+    /// How frames are shared out.
+    #[derive(Default)]
+    pub enum Schedule: "schedule" {
+        /// Each worker takes whole frames.
+        #[default]
+        Frames = "frames",
+        /// Workers pair up: one runs the row half-iterations and the other the column ones, with
+        /// several frames in flight. A worker without a partner takes whole frames.
+        Pipeline = "pipeline",
+    }
+}
+
+/// The workers of a [`Pool`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// How many; by default one for each core that the process may use.
+    pub threads: Option<usize>,
+    /// How they share the work.
+    pub schedule: Schedule,
+    /// Whether each stays on one of the calling thread's cores.
+    pub pin: bool,
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self {
+            threads: None,
+            schedule: Schedule::default(),
+            pin: true,
+        }
+    }
+}
+
+/// Worker threads, each with its own decoders. A worker's panic is passed on to the caller.
+pub struct Pool {
+    threads: rayon::ThreadPool,
+    schedule: Schedule,
+    pinned: bool,
+    /// The same number for each worker.
+    decoders: Vec<Decoder>,
+}
+
+impl Pool {
+    /// Starts the workers. If the system refuses to pin them they run unpinned.
+    pub fn new(code: &Code, config: &Config, plan: &Plan) -> Result<Self, Error> {
+        let available = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let count = plan.threads.unwrap_or_else(available);
+        if !(1..=MAX_THREADS).contains(&count) {
+            return Err(Error::setting(
+                "threads",
+                format!("{count} is outside 1 to {MAX_THREADS}"),
+            ));
+        }
+        let each = match plan.schedule {
+            Schedule::Pipeline if count > 1 => pipeline::FRAMES_PER_WORKER,
+            _ => 1,
+        };
+        let decoders = (0..count * each)
+            .map(|_| Decoder::new(code, config))
+            .collect::<Result<_, _>>()?;
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(count)
+            .thread_name(|index| format!("drsd-{index}"))
+            .build()
+            .map_err(|error| Error::Threads(error.to_string()))?;
+        // This lists the calling thread's mask, so it respects `taskset`.
+        let cores = core_affinity::get_core_ids().unwrap_or_default();
+        let pin = |worker: rayon::BroadcastContext| {
+            core_affinity::set_for_current(cores[worker.index() % cores.len()])
+        };
+        let pinned = plan.pin && !cores.is_empty() && !threads.broadcast(pin).contains(&false);
+        Ok(Self {
+            threads,
+            schedule: plan.schedule,
+            pinned,
+            decoders,
+        })
+    }
+
+    /// The code.
+    pub fn code(&self) -> &Code {
+        self.decoders[0].code()
+    }
+
+    /// The settings, with the defaults filled in.
+    pub fn config(&self) -> &Config {
+        self.decoders[0].config()
+    }
+
+    /// The back end in use; never `Auto`.
+    pub fn backend(&self) -> Backend {
+        self.decoders[0].backend()
+    }
+
+    /// The number of workers.
+    pub fn threads(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
+    /// Whether every worker is pinned to a core.
+    pub fn is_pinned(&self) -> bool {
+        self.pinned
+    }
+
+    /// As [`Decoder::set_timed`].
+    pub fn set_timed(&mut self, timed: bool) {
+        self.decoders
+            .iter_mut()
+            .for_each(|decoder| decoder.set_timed(timed));
+    }
+
+    fn refuse_genie(&self) -> Result<(), Error> {
+        if self.config().algorithm == Algorithm::Ideal {
+            Err(Error::NeedsGenie)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// How many of `remaining` frames a job should take: enough to make claims rare, but few
+    /// enough that the workers end together.
+    pub(crate) fn run_length(&self) -> impl Fn(usize) -> usize + Sync + use<> {
+        let jobs = self.decoders.len();
+        move |remaining| (remaining / (4 * jobs)).clamp(1, 64).min(remaining)
+    }
+
+    /// Decodes all that `feed` has.
+    pub(crate) fn run<F: Feed>(&mut self, feed: &F) {
+        let count = self.threads();
+        let team_size = if self.schedule == Schedule::Pipeline {
+            2
+        } else {
+            1
+        };
+        let per_team = team_size * self.decoders.len() / count;
+        let teams: Vec<_> = self
+            .decoders
+            .chunks_mut(per_team)
+            .map(|decoders| pipeline::Team::new(decoders, feed))
+            .collect();
+        let panicked = AtomicBool::new(false);
+        self.threads.broadcast(|context| {
+            let _alarm = PanicAlarm(&panicked);
+            let (team, member) = (context.index() / team_size, context.index() % team_size);
+            if team_size == 2 && 2 * team + 1 < count {
+                teams[team].work_on_axis(member, feed, &panicked);
+            } else {
+                teams[team].work_alone(feed, &panicked);
+            }
+        });
+    }
+}
+
+/// Tells the other workers to stop waiting when its own panics.
+struct PanicAlarm<'a>(&'a AtomicBool);
+
+impl Drop for PanicAlarm<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Simulated frames: a random message, the encoder, the channel and the decoder.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use crate::channel::{Channel, Model, random_message};
+use crate::decoder::Input;
+use crate::schedule::{Claim, Feed, Plan, Pool, lock};
+use crate::{Code, Config, Decoder, Encoder, Error, Samples};
+
+/// What became of one frame.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    /// Wrong message bits.
+    pub bit_errors: u32,
+    /// Whether the decoder ended on a codeword.
+    pub success: bool,
+    pub iterations: u32,
+}
+
+/// One frame on its way to the decoder.
+pub(crate) struct Transmission {
+    encoder: Encoder,
+    pub message: Vec<u8>,
+    pub codeword: Vec<u8>,
+    pub samples: Vec<i8>,
+}
+
+impl Transmission {
+    fn new(code: &Code) -> Self {
+        Self {
+            encoder: Encoder::new(code),
+            message: vec![0; code.message_bytes()],
+            codeword: vec![0; code.codeword_bytes()],
+            samples: vec![0; code.codeword_bits()],
+        }
+    }
+
+    fn send(&mut self, code: &Code, channel: &Channel, seed: u64, index: u64) {
+        random_message(code, seed, index, &mut self.message)
+            .and_then(|()| self.encoder.encode(&self.message, &mut self.codeword))
+            .and_then(|()| channel.transmit_i8(&self.codeword, index, &mut self.samples))
+            .expect("the buffers were sized for this code");
+    }
+}
+
+/// Runs frames on pinned workers. An outcome is a pure function of the code, the settings, the
+/// channel and the frame's index.
+pub(crate) struct Trials {
+    pool: Pool,
+    model: Model,
+}
+
+impl Trials {
+    pub fn new(code: &Code, config: &Config, model: Model, plan: &Plan) -> Result<Self, Error> {
+        let mut config = config.clone();
+        if config.input_bits < 8 {
+            // A narrow input may clip below its amplitude, so the decoder is told.
+            config
+                .amplitude
+                .get_or_insert(config.nominal_amplitude().into());
+        }
+        Ok(Self {
+            pool: Pool::new(code, &config, plan)?,
+            model,
+        })
+    }
+
+    pub fn pool(&self) -> &Pool {
+        &self.pool
+    }
+
+    fn channel(&self, ebn0_db: f64) -> Result<Channel, Error> {
+        Channel::new(self.pool.code(), self.model, ebn0_db, self.pool.config())
+    }
+
+    /// The message, codeword and samples of one frame.
+    pub fn frame(&self, ebn0_db: f64, index: u64) -> Result<Transmission, Error> {
+        let (code, seed) = (self.pool.code(), self.pool.config().seed);
+        let mut transmission = Transmission::new(code);
+        transmission.send(code, &self.channel(ebn0_db)?, seed, index);
+        Ok(transmission)
+    }
+
+    pub fn run(&mut self, ebn0_db: f64, frames: Range<u64>) -> Result<Vec<Outcome>, Error> {
+        let mut outcomes =
+            vec![Outcome::default(); frames.end.saturating_sub(frames.start) as usize];
+        self.pool.run(&Round {
+            code: self.pool.code().clone(),
+            channel: self.channel(ebn0_db)?,
+            seed: self.pool.config().seed,
+            unclaimed: Mutex::new((frames.start, &mut outcomes)),
+            run_length: self.pool.run_length(),
+        });
+        Ok(outcomes)
+    }
+}
+
+struct Round<'a, Length> {
+    code: Code,
+    channel: Channel,
+    seed: u64,
+    /// The index of the first frame that no job has, and the outcomes from there on.
+    unclaimed: Mutex<(u64, &'a mut [Outcome])>,
+    run_length: Length,
+}
+
+struct Job<'a> {
+    index: u64,
+    outcomes: &'a mut [Outcome],
+    transmission: Transmission,
+    decoded: Vec<u8>,
+}
+
+impl<'a, Length: Fn(usize) -> usize + Sync> Feed for Round<'a, Length> {
+    type Job = Job<'a>;
+
+    fn job(&self) -> Job<'a> {
+        let decoded = vec![0; self.code.message_bytes()];
+        Job {
+            index: 0,
+            outcomes: &mut [],
+            transmission: Transmission::new(&self.code),
+            decoded,
+        }
+    }
+
+    fn claim(&self, job: &mut Job<'a>) -> Claim {
+        if job.outcomes.is_empty() {
+            let (next, outcomes) = &mut *lock(&self.unclaimed);
+            let frames = (self.run_length)(outcomes.len());
+            (job.outcomes, *outcomes) = std::mem::take(outcomes).split_at_mut(frames);
+            job.index = std::mem::replace(next, *next + frames as u64);
+        }
+        if job.outcomes.is_empty() {
+            return Claim::End;
+        }
+        job.transmission
+            .send(&self.code, &self.channel, self.seed, job.index);
+        Claim::Frame
+    }
+
+    fn input<'b>(&'b self, job: &'b Job<'a>) -> Input<'b> {
+        let Transmission {
+            codeword, samples, ..
+        } = &job.transmission;
+        Input {
+            sent: codeword,
+            ..Input::new(Samples::I8(samples), job.index)
+        }
+    }
+
+    fn deliver(&self, job: &mut Job<'a>, decoder: &mut Decoder) {
+        let report = decoder.finish(&mut job.decoded);
+        let sent = &job.transmission.message;
+        let differing = |(sent, decoded): (&u8, &u8)| (sent ^ decoded).count_ones();
+        let bit_errors = if *sent == job.decoded {
+            0
+        } else {
+            sent.iter().zip(&job.decoded).map(differing).sum()
+        };
+        job.outcomes[0] = Outcome {
+            bit_errors,
+            success: report.success,
+            iterations: report.iterations,
+        };
+        job.outcomes = &mut std::mem::take(&mut job.outcomes)[1..];
+        job.index += 1;
+    }
+}

@@ -1,0 +1,160 @@
+//! The AVX2 back end.
+//!
+//! SAFETY: every `unsafe` block here only calls AVX2 intrinsics on values, and rests on the check
+//! in [`Avx2::detect`]: that alone makes an [`Avx2`], and only an [`Avx2`] makes a [`Ymm`].
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use bytemuck::cast;
+
+use super::{Block, Simd, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    #[inline(always)]
+    fn quantise_eight(self, samples: &[f32; 8], scale: f32, limit: i8) -> __m256i {
+        let samples: __m256 = cast(*samples);
+        unsafe {
+            let magnitude = _mm256_andnot_ps(_mm256_set1_ps(-0.0), samples);
+            let informative = _mm256_cmp_ps::<_CMP_GT_OQ>(magnitude, _mm256_setzero_ps());
+            let scaled = _mm256_mul_ps(magnitude, _mm256_set1_ps(scale));
+            let clipped = _mm256_min_ps(scaled, _mm256_set1_ps(limit.into()));
+            let level = _mm256_cvtps_epi32(_mm256_max_ps(clipped, _mm256_set1_ps(1.0)));
+            _mm256_sign_epi32(level, cast(_mm256_and_ps(samples, informative)))
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Ymm(__m256i);
+
+macro_rules! bitwise {
+    ($trait:ident, $method:ident, $intrinsic:ident) => {
+        impl $trait for Ymm {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    };
+}
+
+bitwise!(BitAnd, bitand, _mm256_and_si256);
+bitwise!(BitOr, bitor, _mm256_or_si256);
+bitwise!(BitXor, bitxor, _mm256_xor_si256);
+
+impl Vector for Ymm {
+    #[inline(always)]
+    fn block(self) -> Block {
+        cast(self.0)
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(unsafe { _mm256_add_epi64(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        Self(unsafe { _mm256_sll_epi64(self.0, _mm_cvtsi32_si128(count as i32)) })
+    }
+
+    #[inline(always)]
+    fn shr(self, count: u32) -> Self {
+        Self(unsafe { _mm256_srl_epi64(self.0, _mm_cvtsi32_si128(count as i32)) })
+    }
+
+    #[inline(always)]
+    fn zero_lanes(self) -> u32 {
+        unsafe {
+            _mm256_movemask_pd(cast(_mm256_cmpeq_epi64(self.0, _mm256_setzero_si256()))) as u32
+        }
+    }
+}
+
+impl Simd for Avx2 {
+    type Vector = Ymm;
+
+    #[inline(always)]
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        #[inline(never)]
+        fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        // SAFETY: `detect` checked each of these features.
+        unsafe { avx2(kernel) }
+    }
+
+    #[inline(always)]
+    fn load(self, lanes: &[u64; 4]) -> Ymm {
+        Ymm(cast(*lanes))
+    }
+
+    #[inline(always)]
+    fn splat(self, lane: u64) -> Ymm {
+        Ymm(unsafe { _mm256_set1_epi64x(lane as i64) })
+    }
+
+    #[inline(always)]
+    fn negative(self, samples: &[i8; 32]) -> u32 {
+        unsafe { _mm256_movemask_epi8(cast(*samples)) as u32 }
+    }
+
+    #[inline(always)]
+    fn within(self, samples: &[i8; 32], level: u8) -> u32 {
+        // The wrapping sum moves -level..=level to the top of the signed range.
+        let (shift, floor) = ((127 - level) as i8, (126 - 2 * i16::from(level)) as i8);
+        unsafe {
+            let shifted = _mm256_add_epi8(cast(*samples), _mm256_set1_epi8(shift));
+            _mm256_movemask_epi8(_mm256_cmpgt_epi8(shifted, _mm256_set1_epi8(floor))) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32] {
+        const EACH_BYTE: i64 = 0x0101_0101_0101_0101;
+        unsafe {
+            let source = _mm256_setr_epi64x(0, EACH_BYTE, 2 * EACH_BYTE, 3 * EACH_BYTE);
+            let bytes = _mm256_shuffle_epi8(_mm256_set1_epi32(i32::from_le_bytes(bits)), source);
+            let bit = _mm256_set1_epi64x(0x0102_0408_1020_4080);
+            let mask = _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bit), bit);
+            cast(_mm256_sub_epi8(
+                _mm256_xor_si256(cast(*samples), mask),
+                mask,
+            ))
+        }
+    }
+
+    #[inline(always)]
+    fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32] {
+        let eights = samples.as_chunks::<8>().0;
+        let a = self.quantise_eight(&eights[0], scale, limit);
+        let b = self.quantise_eight(&eights[1], scale, limit);
+        let c = self.quantise_eight(&eights[2], scale, limit);
+        let d = self.quantise_eight(&eights[3], scale, limit);
+        unsafe {
+            let packed = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
+            // Packing works within each 128-bit half.
+            cast(_mm256_permutevar8x32_epi32(
+                packed,
+                _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7),
+            ))
+        }
+    }
+}

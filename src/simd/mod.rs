@@ -1,0 +1,154 @@
+//! A small vector trait, its back ends and CPU detection: the only home of `unsafe`.
+//!
+//! Kernels are written once over [`Simd`], marked `#[inline(always)]`, and entered through
+//! [`Simd::run`], which compiles them with the back end's instructions.
+//!
+//! There is no gather. Microcode against Downfall makes it slower than scalar loads on many
+//! Intel processors.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use crate::{Error, named::named_enum};
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx2::Avx2;
+pub(crate) use portable::Portable;
+
+named_enum! {
+    /// The code that does the work. Every back end gives the same bits.
+    #[derive(Default)]
+    pub enum Backend: "back end" {
+        /// The fastest that this CPU runs.
+        #[default]
+        Auto = "auto",
+        /// x86-64 with AVX2 and BMI2.
+        Avx2 = "avx2",
+        /// The target's baseline SIMD: SSE2 or NEON.
+        Portable = "portable",
+        /// A byte per bit: slow, and easy to read.
+        Reference = "reference",
+    }
+}
+
+/// 256 bits in memory: four 64-bit lanes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(32))]
+pub(crate) struct Block(pub [u64; 4]);
+
+/// 256 bits in registers: four 64-bit lanes.
+pub(crate) trait Vector:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self>
+{
+    fn block(self) -> Block;
+    fn add(self, other: Self) -> Self;
+    fn shl(self, count: u32) -> Self;
+    fn shr(self, count: u32) -> Self;
+    /// Bit `i` is set where lane `i` is zero.
+    fn zero_lanes(self) -> u32;
+}
+
+/// A back end. Holding one proves that the CPU has its instructions.
+pub(crate) trait Simd: Copy + Send + Sync + 'static {
+    type Vector: Vector;
+
+    /// Calls `kernel`, which must be `#[inline(always)]` to get this back end's instructions.
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
+    fn load(self, lanes: &[u64; 4]) -> Self::Vector;
+    fn splat(self, lane: u64) -> Self::Vector;
+    /// Bit `i` is set where sample `i` is negative.
+    fn negative(self, samples: &[i8; 32]) -> u32;
+    /// Bit `i` is set where the magnitude of sample `i` is at most `level`, itself below 127.
+    fn within(self, samples: &[i8; 32], level: u8) -> u32;
+    /// Negates sample `i` where bit `i` of `bits`, counted from the top of byte 0, is set.
+    fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
+    /// [`crate::rules::quantiser::quantise`] on each sample.
+    fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32];
+}
+
+/// Asks for the cache line of `byte` to be brought into the second-level cache.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn prefetch(byte: &u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has SSE, and a prefetch cannot fault.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = byte;
+}
+
+/// A back end chosen at run time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum AnySimd {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Avx2),
+}
+
+impl AnySimd {
+    pub fn best() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = Avx2::detect() {
+            return Self::Avx2(avx2);
+        }
+        Self::Portable(Portable)
+    }
+
+    /// The vector code for `backend`; the reference has none.
+    pub fn select(backend: Backend) -> Result<Option<Self>, Error> {
+        let best = Self::best();
+        match backend {
+            Backend::Reference => Ok(None),
+            Backend::Portable => Ok(Some(Self::Portable(Portable))),
+            Backend::Avx2 if best.backend() != Backend::Avx2 => Err(Error::setting(
+                "back end",
+                "this CPU lacks AVX2 or BMI2; use auto or portable",
+            )),
+            Backend::Avx2 | Backend::Auto => Ok(Some(best)),
+        }
+    }
+
+    pub fn backend(self) -> Backend {
+        match self {
+            Self::Portable(_) => Backend::Portable,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => Backend::Avx2,
+        }
+    }
+
+    /// Every back end that this CPU runs.
+    #[cfg(test)]
+    pub fn all() -> [Self; 2] {
+        [Self::Portable(Portable), Self::best()]
+    }
+}
+
+/// Evaluates `$body` with `$simd` bound to the back end inside an [`AnySimd`].
+macro_rules! dispatch {
+    ($any:expr, $simd:ident => $body:expr) => {
+        match $any {
+            $crate::simd::AnySimd::Portable($simd) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::AnySimd::Avx2($simd) => $body,
+        }
+    };
+}
+
+/// Runs `$body` with the instructions of `$simd`, as a function of its own in a profile.
+macro_rules! kernel {
+    ($simd:expr, $body:expr) => {
+        $crate::simd::Simd::run(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+
+pub(crate) use {dispatch, kernel};

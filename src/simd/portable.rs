@@ -1,0 +1,114 @@
+//! The portable back end: `wide`, which compiles to the target's baseline (SSE2, NEON).
+
+use bytemuck::cast;
+use wide::{f32x8, i8x16, i8x32, i16x16, i32x8, u64x4};
+
+use super::{Block, Simd, Vector};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable;
+
+impl Vector for u64x4 {
+    #[inline(always)]
+    fn block(self) -> Block {
+        cast(self)
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self + other
+    }
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        self << count
+    }
+
+    #[inline(always)]
+    fn shr(self, count: u32) -> Self {
+        self >> count
+    }
+
+    #[inline(always)]
+    fn zero_lanes(self) -> u32 {
+        self.simd_eq(Self::ZERO).to_bitmask()
+    }
+}
+
+/// Each bit of a byte, highest first, as a byte of zeros or ones.
+const BYTE_MASKS: [[i8; 8]; 256] = {
+    let mut masks = [[0; 8]; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        masks[index / 8][index % 8] = -(((index / 8) >> (7 - index % 8) & 1) as i8);
+        index += 1;
+    }
+    masks
+};
+
+#[inline(always)]
+fn quantise_eight(samples: [f32; 8], scale: f32, limit: i8) -> i32x8 {
+    let samples = f32x8::from(samples);
+    let magnitude = samples.abs();
+    let level = (magnitude * scale)
+        .fast_min(f32x8::splat(limit.into()))
+        .fast_max(f32x8::ONE);
+    let signed = level | (samples & f32x8::splat(-0.0));
+    (signed & magnitude.simd_gt(f32x8::ZERO)).fast_round_int()
+}
+
+#[inline(always)]
+fn quantise_sixteen(samples: [f32; 16], scale: f32, limit: i8) -> i8x16 {
+    let [low, high]: [[f32; 8]; 2] = cast(samples);
+    let low = wide::i16x8::from_i32x8_saturate(quantise_eight(low, scale, limit));
+    let high = wide::i16x8::from_i32x8_saturate(quantise_eight(high, scale, limit));
+    i8x16::from_i16x16_saturate(cast::<_, i16x16>([low, high]))
+}
+
+impl Simd for Portable {
+    type Vector = u64x4;
+
+    #[inline(never)]
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+
+    #[inline(always)]
+    fn load(self, lanes: &[u64; 4]) -> u64x4 {
+        u64x4::from(*lanes)
+    }
+
+    #[inline(always)]
+    fn splat(self, lane: u64) -> u64x4 {
+        u64x4::splat(lane)
+    }
+
+    #[inline(always)]
+    fn negative(self, samples: &[i8; 32]) -> u32 {
+        i8x32::from(*samples).to_bitmask()
+    }
+
+    #[inline(always)]
+    fn within(self, samples: &[i8; 32], level: u8) -> u32 {
+        // The wrapping sum moves -level..=level to the top of the signed range.
+        let shifted = i8x32::from(*samples) + i8x32::splat((127 - level) as i8);
+        shifted
+            .simd_gt(i8x32::splat((126 - 2 * i16::from(level)) as i8))
+            .to_bitmask()
+    }
+
+    #[inline(always)]
+    fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32] {
+        let mask: i8x32 = cast(bits.map(|byte| BYTE_MASKS[usize::from(byte)]));
+        cast((i8x32::from(*samples) ^ mask) - mask)
+    }
+
+    #[inline(always)]
+    fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32] {
+        let [low, high]: [[f32; 16]; 2] = cast(*samples);
+        cast([
+            quantise_sixteen(low, scale, limit),
+            quantise_sixteen(high, scale, limit),
+        ])
+    }
+}
