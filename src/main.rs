@@ -1,6 +1,7 @@
 //! The `drsd` command.
 
 mod cli;
+mod io;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -1,8 +1,12 @@
 //! The command line: one file per subcommand, with parsing and printing only.
 
+mod channel;
 mod codes;
 mod console;
+mod decode;
 mod ebn0;
+mod encode;
+mod files;
 mod options;
 
 use std::process::ExitCode;
@@ -22,6 +26,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Encode(encode::Args),
+    Channel(channel::Args),
+    Decode(decode::Args),
     Codes(codes::Args),
 }
 
@@ -52,6 +59,9 @@ fn is_usage(cause: &(dyn std::error::Error + 'static)) -> bool {
 pub fn main() -> ExitCode {
     let Cli { json, command } = Cli::parse();
     let outcome = match command {
+        Command::Encode(args) => encode::run(args, json),
+        Command::Channel(args) => channel::run(args, json),
+        Command::Decode(args) => decode::run(args, json),
         Command::Codes(args) => codes::run(args, json),
     };
     match outcome {

@@ -1,0 +1,91 @@
+//! Text as UTF-8 bytes with look-ahead, in bounded memory however long its lines are.
+
+use std::io::{self, Read};
+
+use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::io::Input;
+use crate::io::input::read_up_to;
+
+/// How far [`Scanner::peek`] sees.
+pub const WINDOW: usize = 64 << 10;
+
+pub struct Scanner {
+    source: Box<dyn Read + Send>,
+    buffer: Vec<u8>,
+    position: usize,
+    exhausted: bool,
+    line: u64,
+}
+
+pub fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
+impl Scanner {
+    pub fn new(input: Input) -> Self {
+        // Without a byte-order mark, UTF-16 shows in the zero halves of ASCII characters.
+        let unmarked = match input.head() {
+            [1..=127, 0, _, 0, ..] => Some(UTF_16LE),
+            [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
+            _ => None,
+        };
+        let source = DecodeReaderBytesBuilder::new()
+            .encoding(unmarked)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(input);
+        Self {
+            source: Box::new(source),
+            buffer: Vec::new(),
+            position: 0,
+            exhausted: false,
+            line: 1,
+        }
+    }
+
+    /// The number of the current line, from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The next [`WINDOW`] bytes, or all that are left.
+    pub fn peek(&mut self) -> io::Result<&[u8]> {
+        if self.buffer.len() - self.position < WINDOW && !self.exhausted {
+            self.buffer.drain(..self.position);
+            self.position = 0;
+            let kept = self.buffer.len();
+            self.buffer.resize(4 * WINDOW, 0);
+            let count = read_up_to(&mut self.source, &mut self.buffer[kept..])?;
+            self.exhausted = kept + count < self.buffer.len();
+            self.buffer.truncate(kept + count);
+        }
+        let rest = &self.buffer[self.position..];
+        Ok(&rest[..rest.len().min(WINDOW)])
+    }
+
+    /// Passes `count` peeked bytes of the current line.
+    pub fn advance(&mut self, count: usize) {
+        self.position += count;
+    }
+
+    /// Passes the rest of the line, and its LF, CRLF or CR.
+    pub fn next_line(&mut self) -> io::Result<()> {
+        loop {
+            let text = self.peek()?;
+            let length = text.iter().take_while(|&&byte| !is_line_end(byte)).count();
+            if length == 0 {
+                let ending = if text.starts_with(b"\r\n") {
+                    2
+                } else {
+                    text.len().min(1)
+                };
+                self.advance(ending);
+                self.line += 1;
+                return Ok(());
+            }
+            self.advance(length);
+        }
+    }
+}
