@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -9,6 +11,8 @@ use serde::Serialize;
 
 use super::{Status, Usage, console};
 use crate::io::{Format, Output, ReadOptions, refuse_overlap};
+
+const INTERRUPTED: &str = "interrupted: no output file was written";
 
 /// The formats of a subcommand that reads bits.
 #[derive(clap::Args)]
@@ -38,10 +42,14 @@ impl FormatArgs {
         output: &Path,
     ) -> (ReadOptions<'_>, Option<Format>) {
         let named = Format::of_path(output);
+        let is_for_samples =
+            |format| matches!(format, Format::F32 | Format::F64 | Format::I16 | Format::I8);
         let means_input = named.is_some()
             && self.input_format.is_none()
             && input.is_some_and(|input| Format::of_path(input).is_none())
-            && matches!(self.format, Some(Format::Bin | Format::Npy));
+            && self
+                .format
+                .is_some_and(|format| Some(format) != named && !is_for_samples(format));
         let (input, output) = if means_input {
             (self.format, named)
         } else {
@@ -90,10 +98,17 @@ impl Conversion {
         work: impl FnOnce(&ProgressBar) -> Result<(Vec<Output>, T)>,
     ) -> Result<Option<T>> {
         console::catch_interrupts();
-        let outcome = work(&progress_bar(frames)?);
+        let progress = progress_bar(frames)?;
+        let (running, ended) = mpsc::channel();
+        let outcome = std::thread::scope(|scope| {
+            scope.spawn(|| exit_if_stuck(ended, &progress));
+            let _running = running;
+            work(&progress)
+        });
+        drop(progress);
         // Ctrl-C also ends the rest of a pipeline, so any error is only its echo.
         if console::interrupted() {
-            console::note("interrupted: no output file was written");
+            console::note(INTERRUPTED);
             return Ok(None);
         }
         let (outputs, result) = outcome?;
@@ -118,6 +133,21 @@ impl Conversion {
 pub fn stop_if_interrupted() -> Result<()> {
     ensure!(!console::interrupted(), "interrupted");
     Ok(())
+}
+
+/// Ends the process where Ctrl-C goes unnoticed, because the work waits on a silent pipe.
+fn exit_if_stuck(ended: Receiver<()>, progress: &ProgressBar) {
+    let tick = Duration::from_millis(200);
+    let mut had_notice = false;
+    while ended.recv_timeout(tick) == Err(RecvTimeoutError::Timeout) {
+        if had_notice {
+            Output::discard_unfinished();
+            progress.finish_and_clear();
+            console::note(INTERRUPTED);
+            std::process::exit(Status::Interrupted as i32);
+        }
+        had_notice = console::interrupted();
+    }
 }
 
 /// Shows only where stderr is a terminal, and vanishes when dropped.

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use same_file::Handle;
@@ -13,6 +14,9 @@ use super::input::{duplicate, is_dash};
 
 const BUFFER_BYTES: usize = 256 << 10;
 const MAX_LINKS: usize = 40;
+
+/// Every temporary name that this process has used.
+static TEMPORARY_PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// A regular file is written under a temporary name, which [`Output::commit_all`] renames and
 /// dropping deletes. Standard output, pipes and devices are written in place.
@@ -70,6 +74,18 @@ impl Output {
         Ok(())
     }
 
+    /// Deletes the files not yet committed, for a process that exits without dropping them.
+    pub fn discard_unfinished() {
+        for path in TEMPORARY_PATHS
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .drain(..)
+        {
+            // Those that were committed or dropped are gone already.
+            let _ = fs::remove_file(path);
+        }
+    }
+
     fn named(&self, error: io::Error) -> io::Error {
         io::Error::new(error.kind(), format!("cannot write {}: {error}", self.name))
     }
@@ -112,6 +128,10 @@ fn open(path: &Path) -> Result<(File, Option<(TempPath, PathBuf)>)> {
         .suffix(".partial")
         .make_in(directory_of(&target), |path| File::create_new(path))?
         .into_parts();
+    TEMPORARY_PATHS
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .push(temporary.to_path_buf());
     if let Some(metadata) = existing {
         // Some file systems have no permissions to keep.
         let _ = file.set_permissions(metadata.permissions());

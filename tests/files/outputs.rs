@@ -145,10 +145,12 @@ mod unix {
     fn ctrl_c_leaves_no_output() {
         let lab = Lab::new();
         let before = lab.names();
-        for (line, input) in [
-            ("encode - -o out.npy", "message.bin"),
-            ("channel - -o out.npy --ebn0 5", "codeword.bin"),
-            ("decode - --format f32 -o out.npy", "capture.f32"),
+        for (line, input, keeps_flowing) in [
+            ("encode - -o out.npy", "message.bin", true),
+            ("channel - -o out.npy --ebn0 5", "codeword.bin", true),
+            ("decode - --format f32 -o out.npy", "capture.f32", true),
+            ("decode - --format f32 -o out.npy", "capture.f32", false),
+            ("encode - -o out.npy", "message.bin", false),
         ] {
             let mut child = lab.command(line).spawn().unwrap();
             let mut stdin = child.stdin.take().unwrap();
@@ -165,7 +167,7 @@ mod unix {
                     .unwrap()
                     .success()
             );
-            while stdin.write_all(&frames).is_ok() {}
+            while keeps_flowing && stdin.write_all(&frames).is_ok() {}
             Run(child.wait_with_output().unwrap()).exits(130);
             assert_eq!(lab.names(), before);
         }

@@ -76,6 +76,24 @@ fn pipes_carry_the_same_bytes_as_files() {
 }
 
 #[test]
+fn format_names_the_file_that_needs_it() {
+    let lab = Lab::new();
+    lab.run("decode capture.f32 -o text --output-format csv")
+        .exits(0);
+    lab.run("encode text --format csv -o c.bin").exits(0);
+    assert_eq!(lab.read("c.bin"), lab.read("codeword.bin"));
+    lab.pipe(
+        "channel - -o y.bin --format f32 --ebn0 6.5",
+        &lab.read("c.bin"),
+    )
+    .exits(0);
+    lab.decodes("y.bin --format f32", lab.read("y.bin"));
+    lab.run("channel c.bin -o y.dat --ebn0 -1")
+        .exits(2)
+        .says("--format");
+}
+
+#[test]
 fn shortened_codes_and_both_conventions_round_trip() {
     for code in [
         "63,51 --shorten 6",

@@ -109,6 +109,10 @@ fn trouble_is_reported_with_its_line() {
         .says("2852 values");
     lab.refuses("y.csv", lab.read("capture.f32")).says("y.csv");
 
+    lab.decodes("y.csv", with_cell(1, "NA")).says("NaN");
+    let damaged_first = format!("llr\n0.9x\n{}", table(&samples[1..], 1, "", plain));
+    lab.refuses("y.csv", damaged_first).says("line 2, \"0.9x\"");
+
     let thousands = |y: f32| match (y * 1000.0) as i32 {
         value if value.abs() < 1000 => value.to_string(),
         value => format!("{},{:03}", value / 1000, value.abs() % 1000),

@@ -32,7 +32,9 @@ def decode(path, *options):
 
 
 def refusal(path):
-    return drsd("decode", path, "-o", path.with_name("no.npy"), status=1).stderr.decode()
+    return drsd(
+        "decode", path, "-o", path.with_name("no.npy"), status=1
+    ).stderr.decode()
 
 
 @pytest.fixture(scope="module")
@@ -65,7 +67,9 @@ def test_codewords_are_systematic(codewords):
 @pytest.mark.parametrize("order", "CF")
 @pytest.mark.parametrize("endian", "<>")
 @pytest.mark.parametrize("code", ["f2", "f4", "f8", "i1", "i2", "i4", "i8"])
-@pytest.mark.parametrize("shape", [(N, N), (FRAMES, N, N), (FRAMES, N * N), (FRAMES * N * N,)])
+@pytest.mark.parametrize(
+    "shape", [(N, N), (FRAMES, N, N), (FRAMES, N * N), (FRAMES * N * N,)]
+)
 def test_npy(tmp_path, samples, shape, code, endian, order):
     frames = np.prod(shape) // N**2
     array = as_type(samples[:frames], endian + code).reshape(shape)
@@ -84,7 +88,11 @@ def test_npy_versions(tmp_path, samples, version):
 @pytest.mark.parametrize("code", ["f4", "f8", "i1", "i2", "i4", "i8"])
 @pytest.mark.parametrize("layout", ["n×n×F", "F×n×n", "flat"])
 def test_mat(tmp_path, samples, layout, code, compress):
-    array = {"n×n×F": samples.transpose(1, 2, 0), "F×n×n": samples, "flat": samples.ravel()}
+    array = {
+        "n×n×F": samples.transpose(1, 2, 0),
+        "F×n×n": samples,
+        "flat": samples.ravel(),
+    }
     variables = {
         "note": "bench 3",
         "setup": {"snr": 4.4},
@@ -135,7 +143,8 @@ def test_text(tmp_path, samples, options, width):
 
 
 @pytest.mark.parametrize(
-    ("extension", "dtype"), [("f32", "<f4"), ("f64", "<f8"), ("i16", "<i2"), ("i8", "i1")]
+    ("extension", "dtype"),
+    [("f32", "<f4"), ("f64", "<f8"), ("i16", "<i2"), ("i8", "i1")],
 )
 def test_raw(tmp_path, samples, extension, dtype):
     path = tmp_path / f"y.{extension}"

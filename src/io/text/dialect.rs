@@ -86,6 +86,10 @@ impl Dialect {
         if self.decimal_comma && cell.contains('.') {
             return None;
         }
+        // R's missing value.
+        if cell == "NA" {
+            return Some(f64::NAN);
+        }
         cell.parse().ok().or_else(|| {
             let respelled: String = cell
                 .chars()

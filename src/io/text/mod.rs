@@ -19,7 +19,8 @@ pub struct TextReader {
     dialect: Dialect,
     square: Square,
     labelled_rows: bool,
-    heading_lines: usize,
+    /// The last line that was skipped as a heading, in case it was a damaged value.
+    last_heading: Option<String>,
     /// Values a line, once the first has ended.
     width: Option<u64>,
     total: u64,
@@ -39,6 +40,7 @@ impl TextReader {
         let mut scanner = Scanner::new(input);
         let mut labelled_rows = false;
         let mut heading_lines = 0;
+        let mut last_heading = None;
         loop {
             let text = scanner.peek()?;
             ensure!(
@@ -58,6 +60,8 @@ impl TextReader {
                 Opening::Heading { labels_rows } => {
                     labelled_rows = labels_rows;
                     heading_lines += 1;
+                    let shown = abridge(&String::from_utf8_lossy(line));
+                    last_heading = Some(format!("line {}, {shown:?}", scanner.line()));
                     ensure!(
                         heading_lines <= MAX_HEADING_LINES,
                         "no row of numbers in the first {MAX_HEADING_LINES} lines of text"
@@ -74,7 +78,7 @@ impl TextReader {
             dialect,
             square,
             labelled_rows,
-            heading_lines,
+            last_heading,
             width: None,
             total: 0,
             line: LineState::default(),
@@ -88,9 +92,11 @@ impl TextReader {
             let Some(value) = value.with_context(|| format!("line {}", self.scanner.line()))?
             else {
                 let counted = Unit::Values.count_frames(self.total, self.square);
-                match self.heading_lines {
-                    0 => counted?,
-                    lines => counted.with_context(|| format!("after {lines} heading line(s)"))?,
+                match &self.last_heading {
+                    None => counted?,
+                    Some(heading) => {
+                        counted.with_context(|| format!("below the heading on {heading}"))?
+                    }
                 };
                 return Ok(false);
             };
@@ -166,6 +172,10 @@ impl TextReader {
     }
 }
 
+fn abridge(text: &str) -> String {
+    text.chars().take(SHOWN_CHARACTERS).collect()
+}
+
 impl LineState {
     /// The value of the line's next cell, unless that is empty or a row's label.
     fn accept(&mut self, cell: &str, dialect: Dialect, labelled: bool) -> Result<Option<f64>> {
@@ -188,8 +198,7 @@ impl LineState {
             } else {
                 "is not a number"
             };
-            let shown: String = cell.chars().take(SHOWN_CHARACTERS).collect();
-            bail!("{shown:?} in column {} {cause}", self.cells);
+            bail!("{:?} in column {} {cause}", abridge(cell), self.cells);
         };
         self.values += 1;
         Ok(Some(value))
