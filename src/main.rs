@@ -2,6 +2,7 @@
 
 mod cli;
 mod io;
+mod plot;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -7,7 +7,13 @@ mod decode;
 mod ebn0;
 mod encode;
 mod files;
+mod merge;
 mod options;
+mod plot;
+mod reproduce;
+mod simulate;
+mod threshold;
+mod tune;
 
 use std::process::ExitCode;
 
@@ -29,6 +35,12 @@ enum Command {
     Encode(encode::Args),
     Channel(channel::Args),
     Decode(decode::Args),
+    Simulate(simulate::Args),
+    Merge(merge::Args),
+    Plot(plot::Args),
+    Threshold(threshold::Args),
+    Tune(tune::Args),
+    Reproduce(reproduce::Args),
     Codes(codes::Args),
 }
 
@@ -50,6 +62,7 @@ fn is_usage(cause: &(dyn std::error::Error + 'static)) -> bool {
     use drsd::Error::{NeedsGenie, Polynomial, Setting, UnsupportedCode};
     let refused = cause.downcast_ref::<drsd::Error>();
     cause.is::<Usage>()
+        || simulate::is_usage(cause)
         || matches!(
             refused,
             Some(UnsupportedCode { .. } | Polynomial { .. } | Setting { .. } | NeedsGenie)
@@ -62,6 +75,12 @@ pub fn main() -> ExitCode {
         Command::Encode(args) => encode::run(args, json),
         Command::Channel(args) => channel::run(args, json),
         Command::Decode(args) => decode::run(args, json),
+        Command::Simulate(args) => simulate::run(args, json),
+        Command::Merge(args) => merge::run(args, json),
+        Command::Plot(args) => plot::run(args, json),
+        Command::Threshold(args) => threshold::run(args, json),
+        Command::Tune(args) => tune::run(args, json),
+        Command::Reproduce(args) => reproduce::run(args, json),
         Command::Codes(args) => codes::run(args, json),
     };
     match outcome {

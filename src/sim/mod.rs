@@ -1,3 +1,57 @@
-//! Monte Carlo simulation.
+//! Monte Carlo simulation of error rates: sweeps, thresholds, tuning and result files.
+//!
+//! A frame's outcome depends only on the [`Settings`], the Eb/N0 and the frame's index. So the
+//! counts are the same at any thread count, and after any number of interruptions.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! use drsd::sim::{Limits, Settings, Simulation};
+//! use drsd::{Code, Config, channel::Model, schedule::Plan};
+//!
+//! let settings = Settings::new(&Code::new(127, 112)?, &Config::default(), Model::Awgn)?;
+//! let mut simulation = Simulation::new(settings);
+//! let mut carry_on = |_: &_| ControlFlow::Continue(());
+//! simulation.run(&[3.3, 3.5], Limits::default(), &Plan::default(), &mut carry_on)?;
+//! let curve = simulation.results().estimates();
+//! assert!(curve[1].ber_high < curve[0].ber_low);
+//! # Ok::<(), drsd::sim::Error>(())
+//! ```
+//!
+//! [`Simulation::open`] keeps the results in a file and resumes it. A [`Dispatcher`] spreads a
+//! sweep over other machines.
 
+mod checkpoint;
+mod counts;
+mod dispatch;
+mod error;
+mod file;
+mod frame;
+mod gain;
+mod point;
+mod queue;
+mod ranges;
+mod results;
+mod settings;
+mod simulation;
+mod sweep;
+mod task;
+mod theory;
+mod threshold;
 mod trial;
+mod tune;
+
+pub use counts::Counts;
+pub use dispatch::Dispatcher;
+pub use error::Error;
+pub use frame::Frame;
+pub use gain::Extrapolation;
+pub use point::{Estimate, Point};
+pub use results::Results;
+pub use settings::Settings;
+pub use simulation::{Observer, Progress, Simulation};
+pub use sweep::{Limits, Shard};
+pub use task::{Batch, Task};
+pub use theory::stall_floor;
+pub use threshold::{Target, Threshold};
+pub use tune::{Candidate, Tuned, Tuning, tune};

@@ -1,0 +1,61 @@
+//! `drsd merge part1.json part2.json -o all.json`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use drsd::sim::Results;
+
+use super::Status;
+use super::simulate::{command_line, has_extension, table::Printer, write_file};
+
+/// Add up result files of the same settings, such as those of shards
+#[derive(clap::Args)]
+pub struct Args {
+    /// Result files
+    #[arg(required = true, value_name = "FILE")]
+    inputs: Vec<PathBuf>,
+    /// The sum: a result file, or CSV if the name ends in .csv
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args, json: bool) -> Result<Status> {
+    let printer = Printer::new(json, args.output.as_deref())?;
+    let mut sum = Results::load(&args.inputs[0])?;
+    for path in &args.inputs[1..] {
+        let context = || format!("cannot add {} to the files before it", path.display());
+        sum.merge(&Results::load(path)?).with_context(context)?;
+    }
+    sum.record_command(&command_line());
+    match &args.output {
+        Some(path) if has_extension(path, "csv") => {
+            let inputs: Vec<&Path> = args.inputs.iter().map(PathBuf::as_path).collect();
+            crate::io::refuse_overlap(&inputs, &[path])?;
+            write_file(path, sum.to_csv().as_bytes())?;
+        }
+        Some(path) => {
+            check_nothing_is_lost(&sum, path)
+                .with_context(|| format!("will not overwrite {}", path.display()))?;
+            write_file(path, sum.to_json().as_bytes())?;
+        }
+        None => {}
+    }
+    printer.header(sum.settings())?;
+    sum.estimates()
+        .iter()
+        .try_for_each(|estimate| printer.row(estimate))?;
+    Ok(Status::Done)
+}
+
+fn check_nothing_is_lost(sum: &Results, path: &Path) -> Result<()> {
+    if path
+        .metadata()
+        .is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
+    {
+        ensure!(
+            sum.includes(&Results::load(path)?),
+            "it holds other settings, or frames that the inputs lack"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,259 @@
+//! Fig. 2: the gain of `drsd` and `ideal` over `ibdd` for 18 codes, and the best T.
+
+use anyhow::Result;
+use drsd::Family;
+use drsd::sim::{self, Settings, Target, Threshold, Tuned, Tuning};
+use serde::{Deserialize, Serialize};
+
+use super::Runner;
+use super::markdown::{optional, table};
+use crate::cli::simulate::write_file;
+use crate::plot::published::{GAINS, Gain};
+use crate::plot::{self, Axis, Chart, Line, Marker, Point, Series};
+
+const TARGET_BER: f64 = 1e-4;
+const ITERATIONS: u32 = 20;
+const IDEAL_ITERATIONS: u32 = 16;
+
+#[derive(Serialize)]
+struct Row {
+    n: usize,
+    k: usize,
+    t: usize,
+    family: Family,
+    rate: f64,
+    ibdd: Threshold,
+    drsd: Compared,
+    ideal: Compared,
+    erasure_threshold: Option<f64>,
+    best_erasure_threshold: Option<f64>,
+    published_erasure_threshold: f64,
+    anchor_threshold: Option<u8>,
+    published_anchor_threshold: u8,
+}
+
+#[derive(Serialize)]
+struct Compared {
+    threshold: Threshold,
+    gain_db: f64,
+    gain_uncertainty_db: f64,
+    published_gain_db: f64,
+}
+
+impl Compared {
+    fn new(ibdd: Threshold, threshold: Threshold, published_gain_db: f64) -> Self {
+        let gain_uncertainty_db = ibdd.uncertainty_db.hypot(threshold.uncertainty_db);
+        Self {
+            threshold,
+            gain_db: ibdd.ebn0_db - threshold.ebn0_db,
+            gain_uncertainty_db,
+            published_gain_db,
+        }
+    }
+
+    /// The paper's gain, ours, and the difference.
+    fn cells(&self) -> [String; 3] {
+        let Self {
+            gain_db: ours,
+            gain_uncertainty_db: spread,
+            published_gain_db: theirs,
+            ..
+        } = self;
+        [
+            format!("{theirs:.3}"),
+            format!("{ours:.3} ± {spread:.3}"),
+            format!("{:+.3}", ours - theirs),
+        ]
+    }
+}
+
+pub fn run(runner: &mut Runner) -> Result<()> {
+    let mut rows = Vec::new();
+    for published in &GAINS {
+        if !runner.wants(published.code, None) {
+            continue;
+        }
+        let row = measure(runner, published)?;
+        let ([drsd_paper, drsd, _], [ideal_paper, ideal, _]) =
+            (row.drsd.cells(), row.ideal.cells());
+        let summary = format!(
+            "({},{})  gain of drsd {drsd} dB (paper {drsd_paper}), of ideal {ideal} dB ({ideal_paper}), best T {} ({})",
+            row.n,
+            row.k,
+            optional(row.best_erasure_threshold),
+            row.published_erasure_threshold,
+        );
+        runner.report("fig2", &row, &summary)?;
+        rows.push(row);
+    }
+    runner.publish("fig2", &figure(&rows), &markdown(&rows), &rows)
+}
+
+fn measure(runner: &mut Runner, published: &Gain) -> Result<Row> {
+    let target = Target::new(TARGET_BER, runner.depth.tolerance_db)?;
+    let mut threshold = |decoder, iterations| -> Result<Threshold> {
+        let mut simulation = runner.open(
+            "fig2",
+            &runner.settings(published.code, decoder, iterations)?,
+        )?;
+        Ok(simulation.threshold(target, &runner.plan, &mut |p| runner.watch.observe(p))?)
+    };
+    let ibdd = threshold("ibdd", ITERATIONS)?;
+    let drsd = Compared::new(ibdd, threshold("drsd", ITERATIONS)?, published.drsd_db);
+    let ideal = Compared::new(
+        ibdd,
+        threshold("ideal", IDEAL_ITERATIONS)?,
+        published.ideal_db,
+    );
+    let settings = runner.settings(published.code, "drsd", ITERATIONS)?;
+    let code = &settings.code;
+    Ok(Row {
+        n: code.n(),
+        k: code.k(),
+        t: code.t(),
+        family: code.family(),
+        rate: code.rate(),
+        ibdd,
+        drsd,
+        ideal,
+        erasure_threshold: settings.decoder.erasure_threshold,
+        best_erasure_threshold: tune(runner, &settings)?.best.decoder.erasure_threshold,
+        published_erasure_threshold: published.erasure_threshold,
+        anchor_threshold: settings.decoder.anchor_threshold,
+        published_anchor_threshold: published.anchor_threshold,
+    })
+}
+
+/// A finished search for the best T, kept so that a resumed run need not repeat it.
+#[derive(Serialize, Deserialize)]
+struct Search {
+    version: u32,
+    tuning: Tuning,
+    tuned: Tuned,
+}
+
+fn tune(runner: &mut Runner, settings: &Settings) -> Result<Tuned> {
+    const VERSION: u32 = 1;
+    let mut tuning = Tuning::default();
+    tuning.target_ber = runner.depth.tuning_ber;
+    tuning.frame_errors = runner.depth.tuning_frame_errors;
+    tuning.keep_anchor_threshold = true;
+    // The name holds the settings, and the result file of the same name has vouched for them.
+    let path = runner
+        .folder
+        .join(Runner::file_name("fig2", settings))
+        .with_extension("tuning");
+    let kept = std::fs::read(&path)
+        .ok()
+        .and_then(|bytes| serde_json::from_slice::<Search>(&bytes).ok());
+    if let Some(search) = kept.filter(|search| search.version == VERSION && search.tuning == tuning)
+    {
+        return Ok(search.tuned);
+    }
+    runner
+        .watch
+        .set_title(&format!("best T for {}", settings.code));
+    let tuned = sim::tune(settings, tuning, &runner.plan, &mut |p| {
+        runner.watch.observe(p)
+    })?;
+    let search = Search {
+        version: VERSION,
+        tuning,
+        tuned,
+    };
+    write_file(&path, &serde_json::to_vec_pretty(&search)?)?;
+    Ok(search.tuned)
+}
+
+fn figure(rows: &[Row]) -> String {
+    let gain = || Axis {
+        min: Some(0.2),
+        max: Some(1.6),
+        ..Axis::linear("Gain over ibdd at BER 1e-4 (dB)")
+    };
+    let of_gain = |c: &Compared| (c.gain_db, c.published_gain_db);
+    let best_t = |row: &Row| {
+        (
+            row.best_erasure_threshold.unwrap_or(f64::NAN),
+            row.published_erasure_threshold,
+        )
+    };
+    plot::figure(&[
+        panel("drsd", gain(), rows, &|row| of_gain(&row.drsd)),
+        panel("ideal", gain(), rows, &|row| of_gain(&row.ideal)),
+        panel("Best T", Axis::linear("Erasure threshold T"), rows, &best_t),
+    ])
+}
+
+/// `values` gives a row's measured and published ordinate.
+fn panel(title: &str, y: Axis, rows: &[Row], values: &dyn Fn(&Row) -> (f64, f64)) -> Chart {
+    let title = format!("{title}: measured (filled) and published (hollow)");
+    let mut chart = Chart::new(title, Axis::linear("Rate"), y);
+    for (family, suffix, marker) in [
+        (Family::Bch, "", Marker::Circle),
+        (Family::EvenWeight, ", even weight", Marker::Square),
+    ] {
+        for (colour, t) in (2..=4).enumerate() {
+            let group = rows.iter().filter(|row| row.t == t && row.family == family);
+            let ours: Vec<Point> = group
+                .clone()
+                .map(|row| Point::new(row.rate, values(row).0))
+                .collect();
+            let theirs = group
+                .map(|row| Point::new(row.rate, values(row).1))
+                .collect();
+            if !ours.is_empty() {
+                chart.series.push(Series {
+                    marker,
+                    hollow: true,
+                    line: Line::None,
+                    ..Series::new("", colour, theirs)
+                });
+                chart.series.push(Series {
+                    marker,
+                    ..Series::new(format!("t = {t}{suffix}"), colour, ours)
+                });
+            }
+        }
+    }
+    chart
+}
+
+fn markdown(rows: &[Row]) -> String {
+    let header = [
+        "Code",
+        "t",
+        "`drsd`, paper",
+        "Ours",
+        "Difference",
+        "`ideal`, paper",
+        "Ours",
+        "Difference",
+        "T, paper",
+        "T used",
+        "Best T",
+        "Ta, paper",
+        "Ta used",
+    ];
+    let lines = rows.iter().map(|row| {
+        let code = [format!("({},{})", row.n, row.k), row.t.to_string()];
+        let thresholds = [
+            row.published_erasure_threshold.to_string(),
+            optional(row.erasure_threshold),
+            optional(row.best_erasure_threshold),
+            row.published_anchor_threshold.to_string(),
+            optional(row.anchor_threshold),
+        ];
+        code.into_iter()
+            .chain(row.drsd.cells())
+            .chain(row.ideal.cells())
+            .chain(thresholds)
+            .collect()
+    });
+    format!(
+        "# Fig. 2\n\n![Gains and best T](fig2.svg)\n\n\
+         Gains in dB over `ibdd` at BER {TARGET_BER:e}, with 95% intervals and the default T and Ta. \
+         `ibdd` and `drsd` run {ITERATIONS} iterations, and `ideal` {IDEAL_ITERATIONS}.\n\n{}",
+        table(&header, lines)
+    )
+}

@@ -1,0 +1,300 @@
+//! Fig. 3: the BER curves of six decoders at two rates, and their distance from the paper's.
+
+use anyhow::Result;
+use drsd::sim::{Estimate, Extrapolation, Limits, Results, Settings, stall_floor};
+use serde::Serialize;
+
+use super::Runner;
+use super::markdown::{optional, table};
+use crate::plot::curves::{self, Rate};
+use crate::plot::published::{Curve, HALVES};
+use crate::plot::{self, Axis, Chart, Series};
+
+/// A point with fewer frame errors is too vague to interpolate on.
+const LEAST_FRAME_ERRORS: u64 = 3;
+/// How far a curve may run on past the published one, in points.
+const MOST_EXTRA_POINTS: usize = 12;
+/// What `tpd` runs, since the paper does not say.
+const UNSTATED_ITERATIONS: u32 = 10;
+
+#[derive(Serialize)]
+struct Comparison {
+    n: usize,
+    k: usize,
+    decoder: &'static str,
+    iterations: u32,
+    erasure_threshold: Option<f64>,
+    anchor_threshold: Option<u8>,
+    result_file: String,
+    /// At each decade of BER from 1e-2 down.
+    distances: Vec<Distance>,
+    extrapolation: Option<Extrapolation>,
+    stall_floor_ber: Option<f64>,
+    published_net_coding_gain_db: Option<f64>,
+    /// Our method, on the paper's points.
+    extrapolation_of_published: Option<Extrapolation>,
+    #[serde(skip)]
+    published: &'static Curve,
+    #[serde(skip)]
+    results: Results,
+}
+
+#[derive(Serialize)]
+struct Distance {
+    ber: f64,
+    published_ebn0_db: Option<f64>,
+    ebn0_db: Option<f64>,
+    /// Positive where we need more Eb/N0 than the paper.
+    distance_db: Option<f64>,
+}
+
+pub fn run(runner: &mut Runner) -> Result<()> {
+    let mut comparisons = Vec::new();
+    let mut panels = Vec::new();
+    for (half, rate) in HALVES.iter().zip(["0.78", "0.87"]) {
+        let ber = Axis {
+            min: Some(runner.depth.lowest_ber / 10.0),
+            max: Some(0.1),
+            ..Axis::log("Bit error rate")
+        };
+        let title = format!("Rate {rate}: measured (filled) and published (hollow)");
+        let mut chart = Chart::new(title, Axis::linear("Eb/N0 (dB)"), ber);
+        for (style, curve) in half.iter().enumerate() {
+            let Some(comparison) = compare(runner, curve)? else {
+                continue;
+            };
+            let points = curves::measured(&comparison.results, Rate::Ber);
+            chart
+                .series
+                .push(curves::published(String::new(), style, curve));
+            chart
+                .series
+                .push(Series::new(comparison.name(), style, points));
+            runner.report("fig3", &comparison, &comparison.summary())?;
+            comparisons.push(comparison);
+        }
+        panels.push(chart);
+    }
+    runner.publish(
+        "fig3",
+        &plot::figure(&panels),
+        &markdown(&comparisons),
+        &comparisons,
+    )
+}
+
+/// `None` if the curve's decoder was not asked for.
+fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comparison>> {
+    if !runner.wants(published.code, Some(published.decoder)) {
+        return Ok(None);
+    }
+    let iterations = published.iterations.unwrap_or(UNSTATED_ITERATIONS);
+    let settings = runner.settings(published.code, published.decoder, iterations)?;
+    let results = measure(runner, published, &settings)?;
+    let usable = results
+        .estimates()
+        .into_iter()
+        .filter(|e| e.counts.frame_errors >= LEAST_FRAME_ERRORS);
+    let ours: Vec<(f64, f64)> = usable.map(|e| (e.ebn0_db, e.ber)).collect();
+    let decades = 2..=(-runner.depth.lowest_ber.log10()).round() as i32;
+    let distances = decades.map(|decade| {
+        let ber = 1.0 / 10f64.powi(decade);
+        let (published_ebn0_db, ebn0_db) = (crossing(published.points, ber), crossing(&ours, ber));
+        let distance_db = ebn0_db
+            .zip(published_ebn0_db)
+            .map(|(ours, theirs)| ours - theirs);
+        Distance {
+            ber,
+            published_ebn0_db,
+            ebn0_db,
+            distance_db,
+        }
+    });
+    let extrapolation = results.extrapolate();
+    Ok(Some(Comparison {
+        n: published.code.0,
+        k: published.code.1,
+        decoder: published.decoder,
+        iterations,
+        erasure_threshold: settings.decoder.erasure_threshold,
+        anchor_threshold: settings.decoder.anchor_threshold,
+        result_file: Runner::file_name("fig3", &settings),
+        distances: distances.collect(),
+        extrapolation,
+        stall_floor_ber: extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db)),
+        published_net_coding_gain_db: published.net_coding_gain_db,
+        extrapolation_of_published: Extrapolation::fit(published.points),
+        published,
+        results,
+    }))
+}
+
+/// Follows the published points, and their last spacing beyond them, until the curve is deep
+/// enough or its errors run out.
+fn measure(runner: &mut Runner, published: &Curve, settings: &Settings) -> Result<Results> {
+    let depth = runner.depth;
+    let is_slow = matches!(published.decoder, "sabm-sr" | "tpd");
+    let frames = depth.frames_times_k / settings.code.k() as u64;
+    let limits = Limits::new(
+        Some(depth.frame_errors),
+        Some(frames),
+        is_slow.then_some(depth.slow_seconds),
+    );
+    let mut simulation = runner.open("fig3", settings)?;
+    let mut run = |ebn0_db: f64| -> Result<Estimate> {
+        simulation.run(&[ebn0_db], limits, &runner.plan, &mut |p| {
+            runner.watch.observe(p)
+        })?;
+        Ok(simulation
+            .results()
+            .estimate(ebn0_db)
+            .expect("the limits allow a frame"))
+    };
+
+    let [.., (before, _), (last, _)] = *published.points else {
+        unreachable!("a curve has two points")
+    };
+    let beyond = (1..=MOST_EXTRA_POINTS).map(|step| last + step as f64 * (last - before));
+    let mut previous = None;
+    for ebn0_db in published.points.iter().map(|point| point.0).chain(beyond) {
+        let estimate = run(ebn0_db)?;
+        if estimate.counts.frame_errors < LEAST_FRAME_ERRORS {
+            // The step went over the cliff: look halfway back.
+            if let Some(previous) = previous {
+                run((previous + ebn0_db) / 2.0)?;
+            }
+            break;
+        }
+        // A slow decoder whose time ran out this early would see nothing at the next point.
+        if estimate.ber < depth.lowest_ber || (is_slow && estimate.counts.frame_errors < 10) {
+            break;
+        }
+        previous = Some(ebn0_db);
+    }
+    Ok(simulation.results().clone())
+}
+
+/// The Eb/N0 at which a curve first falls to `ber`, interpolated in log BER.
+fn crossing(curve: &[(f64, f64)], ber: f64) -> Option<f64> {
+    curve.windows(2).find_map(|pair| {
+        let [(x0, y0), (x1, y1)] = *pair else {
+            return None;
+        };
+        (y0 > ber && ber >= y1).then(|| x0 + (x1 - x0) * (y0 / ber).ln() / (y0 / y1).ln())
+    })
+}
+
+impl Comparison {
+    fn name(&self) -> String {
+        curves::name(self.decoder, (self.n, self.k), Some(self.iterations))
+    }
+
+    fn summary(&self) -> String {
+        let cell = |d: &Distance| d.distance_db.map(|db| format!("{db:+.3} at {:.0e}", d.ber));
+        let cells: Vec<String> = self.distances.iter().filter_map(cell).collect();
+        format!(
+            "{:<26} dB from the paper: {}",
+            self.name(),
+            cells.join(", ")
+        )
+    }
+}
+
+fn markdown(comparisons: &[Comparison]) -> String {
+    let decades = comparisons
+        .iter()
+        .take(1)
+        .flat_map(|c| &c.distances)
+        .map(|d| format!("{:.0e}", d.ber));
+    let header: Vec<String> = ["Curve", "T", "Ta"]
+        .map(String::from)
+        .into_iter()
+        .chain(decades)
+        .collect();
+    let distances = comparisons.iter().map(|c| {
+        let settings = [
+            c.name(),
+            optional(c.erasure_threshold),
+            optional(c.anchor_threshold),
+        ];
+        let cells = c
+            .distances
+            .iter()
+            .map(|d| optional(d.distance_db.map(|db| format!("{db:+.3}"))));
+        settings.into_iter().chain(cells).collect()
+    });
+    let gains = comparisons
+        .iter()
+        .filter(|c| c.published_net_coding_gain_db.is_some())
+        .map(|c| {
+            let decibels = |gain: Option<f64>| optional(gain.map(|db| format!("{db:.2}")));
+            let fit = c.extrapolation;
+            vec![
+                c.name(),
+                decibels(c.published_net_coding_gain_db),
+                decibels(fit.map(|fit| fit.net_coding_gain_db)),
+                decibels(
+                    c.extrapolation_of_published
+                        .map(|fit| fit.net_coding_gain_db),
+                ),
+                decibels(fit.map(|fit| fit.log_linear_gain_db)),
+                optional(
+                    fit.map(|fit| format!("{:.0e} to {:.0e}", fit.highest_ber, fit.lowest_ber)),
+                ),
+                optional(c.stall_floor_ber.map(|ber| format!("{ber:.0e}"))),
+            ]
+        });
+    let points = comparisons.iter().flat_map(|c| {
+        c.published.points.iter().filter_map(|&(ebn0_db, ber)| {
+            let e = c.results.estimate(ebn0_db)?;
+            let rates = [ber, e.ber, e.ber_low, e.ber_high].map(|rate| format!("{rate:.1e}"));
+            let cells = [c.name(), format!("{ebn0_db:.3}")].into_iter().chain(rates);
+            Some(cells.chain([e.counts.frame_errors.to_string()]).collect())
+        })
+    });
+    let gain_header = [
+        "Curve",
+        "Paper",
+        "Ours",
+        "Our fit to the paper's points",
+        "Ours, log-linear",
+        "BERs fitted",
+        "Stall floor",
+    ];
+    format!(
+        "# Fig. 3\n\n![BER curves](fig3.svg)\n\n\
+         ## Distance from the published curves\n\n\
+         Our Eb/N0 less the paper's, in dB, at each BER: negative is better than the paper. \
+         A dash marks a BER that one of the curves does not reach.\n\n{}\n\
+         ## Net coding gain at BER 1e-15\n\nIn dB, extrapolated.\n\n{}\n## Points\n\n{}",
+        table(&header, distances),
+        table(&gain_header, gains),
+        table(
+            &[
+                "Curve",
+                "Eb/N0",
+                "Published BER",
+                "Measured BER",
+                "95% from",
+                "to",
+                "Frame errors"
+            ],
+            points
+        ),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn crossings_are_interpolated_and_never_extrapolated() {
+        let curve = [(4.0, 1e-2), (4.2, 1e-4), (4.3, 1e-6)];
+        assert!((crossing(&curve, 1e-5).unwrap() - 4.25).abs() < 1e-9);
+        assert_eq!(
+            (crossing(&curve, 0.1), crossing(&curve, 1e-7)),
+            (None, None)
+        );
+    }
+}

@@ -1,0 +1,248 @@
+//! `drsd simulate --code 255,238 --ebn0 4.0:0.1:4.3 -o run.json`
+
+mod failures;
+pub mod table;
+pub mod values;
+pub mod watch;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use drsd::channel::Model;
+use drsd::sim::{self, Limits, Settings, Shard, Simulation};
+
+use super::ebn0::Decibels;
+use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of, start_pool};
+use super::{Status, Usage, console};
+use crate::io::{Output, refuse_overlap};
+use table::Printer;
+use watch::Watch;
+
+/// What ends a point where errors never come, unless the user sets a limit on frames or time.
+const DEFAULT_MESSAGE_BITS: u64 = 100_000_000_000;
+const DEFAULT_SECONDS: f64 = 600.0;
+
+/// Measure bit and frame error rates with random messages
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("points").required(true))]
+pub struct Args {
+    /// Points in dB: a comma list of values and START:STEP:END ranges
+    #[arg(
+        long,
+        group = "points",
+        value_name = "LIST",
+        allow_hyphen_values = true
+    )]
+    ebn0: Option<Decibels>,
+    /// The points as Es/N0 instead
+    #[arg(
+        long,
+        group = "points",
+        value_name = "LIST",
+        allow_hyphen_values = true
+    )]
+    esn0: Option<Decibels>,
+    /// The points as error probabilities of a binary symmetric channel
+    #[arg(long, group = "points", value_name = "P,..", value_delimiter = ',', value_parser = values::crossover, conflicts_with = "channel")]
+    crossover: Vec<f64>,
+    /// bsc keeps only the hard decisions of awgn, for ibdd
+    #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
+    channel: Model,
+    /// End a point at this many frame errors; 0 for no such limit
+    #[arg(long, value_name = "N", default_value = "100", value_parser = values::count)]
+    frame_errors: u64,
+    /// End a point after this many frames [default: 1e11 message bits, if --max-time is not given either]
+    #[arg(long, value_name = "F", value_parser = values::positive_count)]
+    max_frames: Option<u64>,
+    /// End a point after this time, as in 90s or 2h [default: 10m, if --max-frames is not given either]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    max_time: Option<Duration>,
+    /// Result file (JSON); an existing one is resumed
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also write the points as CSV
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Save the result file this often [default: 2s]
+    #[arg(long, value_name = "TIME", value_parser = values::duration, requires = "output")]
+    checkpoint_every: Option<Duration>,
+    /// Run only the I-th of N blocks of the frames of --max-frames
+    #[arg(long, value_name = "I/N", requires = "max_frames")]
+    shard: Option<Shard>,
+    /// Save the first 100 failing frames of each point in this folder
+    #[arg(long, value_name = "DIR")]
+    save_failures: Option<PathBuf>,
+    /// Decode saved frames again, with their saved settings
+    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures"])]
+    replay: Vec<PathBuf>,
+    /// Decode saved frames again, with this command's decoder options
+    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures"])]
+    retry: Vec<PathBuf>,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+pub fn run(args: Args, json: bool) -> Result<Status> {
+    for (paths, retry) in [(&args.replay, false), (&args.retry, true)] {
+        if !paths.is_empty() {
+            return failures::replay(paths, &args.decoder, retry, json).map(|()| Status::Done);
+        }
+    }
+    let settings = args.settings()?;
+    let outputs: Vec<&Path> = args
+        .output
+        .as_deref()
+        .into_iter()
+        .chain(args.csv.as_deref())
+        .collect();
+    refuse_overlap(&[], &outputs)?;
+    let printer = Printer::new(json, args.csv.as_deref())?;
+    // Refuses bad thread options, and warns about pinning, before anything is written.
+    start_pool(&settings.code, &settings.decoder, &args.threads.plan())?;
+    let mut simulation = open(&settings, args.shard, args.output.as_deref())?;
+    if let Some(interval) = args.checkpoint_every {
+        simulation.set_checkpoint_interval(interval);
+    }
+    if let Some(folder) = &args.save_failures {
+        std::fs::create_dir_all(folder)
+            .with_context(|| format!("cannot create {}", folder.display()))?;
+    }
+    // A file that cannot be written should fail now, and not after the run.
+    args.csv.as_deref().map(Output::create).transpose()?;
+
+    printer.header(&settings)?;
+    let status = watch::status(sweep(&args, &mut simulation, printer));
+    if let Some(path) = args.csv.as_ref().filter(|_| status.is_ok()) {
+        write_file(path, simulation.results().to_csv().as_bytes())?;
+    }
+    status
+}
+
+fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<()> {
+    let settings = simulation.results().settings().clone();
+    let (limits, plan) = (args.limits(&settings), args.threads.plan());
+    let mut watch = Watch::start();
+    for ebn0_db in args.points(&settings) {
+        let outcome = simulation.run(&[ebn0_db], limits, &plan, &mut |progress| {
+            watch.observe(progress)
+        });
+        // Whatever ended the point, what was counted is shown.
+        if let Some(estimate) = simulation.results().estimate(ebn0_db) {
+            watch.aside(|| printer.row(&estimate))?;
+            if args.shard.is_some() && Some(estimate.counts.frame_errors) == limits.frame_errors {
+                watch.aside(|| console::warn("--frame-errors ended this shard's point; with 0, shards run all their frames"));
+            }
+            if let Some(folder) = &args.save_failures {
+                failures::save(simulation.results(), estimate.ebn0_db, folder)?;
+            }
+        }
+        outcome?;
+    }
+    Ok(())
+}
+
+impl Args {
+    fn settings(&self) -> Result<Settings> {
+        let code = self.code.build()?;
+        let channel = if self.crossover.is_empty() {
+            self.channel
+        } else {
+            Model::Bsc
+        };
+        settings(&code, &self.decoder, channel)
+    }
+
+    /// As Eb/N0, each once.
+    fn points(&self, settings: &Settings) -> Vec<f64> {
+        let ebn0 = self.ebn0.iter().flat_map(|list| list.0.clone());
+        let esn0 = self
+            .esn0
+            .iter()
+            .flat_map(|list| &list.0)
+            .map(|db| db + settings.rate_loss_db());
+        let crossover = self
+            .crossover
+            .iter()
+            .map(|&ber| settings.ebn0_at_channel_ber(ber));
+        let mut seen = std::collections::HashSet::new();
+        ebn0.chain(esn0)
+            .chain(crossover)
+            .filter(|db| seen.insert(db.to_bits()))
+            .collect()
+    }
+
+    fn limits(&self, settings: &Settings) -> Limits {
+        let frame_errors = Some(self.frame_errors).filter(|&limit| limit > 0);
+        if self.max_frames.is_none() && self.max_time.is_none() {
+            let frames = DEFAULT_MESSAGE_BITS.div_ceil(settings.code.message_bits() as u64);
+            return Limits::new(frame_errors, Some(frames), Some(DEFAULT_SECONDS));
+        }
+        Limits::new(
+            frame_errors,
+            self.max_frames,
+            self.max_time.map(|time| time.as_secs_f64()),
+        )
+    }
+}
+
+pub fn settings(code: &drsd::Code, decoder: &DecoderArgs, channel: Model) -> Result<Settings> {
+    Ok(Settings::new(code, &decoder.config(code)?, channel)?)
+}
+
+/// Starts or resumes a simulation, with this process's command on its record.
+pub fn open(settings: &Settings, shard: Option<Shard>, path: Option<&Path>) -> Result<Simulation> {
+    if path.is_some_and(|path| Output::is_stdout(path) || has_extension(path, "csv")) {
+        let reason = "-o names the JSON result file, which a run resumes; --json prints points, and --csv or `merge` exports them";
+        return Err(Usage(reason.into()).into());
+    }
+    let mut simulation = Simulation::open(settings.clone(), shard, path).map_err(|error| match (error, path) {
+        (sim::Error::Mismatch(differences), Some(path)) => anyhow!(
+            "{} holds a run with different settings ({differences} in this command); choose another file, or delete that one",
+            path.display()
+        ),
+        (error, _) => error.into(),
+    })?;
+    simulation.record_command(&command_line());
+    Ok(simulation)
+}
+
+/// This process's arguments, quoted for a shell.
+pub fn command_line() -> String {
+    let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.,:/=+".contains(c);
+    let quote = |word: String| match word.chars().all(is_plain) && !word.is_empty() {
+        true => word,
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    };
+    let words = std::env::args_os()
+        .skip(1)
+        .map(|word| quote(word.to_string_lossy().into()));
+    std::iter::once("drsd".into())
+        .chain(words)
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut output = Output::create(path)?;
+    output.write_all(bytes)?;
+    Output::commit_all([output])
+}
+
+/// Whether `cause` is the simulator's refusal of an option.
+pub fn is_usage(cause: &(dyn std::error::Error + 'static)) -> bool {
+    match cause.downcast_ref() {
+        Some(sim::Error::Setup(inner)) => super::is_usage(inner),
+        other => matches!(other, Some(sim::Error::Invalid(_))),
+    }
+}

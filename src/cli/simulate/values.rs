@@ -1,0 +1,67 @@
+//! Parsers for counts, durations and probabilities.
+
+use std::time::Duration;
+
+pub fn crossover(text: &str) -> Result<f64, String> {
+    let probability = number(text)
+        .ok()
+        .filter(|value| (1e-30..=0.499).contains(value));
+    probability.ok_or_else(|| format!("'{text}' is not a probability from 1e-30 to 0.499"))
+}
+
+fn number(text: &str) -> Result<f64, String> {
+    let value = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite());
+    value.ok_or_else(|| format!("'{text}' is not a finite number"))
+}
+
+/// A whole number, which may be written as `1e6`.
+pub fn count(text: &str) -> Result<u64, String> {
+    text.parse().or_else(|_| {
+        let whole = number(text)
+            .ok()
+            .filter(|n| n.fract() == 0.0 && (0.0..1.8e19).contains(n));
+        whole
+            .map(|n| n as u64)
+            .ok_or_else(|| format!("'{text}' is not a whole number from 0 to 1e19"))
+    })
+}
+
+pub fn positive_count(text: &str) -> Result<u64, String> {
+    count(text).and_then(|n| {
+        if n > 0 {
+            Ok(n)
+        } else {
+            Err("it must be at least 1".into())
+        }
+    })
+}
+
+/// As in `90s`, `10m` or `2days`. A bare number is seconds.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let duration = match number(text) {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string())?,
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string())?,
+    };
+    if duration.is_zero() {
+        Err("it must be longer than zero".into())
+    } else {
+        Ok(duration)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_as_people_write_them() {
+        assert_eq!(count("1e6"), Ok(1_000_000));
+        assert!(count("1.5").is_err() && count("-1").is_err() && positive_count("0").is_err());
+        assert_eq!(duration("10m"), duration("600"));
+        assert!(duration("-1").is_err() && duration("0s").is_err());
+    }
+}

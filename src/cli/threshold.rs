@@ -1,0 +1,140 @@
+//! `drsd threshold --code 127,112 --target-ber 1e-6`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use drsd::channel::Model;
+use drsd::sim::{Extrapolation, Target, Threshold, stall_floor};
+use serde::Serialize;
+
+use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of};
+use super::simulate::watch::{self, Watch};
+use super::simulate::{self, table};
+use super::{Status, console};
+
+/// Above this target, ten times its BER is no longer on the waterfall.
+const HIGHEST_EXTRAPOLATED_BER: f64 = 1e-4;
+
+/// Find the Eb/N0 for a target BER, and extrapolate the net coding gain
+#[derive(clap::Args)]
+pub struct Args {
+    /// The bit error rate to meet
+    #[arg(
+        long,
+        value_name = "BER",
+        default_value = "1e-4",
+        allow_negative_numbers = true
+    )]
+    target_ber: f64,
+    /// Go on until the 95% uncertainty is at most this
+    #[arg(
+        long,
+        value_name = "DB",
+        default_value = "0.01",
+        allow_negative_numbers = true
+    )]
+    tolerance: f64,
+    /// bsc keeps only the hard decisions of awgn, for ibdd
+    #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
+    channel: Model,
+    /// Keep the points in this result file; an existing one is resumed
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+#[derive(Serialize)]
+struct Report {
+    #[serde(flatten)]
+    threshold: Threshold,
+    esn0_db: f64,
+    channel_ber: f64,
+    /// Over all points of the search.
+    frames: u64,
+    extrapolation: Option<Extrapolation>,
+    /// At the extrapolated Eb/N0.
+    stall_floor_ber: Option<f64>,
+}
+
+pub fn run(args: Args, json: bool) -> Result<Status> {
+    watch::status(search(&args, json))
+}
+
+fn search(args: &Args, json: bool) -> Result<()> {
+    let target = Target::new(args.target_ber, args.tolerance)?;
+    let settings = simulate::settings(&args.code.build()?, &args.decoder, args.channel)?;
+    let mut simulation = simulate::open(&settings, None, args.output.as_deref())?;
+    let (plan, mut watch) = (args.threads.plan(), Watch::start());
+    let mut find =
+        |target| simulation.threshold(target, &plan, &mut |progress| watch.observe(progress));
+    let threshold = find(target)?;
+    if target.ber <= HIGHEST_EXTRAPOLATED_BER {
+        find(Target::new(10.0 * target.ber, target.tolerance_db)?)?;
+    }
+    drop(watch);
+
+    let extrapolation = simulation.results().extrapolate();
+    let report = Report {
+        threshold,
+        esn0_db: threshold.ebn0_db - settings.rate_loss_db(),
+        channel_ber: settings.channel_ber(threshold.ebn0_db),
+        frames: simulation
+            .results()
+            .points()
+            .iter()
+            .map(|point| point.counts.frames)
+            .sum(),
+        extrapolation,
+        stall_floor_ber: extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db)),
+    };
+    if json {
+        return console::print_json(&report);
+    }
+    console::print(table::describe(&settings))?;
+    print(&report)
+}
+
+fn print(report: &Report) -> Result<()> {
+    let Report {
+        threshold,
+        esn0_db,
+        channel_ber,
+        frames,
+        ..
+    } = report;
+    console::print(format_args!(
+        "BER {:e} at Eb/N0 {:.3} ± {:.3} dB (95%; Es/N0 {esn0_db:.3} dB, channel BER {channel_ber:.3e}; {frames} frames)",
+        threshold.target_ber, threshold.ebn0_db, threshold.uncertainty_db,
+    ))?;
+    let Some(fit) = report.extrapolation else {
+        return console::print(
+            "No net coding gain: too little of the waterfall was measured. Lower --target-ber.",
+        );
+    };
+    console::print(format_args!(
+        "Net coding gain at BER 1e-15, extrapolated from BER {:.1e} to {:.1e}:\n  \
+         {:.2} dB by a line of the Q factor in dB, which gets there at Eb/N0 {:.2} dB\n  \
+         {:.2} dB by a line of log BER",
+        fit.highest_ber,
+        fit.lowest_ber,
+        fit.net_coding_gain_db,
+        fit.ebn0_db,
+        fit.log_linear_gain_db,
+    ))?;
+    let Some(floor) = report.stall_floor_ber else {
+        return console::print("There is no estimate of this decoder's floor.");
+    };
+    let verdict = if floor > 1e-15 {
+        ", so the curve may flatten first"
+    } else {
+        ""
+    };
+    console::print(format_args!(
+        "Estimated floor from minimal stall patterns at that Eb/N0: BER {floor:.0e}{verdict}"
+    ))
+}

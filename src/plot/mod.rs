@@ -1,0 +1,14 @@
+//! Charts as SVG, and any SVG saved as an `.svg` or `.png` file.
+
+mod axis;
+mod chart;
+pub mod curves;
+mod draw;
+mod file;
+pub mod published;
+mod svg;
+
+pub use axis::Axis;
+pub use chart::{Chart, Line, Marker, Point, Series};
+pub use draw::figure;
+pub use file::{check_extension, save};

@@ -1,0 +1,184 @@
+//! Result files: versioned JSON, and CSV for other tools.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Write};
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::error::{Error, Result};
+use super::ranges::FrameSet;
+use super::results::Sharding;
+use super::sweep::operating_point;
+use super::{Estimate, Limits, Point, Results, Settings};
+
+const FORMAT: &str = "drsd-results";
+const VERSION: u32 = 1;
+
+const CSV_COLUMNS: [&str; 16] = [
+    "ebn0_db",
+    "esn0_db",
+    "channel_ber",
+    "frames",
+    "bit_errors",
+    "frame_errors",
+    "undetected_frame_errors",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "mean_iterations",
+    "seconds",
+    "info_gbps",
+];
+
+/// Points are written as [`Row`] and read as [`Point`]: the rates are only for other readers.
+#[derive(Serialize, Deserialize)]
+struct Stored<P> {
+    format: String,
+    version: u32,
+    program: String,
+    commands: Vec<String>,
+    settings: Settings,
+    limits: Option<Limits>,
+    sharding: Option<Sharding>,
+    points: Vec<P>,
+}
+
+#[derive(Serialize)]
+struct Row<'a> {
+    #[serde(flatten)]
+    estimate: Estimate,
+    frame_ranges: &'a FrameSet,
+    failed_frames: &'a [u64],
+}
+
+impl Results {
+    /// Reads a result file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let file = File::open(path).map_err(|cause| Error::Io {
+            path: path.into(),
+            cause,
+        })?;
+        // Parsing as it is read refuses a large file of another kind at its first bytes.
+        serde_json::from_reader(BufReader::new(file))
+            .map_err(|error| error.to_string())
+            .and_then(Self::from_json)
+            .map_err(|reason| Error::Format {
+                path: path.into(),
+                reason,
+            })
+    }
+
+    /// Writes a result file, atomically, over whatever is at `path`.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        replace(path, self.to_json().as_bytes()).map_err(|cause| Error::Io {
+            path: path.into(),
+            cause,
+        })
+    }
+
+    /// The text of the result file.
+    pub fn to_json(&self) -> String {
+        let rows = self.points.iter().map(|point| Row {
+            estimate: Estimate::new(&self.settings, point),
+            frame_ranges: &point.frame_ranges,
+            failed_frames: &point.failed_frames,
+        });
+        let stored = Stored {
+            format: FORMAT.into(),
+            version: VERSION,
+            program: concat!("drsd ", env!("CARGO_PKG_VERSION")).into(),
+            commands: self.commands.clone(),
+            settings: self.settings.clone(),
+            limits: self.limits,
+            sharding: self.sharding.clone(),
+            points: rows.collect(),
+        };
+        serde_json::to_string_pretty(&stored).expect("results are plain data") + "\n"
+    }
+
+    /// A header, and a row for each point.
+    pub fn to_csv(&self) -> String {
+        let mut text = CSV_COLUMNS.join(",") + "\n";
+        for estimate in self.estimates() {
+            let fields = serde_json::to_value(estimate).expect("estimates are plain data");
+            text += &(CSV_COLUMNS
+                .map(|column| fields[column].to_string())
+                .join(",")
+                + "\n");
+        }
+        text
+    }
+
+    fn from_json(json: Value) -> std::result::Result<Self, String> {
+        if json["format"] != FORMAT {
+            return Err(format!("its \"format\" is not \"{FORMAT}\""));
+        }
+        if json["version"] != VERSION {
+            return Err(format!(
+                "it has version {}, and this program reads {VERSION}",
+                json["version"]
+            ));
+        }
+        let Stored::<Point> {
+            commands,
+            settings,
+            limits,
+            sharding,
+            points,
+            ..
+        } = serde_json::from_value(json).map_err(|error| error.to_string())?;
+        for point in &points {
+            let is_sound = operating_point(point.ebn0_db).ok() == Some(point.ebn0_db)
+                && point.counts.is_consistent(settings.frame_bits())
+                && point.frame_ranges.is_valid()
+                && point.frame_ranges.len() == point.counts.frames
+                && point.seconds >= 0.0;
+            if !is_sound {
+                return Err(format!(
+                    "the counts at {} dB contradict each other",
+                    point.ebn0_db
+                ));
+            }
+        }
+        if !points.is_sorted_by(|a, b| a.ebn0_db < b.ebn0_db) {
+            return Err("its points are repeated or out of order".into());
+        }
+        if sharding
+            .as_ref()
+            .is_some_and(|sharding| !sharding.stages.is_sorted())
+        {
+            return Err("its shard's stages are out of order".into());
+        }
+        Ok(Self {
+            settings,
+            commands,
+            limits,
+            sharding,
+            points,
+        })
+    }
+}
+
+/// Replaces the file at `path` in one step: a crash leaves the old content or the new.
+fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    // A rename would put a plain file in the place of a device, a pipe or a link.
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let mut draft = target.clone().into_os_string();
+    draft.push(format!(".{}.tmp", std::process::id()));
+    let written = File::create(&draft).and_then(|mut file| {
+        file.write_all(bytes)?;
+        file.sync_all()?;
+        fs::rename(&draft, &target)
+    });
+    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+}

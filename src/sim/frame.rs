@@ -1,0 +1,38 @@
+//! One simulated frame, for a closer look at a failure.
+
+use super::error::{Result, require};
+use super::sweep::operating_point;
+use super::{Counts, Settings};
+use crate::schedule::Plan;
+
+/// What was sent and received in one frame of a simulation, and how its decoding went.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The message, packed.
+    pub message: Vec<u8>,
+    /// The decoder's input.
+    pub samples: Vec<i8>,
+    /// What this frame adds to its point.
+    pub counts: Counts,
+}
+
+impl Frame {
+    /// Simulates the frame with the index `index`, exactly as a sweep does.
+    pub fn simulate(settings: &Settings, ebn0_db: f64, index: u64) -> Result<Self> {
+        let ebn0_db = operating_point(ebn0_db)?;
+        require(index < u64::MAX, "the frame index is out of range")?;
+        let mut trials = settings.trials(&Plan {
+            threads: Some(1),
+            pin: false,
+            ..Plan::default()
+        })?;
+        let counts = Counts::of_frame(&trials.run(ebn0_db, index..index + 1)?[0]);
+        let sent = trials.frame(ebn0_db, index)?;
+        Ok(Self {
+            message: sent.message,
+            samples: sent.samples,
+            counts,
+        })
+    }
+}

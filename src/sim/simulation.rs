@@ -1,0 +1,201 @@
+//! Runs points on this machine, and keeps their results.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Duration;
+
+use super::checkpoint::Checkpoint;
+use super::error::{Error, Result};
+use super::queue::Queue;
+use super::sweep::operating_point;
+use super::trial::Trials;
+use super::{Estimate, Limits, Results, Settings, Shard};
+use crate::schedule::Plan;
+
+/// Long enough to keep all workers busy, and short enough for a prompt stop.
+const ROUND_SECONDS: f64 = 0.05;
+const LEAST_FRAMES_PER_WORKER: u64 = 2;
+
+/// The state of the point being simulated, reported some 20 times a second.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The counts and rates so far.
+    pub estimate: Estimate,
+    /// How near the point is to the limit that it will reach first, from 0 to 1.
+    pub fraction: f64,
+    /// Whether this is the last report on the point, because it has met a limit.
+    pub finished: bool,
+}
+
+/// Watches a run. Returning `Break` ends it with [`Error::Cancelled`].
+pub type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
+
+/// Results that can be added to, and the file that keeps them, if any.
+#[derive(Debug)]
+pub struct Simulation {
+    results: Results,
+    checkpoint: Option<Checkpoint>,
+    checkpoint_interval: Duration,
+}
+
+impl Simulation {
+    /// A simulation without a file, that has counted nothing.
+    pub fn new(settings: Settings) -> Self {
+        let results = Results::new(settings, None);
+        Self {
+            results,
+            checkpoint: None,
+            checkpoint_interval: Duration::from_secs(2),
+        }
+    }
+
+    /// A simulation that takes only the frames of `shard`, and resumes and updates the result
+    /// file at `path`.
+    ///
+    /// # Errors
+    /// If the file holds anything but results of the same settings and shard.
+    pub fn open(settings: Settings, shard: Option<Shard>, path: Option<&Path>) -> Result<Self> {
+        let mut simulation = Self::new(settings.clone());
+        simulation.results = Results::new(settings.clone(), shard);
+        let Some(path) = path else {
+            return Ok(simulation);
+        };
+        let (checkpoint, stored) = Checkpoint::open(path)?;
+        if let Some(stored) = stored {
+            stored.settings.require_same(&settings)?;
+            if stored.shard() != shard {
+                let [old, new] =
+                    [stored.shard(), shard].map(|s| s.map_or("none".into(), String::from));
+                return Err(Error::Mismatch(format!("shard is {old} against {new}")));
+            }
+            // The caller's settings also name the back end.
+            simulation.results = Results { settings, ..stored };
+        }
+        simulation.checkpoint = Some(checkpoint);
+        Ok(simulation)
+    }
+
+    /// Sets how often the file is saved during a point: every 2 s unless this is called.
+    pub fn set_checkpoint_interval(&mut self, interval: Duration) {
+        self.checkpoint_interval = interval;
+    }
+
+    /// Notes in the results the command that is adding to them.
+    pub fn record_command(&mut self, command: &str) {
+        self.results.record_command(command);
+    }
+
+    /// The counts so far.
+    pub fn results(&self) -> &Results {
+        &self.results
+    }
+
+    /// Simulates each of the points `ebn0_db`, in the order given, until it meets `limits`.
+    ///
+    /// Frames that the results hold are not run again, and other points are left as they are.
+    pub fn run(
+        &mut self,
+        ebn0_db: &[f64],
+        limits: Limits,
+        plan: &Plan,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let mut trials = self.results.settings.trials(plan)?;
+        self.run_on(&mut trials, ebn0_db, limits, observer)
+    }
+
+    pub(super) fn run_on(
+        &mut self,
+        trials: &mut Trials,
+        ebn0_db: &[f64],
+        limits: Limits,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let queues = self.queues(ebn0_db, limits)?;
+        // A file that cannot be written should fail now, and not after the first long point.
+        self.save()?;
+        for mut queue in queues {
+            let outcome = self.run_point(&mut queue, trials, observer);
+            self.save()?;
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn run_point(
+        &mut self,
+        queue: &mut Queue,
+        trials: &mut Trials,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let least = LEAST_FRAMES_PER_WORKER * trials.pool().threads() as u64;
+        let mut round = least;
+        loop {
+            let frames = round.min(queue.frames_expected(&self.results).max(least));
+            if let Some(task) = queue.next_task(&self.results, frames) {
+                let batch = task.run_on(trials)?;
+                let growth = (ROUND_SECONDS / batch.seconds).clamp(0.5, 2.0);
+                round = ((frames as f64 * growth) as u64).max(least);
+                queue.add(&mut self.results, batch);
+                self.save_if_due()?;
+            }
+            // A shard may have been dealt no frame at all.
+            let Some(estimate) = self.results.estimate(queue.ebn0_db) else {
+                return Ok(());
+            };
+            let finished = queue.is_done(&self.results);
+            let fraction = if finished {
+                1.0
+            } else {
+                queue.fraction_done(&self.results)
+            };
+            if observer(&Progress {
+                estimate,
+                fraction,
+                finished,
+            })
+            .is_break()
+            {
+                return Err(Error::Cancelled);
+            }
+            if finished {
+                return Ok(());
+            }
+        }
+    }
+
+    /// One queue for each distinct point.
+    pub(super) fn queues(&mut self, ebn0_db: &[f64], limits: Limits) -> Result<Vec<Queue>> {
+        let points: Vec<f64> = ebn0_db
+            .iter()
+            .map(|&db| operating_point(db))
+            .collect::<Result<_>>()?;
+        let wanted = self.results.adopt(limits)?;
+        let mut queues: Vec<Queue> = Vec::new();
+        for ebn0_db in points {
+            if queues.iter().all(|queue| queue.ebn0_db != ebn0_db) {
+                queues.push(Queue::new(&self.results, ebn0_db, limits, wanted.clone()));
+            }
+        }
+        Ok(queues)
+    }
+
+    pub(super) fn results_mut(&mut self) -> &mut Results {
+        &mut self.results
+    }
+
+    pub(super) fn save(&mut self) -> Result<()> {
+        self.checkpoint
+            .as_mut()
+            .map_or(Ok(()), |checkpoint| checkpoint.save(&self.results))
+    }
+
+    pub(super) fn save_if_due(&mut self) -> Result<()> {
+        let due = self
+            .checkpoint
+            .as_ref()
+            .is_some_and(|file| file.age() >= self.checkpoint_interval);
+        if due { self.save() } else { Ok(()) }
+    }
+}

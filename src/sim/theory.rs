@@ -1,0 +1,51 @@
+//! Closed forms: the Gaussian tail, and the error floor of stall patterns.
+
+use std::f64::consts::SQRT_2;
+
+use super::Settings;
+use crate::Algorithm;
+use crate::channel::Model;
+
+/// The probability that a standard normal variable exceeds `x`.
+pub(super) fn q(x: f64) -> f64 {
+    0.5 * libm::erfc(x / SQRT_2)
+}
+
+/// The Eb/N0 in dB at which uncoded BPSK has the bit error rate `ber`.
+pub(super) fn uncoded_ebn0_db(ber: f64) -> f64 {
+    let (mut low, mut high) = (0.0, 40.0);
+    for _ in 0..64 {
+        let middle = (low + high) / 2.0;
+        if q(middle) > ber {
+            low = middle
+        } else {
+            high = middle
+        }
+    }
+    10.0 * (low * low / 2.0).log10()
+}
+
+/// The bit error rate that minimal stall patterns alone would cause at `ebn0_db`.
+///
+/// Such a pattern is t + 1 rows and t + 1 columns whose crossings are all wrong and not erased, so
+/// that no line can be corrected. Larger patterns and miscorrections are left out. `None` for the
+/// decoders that can correct more than t such errors in a line.
+pub fn stall_floor(settings: &Settings, ebn0_db: f64) -> Option<f64> {
+    use Algorithm::{Drsd, Eaed, Ibdd, Ideal};
+    if !matches!(settings.decoder.algorithm, Ibdd | Eaed | Ideal | Drsd) {
+        return None;
+    }
+    // To get past the erasure threshold, the noise must reach 1 + T: as if the signal were stronger.
+    let erased = settings
+        .decoder
+        .erasure_threshold
+        .filter(|_| settings.channel == Model::Awgn);
+    let wrong = settings.channel_ber(ebn0_db + 20.0 * (1.0 + erased.unwrap_or(0.0)).log10());
+    let (n, lines) = (settings.code.n() as f64, settings.code.t() as i32 + 1);
+    let choices: f64 = (0..lines)
+        .map(|i| (n - f64::from(i)) / f64::from(i + 1))
+        .product();
+    let weight = lines * lines;
+    let patterns_per_frame = choices * choices * wrong.powi(weight);
+    Some((patterns_per_frame * f64::from(weight) / (n * n)).min(0.5))
+}

@@ -1,0 +1,246 @@
+//! Finds the Eb/N0 at which the bit error rate meets a target.
+//!
+//! A bisection with a few frame errors a point finds the crossing roughly. Then two points around
+//! it get more and more errors, until interpolating between them is precise enough.
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{Error, Result, require};
+use super::trial::Trials;
+use super::{Estimate, Limits, Observer, Simulation};
+use crate::schedule::Plan;
+
+/// Points lie on a grid, so that later passes and later runs add to the frames of earlier ones.
+const TICKS_PER_DB: i32 = 200;
+const SEARCHED_DB: std::ops::RangeInclusive<i32> = -20..=30;
+const START: i32 = 4 * TICKS_PER_DB;
+const COARSE_STEP: i32 = 256;
+const FINE_STEP: i32 = 4;
+
+const COARSE_ERRORS: u64 = 6;
+/// Fewer failures than this say too little about their own spread.
+const FIRST_FINE_ERRORS: u64 = 24;
+/// Up to this ratio of two BERs, the curve between them is as good as straight in log BER.
+const STRAIGHT_RATIO: f64 = 8.0;
+/// A slope is taken between BERs at least this far apart, so that noise cannot flatten it.
+const SLOPE_RATIO: f64 = 3.0;
+
+/// What a threshold search looks for.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Target {
+    /// The bit error rate.
+    pub ber: f64,
+    /// The search goes on until the uncertainty is at most this, in dB.
+    pub tolerance_db: f64,
+}
+
+impl Target {
+    /// Fails unless `ber` lies between 1e-15 and 0.2, and the tolerance is at least 0.001 dB.
+    pub fn new(ber: f64, tolerance_db: f64) -> Result<Self> {
+        require(
+            (1e-15..=0.2).contains(&ber),
+            "the target BER must lie between 1e-15 and 0.2",
+        )?;
+        require(
+            (0.001..=1.0).contains(&tolerance_db),
+            "the tolerance must lie between 0.001 and 1 dB",
+        )?;
+        Ok(Self { ber, tolerance_db })
+    }
+}
+
+/// Where the bit error rate meets a target.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Threshold {
+    /// The bit error rate.
+    pub target_ber: f64,
+    /// Eb/N0 in dB.
+    pub ebn0_db: f64,
+    /// Half the width of the 95% interval for `ebn0_db`.
+    pub uncertainty_db: f64,
+}
+
+impl Simulation {
+    /// Searches for the Eb/N0 that gives `target`. The points on the way join the results.
+    pub fn threshold(
+        &mut self,
+        target: Target,
+        plan: &Plan,
+        observer: &mut Observer,
+    ) -> Result<Threshold> {
+        let target = Target::new(target.ber, target.tolerance_db)?;
+        require(
+            self.results().shard().is_none(),
+            "a threshold search cannot be sharded",
+        )?;
+        let trials = self.results().settings().trials(plan)?;
+        Search {
+            simulation: self,
+            trials,
+            observer,
+            target,
+        }
+        .run()
+    }
+}
+
+struct Search<'a, 'b> {
+    simulation: &'a mut Simulation,
+    trials: Trials,
+    observer: &'a mut Observer<'b>,
+    target: Target,
+}
+
+#[derive(Clone, Copy)]
+struct Probe {
+    tick: i32,
+    estimate: Estimate,
+}
+
+/// Two probes, with a BER above the target and one that is not.
+#[derive(Clone, Copy)]
+struct Bracket {
+    above: Probe,
+    below: Probe,
+}
+
+impl Bracket {
+    fn ticks(&self) -> i32 {
+        self.below.tick - self.above.tick
+    }
+
+    fn ratio(&self) -> f64 {
+        self.above.estimate.ber / self.below.estimate.ber
+    }
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self) -> Result<Threshold> {
+        // A failed frame in the waterfall has some 0.2% of its bits wrong.
+        let limits = self.limits(COARSE_ERRORS, 0.002);
+        let mut bracket = self.bracket(START, COARSE_STEP, limits, |b| b.ticks() <= FINE_STEP)?;
+        let mut errors = FIRST_FINE_ERRORS;
+        let mut step = FINE_STEP;
+        loop {
+            let above = bracket.above.estimate;
+            let limits = self.limits(errors, above.ber / above.fer);
+            bracket = self.bracket(bracket.above.tick, step, limits, |b| {
+                b.ratio() <= STRAIGHT_RATIO
+            })?;
+            step = bracket.ticks();
+            let threshold = self.interpolate(bracket, limits)?;
+            let excess = threshold.uncertainty_db / self.target.tolerance_db;
+            if excess <= 1.0 {
+                return Ok(threshold);
+            }
+            errors = (errors as f64 * (1.1 * excess * excess).clamp(1.5, 4.0)) as u64;
+        }
+    }
+
+    /// Stops at `errors` frame errors, or at the frames that would bring that many at the target
+    /// if a share `wrong` of a failed frame's bits is wrong.
+    fn limits(&self, errors: u64, wrong: f64) -> Limits {
+        let frames = (errors as f64 * wrong / self.target.ber) as u64;
+        Limits::new(Some(errors), Some(frames.max(errors)), None)
+    }
+
+    fn probe(&mut self, tick: i32, limits: Limits) -> Result<Probe> {
+        let ebn0_db = f64::from(tick) / f64::from(TICKS_PER_DB);
+        let unreachable = || {
+            let (least, most) = SEARCHED_DB.into_inner();
+            Error::Invalid(format!(
+                "the BER does not cross {:e} between {least} and {most} dB",
+                self.target.ber
+            ))
+        };
+        if !SEARCHED_DB.contains(&(tick / TICKS_PER_DB)) {
+            return Err(unreachable());
+        }
+        self.simulation
+            .run_on(&mut self.trials, &[ebn0_db], limits, self.observer)?;
+        let estimate = self
+            .simulation
+            .results()
+            .estimate(ebn0_db)
+            .expect("the limits allow a frame");
+        Ok(Probe { tick, estimate })
+    }
+
+    /// Walks from `start` in doubling steps until the target is crossed, then bisects.
+    fn bracket(
+        &mut self,
+        start: i32,
+        mut step: i32,
+        limits: Limits,
+        is_narrow: fn(&Bracket) -> bool,
+    ) -> Result<Bracket> {
+        let target = self.target.ber;
+        let is_above = |probe: &Probe| probe.estimate.ber > target;
+        let mut last = self.probe(start, limits)?;
+        let mut bracket = loop {
+            let next = self.probe(
+                last.tick + if is_above(&last) { step } else { -step },
+                limits,
+            )?;
+            match (is_above(&last), is_above(&next)) {
+                (true, false) => {
+                    break Bracket {
+                        above: last,
+                        below: next,
+                    };
+                }
+                (false, true) => {
+                    break Bracket {
+                        above: next,
+                        below: last,
+                    };
+                }
+                _ => (last, step) = (next, (2 * step).min(2 * COARSE_STEP)),
+            }
+        };
+        while bracket.ticks() > 1 && !is_narrow(&bracket) {
+            let middle = self.probe(bracket.above.tick + bracket.ticks() / 2, limits)?;
+            if is_above(&middle) {
+                bracket.above = middle
+            } else {
+                bracket.below = middle
+            }
+        }
+        Ok(bracket)
+    }
+
+    fn interpolate(&mut self, bracket: Bracket, limits: Limits) -> Result<Threshold> {
+        let (above, below) = (bracket.above.estimate, bracket.below.estimate);
+        let width = below.ebn0_db - above.ebn0_db;
+        let (share, uncertainty_db) = if below.counts.frame_errors < 2 {
+            // Too few errors to interpolate on, so the uncertainty asks for more.
+            (0.5, width.max(2.0 * self.target.tolerance_db))
+        } else {
+            let share = (above.ber / self.target.ber).ln() / bracket.ratio().ln();
+            // The points share their frames' noise, so their errors add up as if they moved together.
+            let spread = (1.0 - share) * above.log_uncertainty() + share * below.log_uncertainty();
+            (share, spread / self.slope(bracket, limits)?)
+        };
+        Ok(Threshold {
+            target_ber: self.target.ber,
+            ebn0_db: above.ebn0_db + share * width,
+            uncertainty_db,
+        })
+    }
+
+    /// The fall of ln BER per dB. It is taken towards low Eb/N0, where errors are cheap and the
+    /// curve is flatter, which errs on the side of a wide interval.
+    fn slope(&mut self, mut span: Bracket, limits: Limits) -> Result<f64> {
+        while span.ratio() < SLOPE_RATIO && span.ticks() < 2 * COARSE_STEP {
+            span.above = self.probe(span.above.tick - span.ticks(), limits)?;
+        }
+        let slope = span.ratio().ln() / (span.below.estimate.ebn0_db - span.above.estimate.ebn0_db);
+        require(
+            slope > 0.0,
+            "the BER does not fall with Eb/N0 around the target",
+        )?;
+        Ok(slope)
+    }
+}
