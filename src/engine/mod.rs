@@ -4,6 +4,7 @@
 //! the crossing line's syndrome, and a half-iteration is a few branch-free passes over short
 //! lists: make trials, decode them, choose, check, apply.
 
+mod bytes;
 mod choice;
 mod eaed;
 mod erasures;
@@ -11,7 +12,11 @@ pub(crate) mod front;
 mod genie;
 mod grid;
 mod ibdd;
+mod ibdd_sr;
+mod sabm;
 mod scores;
+mod tpd;
+mod tpd_chase;
 
 use crate::rules::{Machine, ROWS, Rules};
 use crate::simd::{AnySimd, Simd, dispatch};
@@ -39,6 +44,9 @@ pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Result<Box<dyn Machine>, Er
 fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Result<Box<dyn Machine>, Error> {
     Ok(match rules.algorithm() {
         Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),
+        Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::<S, T>::new(rules, simd)),
+        Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::<S, T>::new(rules, simd)),
+        Algorithm::Tpd => Box::new(tpd::Tpd::<S, T>::new(rules, simd)),
         Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
             Box::new(eaed::Eaed::<S, T>::new(rules, simd))
         }

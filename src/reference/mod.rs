@@ -4,7 +4,10 @@
 pub(crate) mod component;
 mod eaed;
 mod grid;
+mod ibdd_sr;
 mod line;
+mod sabm;
+mod tpd;
 
 use crate::rules::{Machine, Rules};
 use crate::{Algorithm, Error};
@@ -14,6 +17,9 @@ pub(crate) fn build(rules: &Rules) -> Result<Box<dyn Machine>, Error> {
         Algorithm::Ibdd | Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
             Box::new(eaed::Eaed::new(rules))
         }
+        Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::new(rules)),
+        Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::new(rules)),
+        Algorithm::Tpd => Box::new(tpd::Tpd::new(rules)),
         other => {
             return Err(Error::setting(
                 "decoder",

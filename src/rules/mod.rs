@@ -1,8 +1,10 @@
 //! What the engine and the reference agree on: settings, the front end's arithmetic, randomness,
 //! and the steps that a frame goes through. `docs/specification.md` states the same in prose.
 
+pub(crate) mod comparison;
 pub(crate) mod config;
 mod defaults;
+pub(crate) mod likelihood;
 pub(crate) mod quantiser;
 pub(crate) mod random;
 pub(crate) mod ranking;

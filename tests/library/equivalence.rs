@@ -14,7 +14,7 @@ const ALGORITHMS: [Algorithm; 4] = [
 ];
 
 /// Returns the trace that all back ends agree on.
-fn compare(code: &Code, config: &Config, samples: Samples, sent: &Sent) -> Trace {
+pub fn compare(code: &Code, config: &Config, samples: Samples, sent: &Sent) -> Trace {
     let trace = |backend, used: bool| {
         let mut config = config.clone();
         config.backend = backend;
