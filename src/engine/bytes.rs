@@ -18,8 +18,8 @@ pub(super) fn both_axes(n: usize) -> [Vec<i8>; 2] {
 fn interleave(rows: [u8x16; TILE]) -> [u8x16; TILE] {
     let mut mixed = rows;
     for index in 0..TILE / 2 {
-        mixed[2 * index] = u8x16::unpack_low(rows[index], rows[index + TILE / 2]);
-        mixed[2 * index + 1] = u8x16::unpack_high(rows[index], rows[index + TILE / 2]);
+        mixed[2 * index] = u8x16::interleave_low(rows[index], rows[index + TILE / 2]);
+        mixed[2 * index + 1] = u8x16::interleave_high(rows[index], rows[index + TILE / 2]);
     }
     mixed
 }

@@ -96,7 +96,7 @@ mod tests {
     fn hard_decisions_have_an_llr_of_four() {
         for amplitude in [1, 45, 127] {
             let scale = LlrScale::estimate(&[amplitude, -amplitude].repeat(600));
-            assert_eq!(scale.level(40), amplitude.into());
+            assert_eq!(scale.level(40), i16::from(amplitude));
             assert_eq!(soft_input(-amplitude, scale.gain()), -16);
         }
         assert_eq!(soft_input(0, LlrScale::estimate(&[0; 36]).gain()), 0);
