@@ -39,7 +39,7 @@ impl LlrScale {
             clipped += u64::from(run_clipped);
         }
         let count = samples.len() as u64;
-        let scale = if 8 * clipped > count {
+        let scale = if 16 * clipped > count {
             // The moments say little now. The more samples share the peak, the lower its LLR:
             // down to 4, that of a hard decision near the decoders' thresholds.
             4096 * u64::from(peak) * count / (16 * count - 12 * clipped)
@@ -83,7 +83,7 @@ mod tests {
         let zeros = vec![0; code.codeword_bytes()];
         channel.transmit_i8(&zeros, 0, &mut samples).unwrap();
         let expected = channel.i8_amplitude() * channel.sigma().powi(2) / 2.0;
-        for limit in [127, 70, 45, 21] {
+        for limit in [127, 80, 70, 45, 21] {
             samples
                 .iter_mut()
                 .for_each(|y| *y = (*y).clamp(-limit, limit));
