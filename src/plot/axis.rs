@@ -53,7 +53,7 @@ impl Axis {
         let step = if self.logarithmic {
             (span / 14.0).ceil()
         } else {
-            round_step(span / 8.0)
+            round_step(span / 11.0)
         };
         // The margin keeps markers off the frame.
         let margin = if self.logarithmic { 0.0 } else { span * 0.01 };
@@ -157,8 +157,8 @@ mod tests {
     #[test]
     fn ticks_are_round_and_enclose_the_data() {
         assert_eq!(
-            labels(Axis::linear(""), &[4.02, 4.47]),
-            ["4.0", "4.1", "4.2", "4.3", "4.4", "4.5"]
+            labels(Axis::linear(""), &[4.02, 4.67]),
+            ["4.0", "4.1", "4.2", "4.3", "4.4", "4.5", "4.6", "4.7"]
         );
         assert_eq!(
             labels(Axis::log(""), &[0.02, 0.0, f64::NAN, 3.0]),

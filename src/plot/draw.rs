@@ -275,3 +275,36 @@ fn axis_label(label: &str) -> String {
 fn overlap(a: &[f64; 4], b: &[f64; 4]) -> f64 {
     (a[2].min(b[2]) - a[0].max(b[0])).max(0.0) * (a[3].min(b[3]) - a[1].max(b[1])).max(0.0)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plot::{Axis, Point};
+
+    #[test]
+    fn point_labels_keep_clear_of_a_neighbour() {
+        let point = |x, y, label: &str| Point {
+            label: label.into(),
+            ..Point::new(x, y)
+        };
+        let points = vec![
+            point(4.0, 0.02, "tpd"),
+            point(4.3, 1.2, "a < b"),
+            point(4.34, 1.2, "drsd"),
+            point(5.1, 4.0, "ibdd"),
+        ];
+        let mut chart = Chart::new("", Axis::linear("Eb/N0 (dB)"), Axis::log("Gb/s"));
+        chart.series.push(Series {
+            line: Line::None,
+            ..Series::new("", 0, points)
+        });
+        let marker_x = Panel::new(&chart, 540.0).place(4.3, 1.2).0;
+        let svg = figure(&[chart]);
+        let element = svg
+            .lines()
+            .find(|line| line.contains(">a &lt; b<"))
+            .unwrap();
+        let label_x: f64 = element.split('"').nth(1).unwrap().parse().unwrap();
+        assert!(label_x + 20.0 < marker_x, "{element}");
+    }
+}

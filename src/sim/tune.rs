@@ -151,7 +151,7 @@ impl Tuner<'_, '_> {
         Ok(ControlFlow::Break(()))
     }
 
-    /// The double steps get over a bump, or over a T that quantises to the same level.
+    /// The longer steps get over a bump, or over a T that quantises to the same level.
     fn neighbours(&self, (erasure, anchor): Place) -> impl Iterator<Item = Place> + use<> {
         let anchor_is_free = self.has_anchors() && !self.tuning.keep_anchor_threshold;
         [
@@ -161,6 +161,8 @@ impl Tuner<'_, '_> {
             (-1, 0),
             (2, 0),
             (-2, 0),
+            (3, 0),
+            (-3, 0),
             (1, 1),
             (-1, -1),
             (1, -1),

@@ -253,7 +253,8 @@ fn markdown(rows: &[Row]) -> String {
     format!(
         "# Fig. 2\n\n![Gains and best T](fig2.svg)\n\n\
          Gains in dB over `ibdd` at BER {TARGET_BER:e}, with 95% intervals and the default T and Ta. \
-         `ibdd` and `drsd` run {ITERATIONS} iterations, and `ideal` {IDEAL_ITERATIONS}.\n\n{}",
+         `ibdd` and `drsd` run {ITERATIONS} iterations, and `ideal` {IDEAL_ITERATIONS}. \
+         The search for the best T starts at the T used, and keeps it on a tie.\n\n{}",
         table(&header, lines)
     )
 }

@@ -92,6 +92,7 @@ impl Drop for Watch {
 pub fn status(outcome: Result<()>) -> Result<Status> {
     match outcome {
         Err(error) if matches!(error.downcast_ref(), Some(sim::Error::Cancelled)) => {
+            console::note("interrupted");
             Ok(Status::Interrupted)
         }
         other => other.map(|()| Status::Done),
