@@ -12,7 +12,9 @@ use crate::plot::{self, Axis, Chart, Series};
 
 /// A point with fewer frame errors is too vague to interpolate on.
 const LEAST_FRAME_ERRORS: u64 = 3;
-/// How far a curve may run on past the published one, in points.
+/// Distances start at BER 1e-2. Above it the curves are too flat to compare.
+const FIRST_DECADE: i32 = 2;
+/// How far a curve may run on past either end of the published one, in points.
 const MOST_EXTRA_POINTS: usize = 12;
 /// What `tpd` runs, since the paper does not say.
 const UNSTATED_ITERATIONS: u32 = 10;
@@ -96,7 +98,7 @@ fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comp
         .into_iter()
         .filter(|e| e.counts.frame_errors >= LEAST_FRAME_ERRORS);
     let ours: Vec<(f64, f64)> = usable.map(|e| (e.ebn0_db, e.ber)).collect();
-    let decades = 2..=(-runner.depth.lowest_ber.log10()).round() as i32;
+    let decades = FIRST_DECADE..=(-runner.depth.lowest_ber.log10()).round() as i32;
     let distances = decades.map(|decade| {
         let ber = 1.0 / 10f64.powi(decade);
         let (published_ebn0_db, ebn0_db) = (crossing(published.points, ber), crossing(&ours, ber));
@@ -154,6 +156,16 @@ fn measure(runner: &mut Runner, published: &Curve, settings: &Settings) -> Resul
     let [.., (before, _), (last, _)] = *published.points else {
         unreachable!("a curve has two points")
     };
+    // A decoder that is better than the paper's starts its fall before the first published point.
+    let (first, spacing) = (
+        published.points[0].0,
+        published.points[1].0 - published.points[0].0,
+    );
+    for step in 0..MOST_EXTRA_POINTS {
+        if run(first - step as f64 * spacing)?.ber > 10f64.powi(-FIRST_DECADE) {
+            break;
+        }
+    }
     let beyond = (1..=MOST_EXTRA_POINTS).map(|step| last + step as f64 * (last - before));
     let mut previous = None;
     for ebn0_db in published.points.iter().map(|point| point.0).chain(beyond) {
