@@ -1,5 +1,8 @@
 //! Bit planes, and the kernels that move whole planes.
 
+#[cfg(target_endian = "big")]
+compile_error!("drsd reads planes both as words and as bytes, and needs a little-endian target");
+
 mod combine;
 mod pack;
 mod plane;
@@ -7,7 +10,7 @@ mod quintets;
 mod transpose;
 
 pub(crate) use combine::Combiner;
-pub(crate) use pack::{Packer, modulate, pack_bytes, unpack_bytes};
+pub(crate) use pack::{Packer, byte_per_bit, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
 pub(crate) use quintets::{QUINTET_MAX, Quintets};
 pub(crate) use transpose::{transpose, transpose_strip};

@@ -17,7 +17,7 @@ impl Plane {
     pub fn new(n: usize) -> Self {
         let row_blocks = (n + 1).div_ceil(256);
         Self {
-            blocks: vec![Block::default(); 256 * row_blocks * row_blocks],
+            blocks: vec![Block::default(); 256 * row_blocks * row_blocks + 2],
             n,
             row_blocks,
         }

@@ -22,11 +22,6 @@ impl Quintets {
 
 impl Quintets<&mut [u8]> {
     #[inline(always)]
-    pub fn reborrow(&mut self) -> Quintets<&mut [u8]> {
-        Quintets(self.0)
-    }
-
-    #[inline(always)]
     pub fn get(&self, index: usize) -> u8 {
         let (byte, shift) = (5 * index / 8, 5 * index % 8);
         let pair = &self.0[byte..byte + 2];

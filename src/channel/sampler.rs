@@ -79,30 +79,38 @@ impl Sampler {
             }
             let cells = &*self.cells;
             let mut random = [Block::default(); BATCH / 16];
+            let mut drawn_levels = [0; BATCH];
             for batch in samples.chunks_mut(BATCH) {
                 for block in &mut random {
                     *block = lanes.next().block();
                 }
-                let drawn: &[u16] = bytemuck::cast_slice(&random);
-                for (sample, &cell) in batch.iter_mut().zip(drawn) {
-                    *sample = cells[usize::from(cell)];
-                }
-                let mut settle = |sample: &mut i8, cell: u16| {
-                    let rest = generator.next_u64() >> CELL_BITS;
-                    *sample = self.level(u64::from(cell) << (64 - CELL_BITS) | rest);
-                };
-                for (group, cells) in batch.chunks_mut(64).zip(drawn.chunks(64)) {
-                    if group
-                        .iter()
-                        .fold(false, |any, &sample| any | (sample == SHARED))
-                    {
-                        for (sample, &cell) in group.iter_mut().zip(cells) {
-                            if *sample == SHARED {
-                                settle(sample, cell);
-                            }
-                        }
+                let drawn: &[u16; BATCH] = bytemuck::cast_ref(&random);
+                for (levels, drawn) in drawn_levels
+                    .as_chunks_mut::<16>()
+                    .0
+                    .iter_mut()
+                    .zip(drawn.as_chunks::<16>().0)
+                {
+                    for (level, &cell) in levels.iter_mut().zip(drawn) {
+                        *level = cells[usize::from(cell)];
                     }
                 }
+                let mut shared = [0; BATCH / 32];
+                let mut groups = 0u32;
+                for (group, levels) in drawn_levels.as_chunks::<32>().0.iter().enumerate() {
+                    shared[group] = !simd.within(levels, 127);
+                    groups |= u32::from(shared[group] != 0) << group;
+                }
+                while groups != 0 {
+                    let group = groups.trailing_zeros() as usize;
+                    let index = 32 * group + shared[group].trailing_zeros() as usize;
+                    let rest = generator.next_u64() >> CELL_BITS;
+                    drawn_levels[index] =
+                        self.level(u64::from(drawn[index]) << (64 - CELL_BITS) | rest);
+                    shared[group] &= shared[group] - 1;
+                    groups ^= u32::from(shared[group] == 0) << group;
+                }
+                batch.copy_from_slice(&drawn_levels[..batch.len()]);
             }
         });
     }

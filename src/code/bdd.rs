@@ -38,7 +38,7 @@ pub(crate) struct Corrections {
 impl Corrections {
     /// Room for the results of `trials` trials.
     pub fn new(trials: usize) -> Self {
-        let list = || vec![0; trials];
+        let list = || vec![0; trials + BATCH];
         Self {
             len: 0,
             tags: list(),
@@ -49,7 +49,10 @@ impl Corrections {
 
     #[inline(always)]
     pub fn view<const T: usize>(&self) -> View<'_, T> {
-        let positions = std::array::from_fn(|slot| &self.positions[slot][..self.len]);
+        let mut positions: [&[u16]; T] = [&[]; T];
+        for (slot, list) in positions.iter_mut().zip(&self.positions) {
+            *slot = &list[..self.len];
+        }
         View {
             tags: &self.tags[..self.len],
             positions,
@@ -90,6 +93,8 @@ pub(crate) struct Bdd {
     pub columns: [u64; POSITIONS],
     /// Bit `j` of every column's syndrome, as a sum of a plane's rows.
     pub checks: Combiner,
+    /// The syndrome's bit for the overall parity, or 0 if the code has none.
+    pub parity: u64,
     method: Method,
 }
 
@@ -102,11 +107,12 @@ impl Bdd {
         } else {
             (FIELD_BITS as usize, SYNDROME_BITS - 1)
         };
+        let parity = u64::from(code.has_even_weight()) << parity_bit;
         let mut columns = [0; POSITIONS];
         let mut positions = [SHORTENED; MAX_SIZE];
         positions[0] = n as u16;
         for (position, column) in columns[..n].iter_mut().enumerate() {
-            *column = u64::from(code.has_even_weight()) << parity_bit;
+            *column = parity;
             let Some(degree) = code.degree(position) else {
                 continue;
             };
@@ -129,6 +135,7 @@ impl Bdd {
             n,
             columns,
             checks: Combiner::new(&columns[..n]),
+            parity,
             method,
         }
     }
@@ -159,15 +166,19 @@ fn pair_table(columns: &[u64]) -> Box<[u16; 1 << TABLE_BITS]> {
 #[inline(always)]
 fn look_up(table: &[u16; 1 << TABLE_BITS], none: u16, trials: &[u64], out: &mut Corrections) {
     let [firsts, seconds, ..] = &mut out.positions;
-    let (tags, entries) = (&mut out.tags[..trials.len()], &mut firsts[..trials.len()]);
     let mut len = 0;
-    for &trial in trials {
-        let entry = table[trial as usize % (1 << TABLE_BITS)];
-        tags[len] = (trial >> TAG_SHIFT) as u16;
-        entries[len] = entry;
-        len += usize::from(entry != FAILURE);
+    for batch in trials.chunks(BATCH) {
+        // An index within a batch needs no bounds check.
+        let (tags, entries) = (&mut out.tags[len..][..BATCH], &mut firsts[len..][..BATCH]);
+        let mut found = 0;
+        for &trial in batch {
+            let entry = table[trial as usize % (1 << TABLE_BITS)];
+            (tags[found % BATCH], entries[found % BATCH]) = ((trial >> TAG_SHIFT) as u16, entry);
+            found += usize::from(entry != FAILURE);
+        }
+        len += found;
     }
-    for (entry, second) in entries[..len].iter_mut().zip(seconds) {
+    for (entry, second) in firsts[..len.next_multiple_of(32)].iter_mut().zip(seconds) {
         let (low, high) = (*entry & 0xff, *entry >> 8);
         *second = if high > low { high } else { none };
         *entry = if high >= low { low } else { none };

@@ -56,8 +56,8 @@ impl Decoder {
         let rules = Rules::new(code, config)?;
         let simd = AnySimd::select(config.backend)?;
         let machine = match simd {
-            Some(simd) => engine::build(&rules, simd)?,
-            None => reference::build(&rules)?,
+            Some(simd) => engine::build(&rules, simd),
+            None => reference::build(&rules),
         };
         let front = FrontEnd::new(&rules, simd);
         Ok(Self {

@@ -1,100 +1,107 @@
 //! Picks each line's best candidate. It knows lines and positions, not the frame's shape.
 
+use super::sweep::fit;
 use crate::code::bdd::{POSITIONS, View};
 
 /// A tag is a line in this many bits, under the number of a fill.
 pub(super) const LINE_BITS: u32 = 10;
 
-/// The result that a line would take.
+const FILL_SHIFT: u32 = 44;
+const TOP_SHIFT: u32 = 50;
+
+/// The result that a line would take: from the top, its line, its fill and the positions that
+/// BDD flips. While candidates compete, their cost stands in place of the line.
 #[derive(Clone, Copy)]
-pub(super) struct Winner<const T: usize> {
-    line: u16,
-    /// Which fill of the erasures it starts from.
-    pub fill: u8,
-    /// Bit `i` is set where `positions[i]` is a real position, and is not erased.
-    flips: u8,
-    positions: [u16; T],
-}
+pub(super) struct Winner<const T: usize, const NARROW: bool>(u64);
 
-impl<const T: usize> Winner<T> {
+impl<const T: usize, const NARROW: bool> Winner<T, NARROW> {
+    const POSITION_BITS: usize = if NARROW { 8 } else { 11 };
+
     #[inline(always)]
-    pub fn line(&self) -> usize {
-        usize::from(self.line) % (1 << LINE_BITS)
+    pub fn line(self) -> usize {
+        fit::<NARROW>((self.0 >> TOP_SHIFT) as usize % (1 << LINE_BITS))
     }
 
     #[inline(always)]
-    pub fn positions(&self) -> [usize; T] {
-        std::array::from_fn(|slot| self.positions[slot].into())
+    pub fn fill(self) -> u8 {
+        (self.0 >> FILL_SHIFT) as u8 % (1 << (TOP_SHIFT - FILL_SHIFT))
     }
 
     #[inline(always)]
-    pub fn flips(&self, slot: usize) -> bool {
-        self.flips >> slot & 1 == 1
-    }
-}
-
-pub(super) struct Choice<const T: usize> {
-    /// For each line the least of cost, fill, candidate and flips, packed in that order.
-    best: Box<[u64; POSITIONS]>,
-    winners: Vec<Winner<T>>,
-}
-
-impl<const T: usize> Choice<T> {
-    pub fn new(lines: usize) -> Self {
-        let nobody = Winner {
-            line: 0,
-            fill: 0,
-            flips: 0,
-            positions: [0; T],
-        };
-        Self {
-            best: Box::new([u64::MAX; POSITIONS]),
-            winners: vec![nobody; lines + 1],
+    pub fn positions(self) -> [usize; T] {
+        let mut positions = [0; T];
+        for (slot, position) in positions.iter_mut().enumerate() {
+            *position =
+                (self.0 >> (Self::POSITION_BITS * slot)) as usize % (1 << Self::POSITION_BITS);
         }
+        positions
+    }
+}
+
+pub(super) struct Choice {
+    /// By line: the best candidate so far, or all ones.
+    best: [u64; POSITIONS],
+    winners: [u64; POSITIONS],
+}
+
+/// The winners of a half-iteration, one at most for each line.
+pub(super) struct Winners<'a, const T: usize, const NARROW: bool>(&'a mut [u64]);
+
+impl Choice {
+    pub fn new() -> Box<Self> {
+        Box::new(Self {
+            best: [u64::MAX; POSITIONS],
+            winners: [0; POSITIONS],
+        })
     }
 
-    /// For each line the candidate that flips the fewest unerased bits. The earlier fill wins a
-    /// tie; as fills are random, so is that.
+    /// For each line the candidate of the least `cost(line, fill, positions)`, which is below
+    /// 2¹⁴. The lower fill wins a tie.
     #[inline(always)]
-    pub fn nearest(
+    pub fn cheapest<const T: usize, const NARROW: bool>(
         &mut self,
         candidates: View<T>,
-        is_erased: impl Fn(usize, usize) -> bool,
-    ) -> &mut [Winner<T>] {
-        let (best, winners) = (&mut *self.best, &mut self.winners[..]);
+        cost: impl Fn(usize, usize, [usize; T]) -> u64,
+    ) -> Winners<'_, T, NARROW> {
+        let Self { best, winners } = self;
         let mut count = 0;
         for (index, &tag) in candidates.tags.iter().enumerate() {
-            let line = usize::from(tag) % (1 << LINE_BITS);
-            let mut key = u64::from(tag) << 32 | (index as u64) << 8;
-            for (slot, position) in candidates.positions(index).into_iter().enumerate() {
-                key += u64::from(!is_erased(line, position)) * (1 << 48 | 1 << slot);
+            let fill = usize::from(tag) >> LINE_BITS;
+            let line = fit::<NARROW>(usize::from(tag) % (1 << LINE_BITS));
+            let (mut key, mut positions) =
+                ((fill as u64) << FILL_SHIFT, candidates.positions(index));
+            for (slot, position) in positions.iter_mut().enumerate() {
+                *position = fit::<NARROW>(*position);
+                key |= (*position as u64) << (Winner::<T, NARROW>::POSITION_BITS * slot);
             }
-            winners[count].line = line as u16;
-            count += usize::from(best[line] == u64::MAX);
-            best[line] = best[line].min(key);
+            let rival = best[line];
+            best[line] = rival.min(key | cost(line, fill, positions) << TOP_SHIFT);
+            winners[fit::<NARROW>(count)] = line as u64;
+            count += usize::from(rival == u64::MAX);
         }
         for winner in &mut winners[..count] {
-            let key = std::mem::replace(&mut best[winner.line()], u64::MAX);
-            winner.fill = ((key >> 32) as u16 >> LINE_BITS) as u8;
-            winner.flips = key as u8;
-            let positions = candidates.positions((key as u32 >> 8) as usize);
-            winner.positions = std::array::from_fn(|slot| positions[slot] as u16);
+            let key = std::mem::replace(&mut best[fit::<NARROW>(*winner as usize)], u64::MAX);
+            *winner = (*winner << TOP_SHIFT) | (key % (1 << TOP_SHIFT));
         }
-        &mut winners[..count]
+        Winners(&mut winners[..count])
     }
 }
 
-/// Keeps the winners that `admit` lets through, without a branch.
-#[inline(always)]
-pub(super) fn retain<const T: usize>(
-    winners: &mut [Winner<T>],
-    mut admit: impl FnMut(&Winner<T>) -> bool,
-) -> &[Winner<T>] {
-    let mut kept = 0;
-    for index in 0..winners.len() {
-        let winner = winners[index];
-        winners[kept] = winner;
-        kept += usize::from(admit(&winner));
+impl<const T: usize, const NARROW: bool> Winners<'_, T, NARROW> {
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Winner<T, NARROW>> {
+        self.0.iter().map(|&winner| Winner(winner))
     }
-    &winners[..kept]
+
+    /// Keeps those that `admit` lets through, without a branch.
+    #[inline(always)]
+    pub fn retain(&mut self, mut admit: impl FnMut(Winner<T, NARROW>) -> bool) {
+        let (winners, mut kept) = (std::mem::take(&mut self.0), 0);
+        for index in 0..winners.len() {
+            let winner = winners[index];
+            winners[kept] = winner;
+            kept += usize::from(admit(Winner(winner)));
+        }
+        self.0 = &mut winners[..kept];
+    }
 }

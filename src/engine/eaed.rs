@@ -1,12 +1,14 @@
 //! Error-and-erasure decoding: `eaed`, and with a check on each result `ideal` and `drsd`.
 
-use super::choice::{Choice, LINE_BITS, Winner, retain};
+use super::choice::{Choice, Winners};
 use super::erasures::Erasures;
+use super::fills::Fills;
 use super::genie::Genie;
 use super::grid::Grid;
 use super::scores::Scores;
+use super::sweep::{Bits, NARROW_LIMIT, sweep};
 use crate::Algorithm;
-use crate::code::bdd::{Corrections, POSITIONS, SYNDROME_BITS, TAG_SHIFT};
+use crate::code::bdd::Corrections;
 use crate::rules::random::Patterns;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::{Simd, kernel};
@@ -18,45 +20,12 @@ enum Check {
     Anchors(Scores),
 }
 
-/// What one half-iteration knows of each line or position.
-struct Tables {
-    /// By position: the fill pattern.
-    pattern: [u8; POSITIONS],
-    /// By position: what an erasure adds to [`Self::sums`].
-    terms: [[u64; 2]; POSITIONS],
-    /// By line: the syndrome of the pattern on its erasures, and that of all its erasures, with
-    /// their count above it.
-    sums: [[u64; 2]; POSITIONS],
-    /// By line: 1 if it is an erasure-free codeword.
-    clean: [u8; POSITIONS],
-    /// By line: 1 more than the fill that was accepted, or 0.
-    verdicts: [u8; POSITIONS],
-}
-
 /// Rows and columns each have their own, so that none of it changes cores in a pipeline.
-struct Scratch<const T: usize> {
-    tables: Box<Tables>,
+struct Side {
+    fills: Box<Fills>,
     trials: Vec<u64>,
     corrections: Corrections,
-    choice: Choice<T>,
-}
-
-impl<const T: usize> Scratch<T> {
-    fn new(n: usize) -> Self {
-        let tables = Tables {
-            pattern: [0; POSITIONS],
-            terms: [[0; 2]; POSITIONS],
-            sums: [[0; 2]; POSITIONS],
-            clean: [0; POSITIONS],
-            verdicts: [0; POSITIONS],
-        };
-        Self {
-            tables: Box::new(tables),
-            trials: vec![0; 2 * n],
-            corrections: Corrections::new(2 * n),
-            choice: Choice::new(n),
-        }
-    }
+    choice: Box<Choice>,
 }
 
 pub(super) struct Eaed<S, const T: usize> {
@@ -64,7 +33,7 @@ pub(super) struct Eaed<S, const T: usize> {
     grid: Grid<S>,
     erasures: Erasures,
     check: Check,
-    scratch: [Scratch<T>; 2],
+    sides: [Side; 2],
 }
 
 impl<S: Simd, const T: usize> Eaed<S, T> {
@@ -76,159 +45,115 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
             erasures: Erasures::new(n),
             check: match rules.algorithm() {
                 Algorithm::Ideal => Check::Genie(Box::new(Genie::new(n))),
-                Algorithm::Drsd => Check::Anchors(Scores::new(n)),
+                Algorithm::Drsd => Check::Anchors(Scores::new(n, T)),
                 _ => Check::None,
             },
-            scratch: [Scratch::new(n), Scratch::new(n)],
+            sides: [ROWS, COLUMNS].map(|_| Side {
+                fills: bytemuck::zeroed_box(),
+                trials: vec![0; 2 * n],
+                corrections: Corrections::new(2 * n),
+                choice: Choice::new(),
+            }),
         }
     }
 
-    /// Sums each line's erasures under a fresh pattern.
-    fn sum_erasures<const AXIS: usize>(&mut self, patterns: Patterns) {
-        kernel!(self.grid.simd, {
-            let (n, checks) = (self.grid.n(), &self.grid.code.bdd().columns);
-            let Tables {
-                pattern,
-                terms,
-                sums,
-                ..
-            } = &mut *self.scratch[AXIS].tables;
-            for (word, bits) in pattern.as_chunks_mut::<64>().0[..n.div_ceil(64)]
-                .iter_mut()
-                .enumerate()
-            {
-                let word = patterns.word(0, word);
-                *bits = std::array::from_fn(|bit| (word >> bit & 1) as u8);
-            }
-            for ((term, &check), &bit) in terms[..n].iter_mut().zip(checks).zip(&*pattern) {
-                *term = [check & u64::from(bit).wrapping_neg(), check];
-            }
-            sums[..n].fill([0; 2]);
-            for cell in self.erasures.cells() {
-                let term = terms[usize::from(cell[1 - AXIS])];
-                let sum = &mut sums[usize::from(cell[AXIS])];
-                let next = wide::u64x2::from(*sum) ^ wide::u64x2::from(term);
-                *sum = (next + wide::u64x2::from([0, 1 << SYNDROME_BITS])).to_array();
-            }
-        });
-    }
-
-    /// Two trials for a line with fewer than d erasures, or one if it has none but is no codeword.
-    fn make_trials<const AXIS: usize>(&mut self) -> usize {
-        kernel!(self.grid.simd, {
-            let Scratch { tables, trials, .. } = &mut self.scratch[AXIS];
-            let (Tables { sums, clean, .. }, trials) = (&mut **tables, &mut trials[..]);
-            let too_many = (self.grid.code.distance() as u64) << SYNDROME_BITS;
-            let mut count = 0;
-            for (line, &syndrome) in self.grid.syndromes[AXIS][..self.grid.n()]
-                .iter()
-                .enumerate()
-            {
-                let [fill, all] = sums[line];
-                let first = syndrome ^ fill ^ (line as u64) << TAG_SHIFT;
-                let second = first ^ all ^ 1 << (TAG_SHIFT + LINE_BITS);
-                trials[count..count + 2].copy_from_slice(&[first, second]);
-                let dirty = syndrome | all != 0;
-                clean[line] = u8::from(!dirty);
-                count += (usize::from(dirty) + usize::from(all != 0)) * usize::from(all < too_many);
-            }
-            count
-        })
-    }
-
-    fn half<const AXIS: usize>(&mut self, frame: &Frame, half: u32) {
-        let (simd, n) = (self.grid.simd, self.grid.n());
-        let has_erasures = !self.erasures.cells().is_empty();
-        let count = if has_erasures {
-            self.sum_erasures::<AXIS>(Patterns::new(self.rules.config.seed, frame.index, half));
-            self.make_trials::<AXIS>()
-        } else {
-            let Scratch { tables, trials, .. } = &mut self.scratch[AXIS];
-            kernel!(simd, {
-                for (clean, &syndrome) in
-                    tables.clean[..n].iter_mut().zip(&self.grid.syndromes[AXIS])
-                {
-                    *clean = u8::from(syndrome == 0);
-                }
-            });
-            self.grid.dirty_lines(AXIS, trials)
-        };
-
-        let Scratch {
-            tables,
+    fn half<const AXIS: usize, const NARROW: bool>(&mut self, frame: &Frame, half: u32) {
+        let Self {
+            rules,
+            grid,
+            erasures,
+            check,
+            sides,
+        } = self;
+        let Side {
+            fills,
             trials,
             corrections,
             choice,
-        } = &mut self.scratch[AXIS];
-        self.grid
-            .code
+        } = &mut sides[AXIS];
+        let simd = grid.simd;
+        let count = if erasures.cells().is_empty() {
+            grid.mark_codewords(AXIS, &mut fills.clean);
+            grid.dirty_lines(AXIS, trials)
+        } else {
+            let patterns = Patterns::new(rules.config.seed, frame.index, half);
+            fills.sum::<S, AXIS, NARROW>(grid, erasures, patterns);
+            fills.trials(grid, AXIS, erasures, trials)
+        };
+        grid.code
             .bdd()
             .decode::<S, T>(simd, &trials[..count], corrections);
-        let erasures = &mut self.erasures;
-        let winners = simd.run(
-            #[inline(always)]
-            || {
-                let choice = choice;
-                choice.nearest(corrections.view::<T>(), erasures.test::<AXIS>())
-            },
-        );
-        let accepted: &[Winner<T>] = match (&mut self.check, self.rules.anchor_threshold(half)) {
-            (Check::Genie(genie), _) => retain(winners, |winner| genie.admit::<AXIS, T>(winner)),
-            (Check::Anchors(scores), Some(threshold)) => kernel!(simd, {
-                let winners = winners;
-                scores.reward(AXIS, &tables.clean[..n]);
-                let mut scores = scores.open(frame);
-                retain(
-                    winners,
-                    #[inline(always)]
-                    |winner| scores.admit::<AXIS, T>(winner, threshold),
+        let erased = Bits::<_, AXIS, NARROW>::of(&erasures.plane);
+        let is_flip = move |line, position| !erased.get(line, position);
+        let mut winners = nearest::<S, T, NARROW>(simd, choice, corrections, is_flip);
+        match (check, rules.anchor_threshold(half)) {
+            (Check::Genie(genie), _) => winners.retain(|winner| {
+                let line = winner.line();
+                genie.admit::<AXIS>(
+                    line,
+                    winner
+                        .positions()
+                        .into_iter()
+                        .filter(|&position| is_flip(line, position)),
                 )
             }),
-            _ => winners,
-        };
-
-        kernel!(simd, {
-            let Tables {
-                pattern, verdicts, ..
-            } = &mut **tables;
-            let mut lines = self.grid.lines::<AXIS>();
-            verdicts[..n].fill(0);
-            for winner in accepted {
-                lines.correct(winner.line(), winner.positions());
-                verdicts[winner.line()] = winner.fill + 1;
+            (Check::Anchors(scores), Some(threshold)) => {
+                scores.reward(simd, AXIS, &fills.clean);
+                scores.admit::<S, AXIS, NARROW, T>(simd, frame, &mut winners, is_flip, threshold);
             }
-            erasures.resolve(
-                &mut lines,
-                |line| verdicts[line] != 0,
-                |line, position| u64::from(pattern[position] ^ verdicts[line] >> 1),
-            );
-        });
+            _ => {}
+        }
+        fills.apply::<S, AXIS, NARROW, T>(grid, erasures, &winners);
     }
+}
+
+/// For each line the candidate that flips the fewest unerased bits. As fills are random, so is
+/// the winner of a tie.
+fn nearest<'a, S: Simd, const T: usize, const NARROW: bool>(
+    simd: S,
+    choice: &'a mut Choice,
+    candidates: &Corrections,
+    is_flip: impl Fn(usize, usize) -> bool + Copy,
+) -> Winners<'a, T, NARROW> {
+    kernel!(simd, {
+        let (choice, is_flip) = (choice, is_flip);
+        choice.cheapest(
+            candidates.view(),
+            #[inline(always)]
+            |line, _, positions| {
+                let mut distance = 0;
+                for position in positions {
+                    distance += u64::from(is_flip(line, position));
+                }
+                distance
+            },
+        )
+    })
 }
 
 impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
     fn start(&mut self, frame: &Frame) {
-        let simd = self.grid.simd;
-        self.grid.load(
-            frame.samples,
-            Some((&mut self.erasures.plane, frame.levels.erasure_level)),
-        );
-        kernel!(simd, self.erasures.list());
-        match &mut self.check {
+        let Self {
+            grid,
+            erasures,
+            check,
+            ..
+        } = self;
+        erasures.load(grid, frame);
+        if grid.n() <= NARROW_LIMIT {
+            erasures.count::<true>()
+        } else {
+            erasures.count::<false>()
+        }
+        match check {
             Check::None => {}
-            Check::Genie(genie) => {
-                genie.start(simd, frame.sent, &self.grid.bits, &self.erasures.plane)
-            }
-            Check::Anchors(scores) => kernel!(simd, scores.start(frame)),
+            Check::Genie(genie) => genie.start(grid.simd, frame.sent, &grid.bits, &erasures.plane),
+            Check::Anchors(scores) => scores.start(grid.simd, frame),
         }
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
-        if half.is_multiple_of(2) {
-            self.half::<ROWS>(frame, half)
-        } else {
-            self.half::<COLUMNS>(frame, half)
-        }
+        sweep!(self.half(frame, half), half);
     }
 
     fn is_codeword(&self) -> bool {
@@ -244,7 +169,7 @@ impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
             bits: self.grid.bits.to_bytes(),
             erasures: self.erasures.plane.to_bytes(),
             scores: match &mut self.check {
-                Check::Anchors(scores) => scores.open(frame).to_bytes(),
+                Check::Anchors(scores) => scores.bytes(frame),
                 _ => Vec::new(),
             },
         }

@@ -1,7 +1,6 @@
 //! The genie of `ideal`, which knows the codeword that was sent.
 
-use super::cell;
-use super::choice::Winner;
+use super::sweep::cell;
 use crate::bits::{Packer, Plane};
 use crate::rules::{COLUMNS, ROWS};
 use crate::simd::Simd;
@@ -45,11 +44,12 @@ impl Genie {
         }
     }
 
-    pub fn admit<const AXIS: usize, const T: usize>(&mut self, winner: &Winner<T>) -> bool {
-        let (line, positions) = (winner.line(), winner.positions());
-        let flipped = (0..T)
-            .filter(|&slot| winner.flips(slot))
-            .map(|slot| positions[slot]);
+    /// Whether flipping these unerased positions gives `line` the word that was sent.
+    pub fn admit<const AXIS: usize>(
+        &mut self,
+        line: usize,
+        flipped: impl Iterator<Item = usize> + Clone,
+    ) -> bool {
         // A crossing line that was accepted has no errors left, here or anywhere.
         let is_wrong = |position| {
             let (row, column) = cell::<AXIS>(line, position);

@@ -1,8 +1,9 @@
 //! A frame's hard bits, with the syndrome of every line kept up to date.
 
-use super::{cell, front};
+use super::front;
+use super::sweep::{Bits, fit};
 use crate::Code;
-use crate::bits::{Packer, Plane, transpose, transpose_strip};
+use crate::bits::{Packer, Plane, byte_per_bit, transpose, transpose_strip};
 use crate::code::bdd::{POSITIONS, TAG_SHIFT};
 use crate::rules::{COLUMNS, ROWS};
 use crate::simd::{Block, Simd, Vector, kernel};
@@ -72,17 +73,41 @@ impl<S: Simd> Grid<S> {
             .all(|syndromes| syndromes[..self.n()].chunks(32).all(is_zero))
     }
 
+    /// Writes 1 for each line that is a codeword and 0 for the others, and counts the former.
+    pub fn mark_codewords(&self, axis: usize, marks: &mut [u8; POSITIONS]) -> usize {
+        let n = self.n();
+        kernel!(self.simd, {
+            let mut count = 0;
+            for (group, marks) in marks.as_chunks_mut().0[..n.div_ceil(64)]
+                .iter_mut()
+                .enumerate()
+            {
+                let dirty = self.dirty_group(axis, group);
+                *marks = byte_per_bit(!dirty);
+                count += dirty.count_ones() as usize;
+            }
+            n - count
+        })
+    }
+
+    /// One bit for each of 64 lines, set if it is no codeword.
+    #[inline(always)]
+    pub fn dirty_group(&self, axis: usize, group: usize) -> u64 {
+        let syndromes = &self.syndromes[axis].as_chunks::<64>().0[group];
+        let mut dirty = u64::MAX;
+        for (index, four) in syndromes.as_chunks::<4>().0.iter().enumerate() {
+            dirty ^= u64::from(self.simd.load(four).zero_lanes()) << (4 * index);
+        }
+        dirty
+    }
+
     /// Writes a trial, tagged with its line, for each line that is no codeword, and counts them.
     pub fn dirty_lines(&self, axis: usize, trials: &mut [u64]) -> usize {
-        let simd = self.simd;
-        kernel!(simd, {
+        kernel!(self.simd, {
             let groups = self.syndromes[axis].as_chunks::<64>().0;
             let mut count = 0;
             for (group, syndromes) in groups[..self.n().div_ceil(64)].iter().enumerate() {
-                let mut dirty = u64::MAX;
-                for (index, four) in syndromes.as_chunks::<4>().0.iter().enumerate() {
-                    dirty ^= u64::from(simd.load(four).zero_lanes()) << (4 * index);
-                }
+                let mut dirty = self.dirty_group(axis, group);
                 while dirty != 0 {
                     let bit = dirty.trailing_zeros() as usize;
                     trials[count] = syndromes[bit] | ((64 * group + bit) as u64) << TAG_SHIFT;
@@ -96,23 +121,20 @@ impl<S: Simd> Grid<S> {
 
     /// Opens the rows or the columns for changes.
     #[inline(always)]
-    pub fn lines<const AXIS: usize>(&mut self) -> Lines<'_, AXIS> {
-        let (n, row_words) = (self.n(), self.bits.row_words());
-        let [rows, columns] = &mut *self.syndromes;
-        let (own, crossing) = if AXIS == ROWS {
-            (rows, columns)
-        } else {
-            (columns, rows)
-        };
-        let checks = &self.code.bdd().columns;
+    pub fn sweep<const AXIS: usize, const NARROW: bool>(&mut self) -> Lines<'_, AXIS, NARROW> {
+        let (n, checks) = (self.n(), &self.code.bdd().columns);
         Lines {
             n,
-            row_words,
-            words: self.bits.words_mut(),
-            own,
-            crossing,
+            bits: Bits::of_mut(&mut self.bits),
+            syndromes: &mut self.syndromes,
             checks,
         }
+    }
+
+    /// [`Self::sweep`], for any n.
+    #[inline(always)]
+    pub fn lines<const AXIS: usize>(&mut self) -> Lines<'_, AXIS> {
+        self.sweep()
     }
 
     pub fn finish(&mut self, message: &mut [u8]) -> u32 {
@@ -122,37 +144,35 @@ impl<S: Simd> Grid<S> {
 }
 
 /// The lines of one half-iteration.
-pub(super) struct Lines<'a, const AXIS: usize> {
+pub(super) struct Lines<'a, const AXIS: usize, const NARROW: bool = false> {
     n: usize,
-    row_words: usize,
-    words: &'a mut [u64],
-    own: &'a mut [u64; POSITIONS],
-    crossing: &'a mut [u64; POSITIONS],
+    bits: Bits<&'a mut [u64], AXIS, NARROW>,
+    syndromes: &'a mut [[u64; POSITIONS]; 2],
     checks: &'a [u64; POSITIONS],
 }
 
-impl<const AXIS: usize> Lines<'_, AXIS> {
+impl<const AXIS: usize, const NARROW: bool> Lines<'_, AXIS, NARROW> {
     /// Flips a bit if `flip` is 1. It updates the crossing line's syndrome, not the line's own.
     #[inline(always)]
     pub fn flip_if(&mut self, line: usize, position: usize, flip: u64) {
-        let (row, column) = cell::<AXIS>(line, position);
-        self.crossing[position] ^= self.checks[line] & flip.wrapping_neg();
-        self.words[row * self.row_words + column / 64] ^= flip << (column % 64);
+        let check = self.checks[fit::<NARROW>(line)];
+        self.syndromes[1 - AXIS][fit::<NARROW>(position)] ^= check & flip.wrapping_neg();
+        self.bits.flip_if(line, position, flip);
     }
 
     /// Flips the positions that make `line` a codeword. Position n stands for none.
     #[inline(always)]
     pub fn correct<const T: usize>(&mut self, line: usize, positions: [usize; T]) {
-        self.own[line] = 0;
         for position in positions {
             self.flip_if(line, position, 1);
         }
+        self.syndromes[AXIS][fit::<NARROW>(line)] = 0;
     }
 }
 
-impl<const AXIS: usize> Drop for Lines<'_, AXIS> {
+impl<const AXIS: usize, const NARROW: bool> Drop for Lines<'_, AXIS, NARROW> {
     #[inline(always)]
     fn drop(&mut self) {
-        self.crossing[self.n] = 0;
+        self.syndromes[1 - AXIS][self.n] = 0;
     }
 }

@@ -1,8 +1,9 @@
 //! `ibdd`: bounded-distance decoding of each line's hard bits.
 
 use super::grid::Grid;
+use super::sweep::sweep;
 use crate::code::bdd::Corrections;
-use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::rules::{Frame, Machine, Rules, State};
 use crate::simd::{Simd, kernel};
 
 pub(super) struct Ibdd<S, const T: usize> {
@@ -21,7 +22,7 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
         }
     }
 
-    fn half<const AXIS: usize>(&mut self) {
+    fn half<const AXIS: usize, const NARROW: bool>(&mut self) {
         let simd = self.grid.simd;
         let count = self.grid.dirty_lines(AXIS, &mut self.trials);
         self.grid
@@ -29,8 +30,10 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
             .bdd()
             .decode::<S, T>(simd, &self.trials[..count], &mut self.corrections);
         kernel!(simd, {
-            let (mut lines, corrections) =
-                (self.grid.lines::<AXIS>(), self.corrections.view::<T>());
+            let (mut lines, corrections) = (
+                self.grid.sweep::<AXIS, NARROW>(),
+                self.corrections.view::<T>(),
+            );
             for (index, &line) in corrections.tags.iter().enumerate() {
                 lines.correct(line.into(), corrections.positions(index));
             }
@@ -44,11 +47,7 @@ impl<S: Simd, const T: usize> Machine for Ibdd<S, T> {
     }
 
     fn step(&mut self, _: &Frame, half: u32) {
-        if half.is_multiple_of(2) {
-            self.half::<ROWS>()
-        } else {
-            self.half::<COLUMNS>()
-        }
+        sweep!(self.half(), half);
     }
 
     fn is_codeword(&self) -> bool {

@@ -8,31 +8,27 @@ mod bytes;
 mod choice;
 mod eaed;
 mod erasures;
+mod fills;
 pub(crate) mod front;
 mod genie;
 mod grid;
 mod ibdd;
 mod ibdd_sr;
+mod list;
+mod list_trials;
 mod sabm;
 mod scores;
+mod sweep;
 mod tpd;
 mod tpd_chase;
+mod weak;
 
-use crate::rules::{Machine, ROWS, Rules};
+use crate::Algorithm;
+use crate::rules::{Machine, Rules};
 use crate::simd::{AnySimd, Simd, dispatch};
-use crate::{Algorithm, Error};
+use sweep::cell;
 
-/// The row and column of `position` on `line`, where `AXIS` says which kind the line is.
-#[inline(always)]
-fn cell<const AXIS: usize>(line: usize, position: usize) -> (usize, usize) {
-    if AXIS == ROWS {
-        (line, position)
-    } else {
-        (position, line)
-    }
-}
-
-pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Result<Box<dyn Machine>, Error> {
+pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
     dispatch!(simd, simd => match rules.code.t() {
         1 => build_for::<_, 1>(rules, simd),
         2 => build_for::<_, 2>(rules, simd),
@@ -41,20 +37,15 @@ pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Result<Box<dyn Machine>, Er
     })
 }
 
-fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Result<Box<dyn Machine>, Error> {
-    Ok(match rules.algorithm() {
+fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn Machine> {
+    match rules.algorithm() {
         Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),
         Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::<S, T>::new(rules, simd)),
         Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::<S, T>::new(rules, simd)),
         Algorithm::Tpd => Box::new(tpd::Tpd::<S, T>::new(rules, simd)),
+        Algorithm::DrsdList => Box::new(list::List::<S, T>::new(rules, simd)),
         Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
             Box::new(eaed::Eaed::<S, T>::new(rules, simd))
         }
-        other => {
-            return Err(Error::setting(
-                "decoder",
-                format!("{other} is not built yet"),
-            ));
-        }
-    })
+    }
 }

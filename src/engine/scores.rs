@@ -7,196 +7,180 @@
 //! So a score is `min(31, field − bias + its row's counter + its column's)`. In the rare case that
 //! a field would go below zero, all that was put off is settled into the fields.
 
-use super::cell;
-use super::choice::Winner;
+use super::choice::Winners;
+use super::sweep::{Cell, cell};
 use crate::bits::{QUINTET_MAX, Quintets};
 use crate::code::bdd::POSITIONS;
 use crate::rules::{COLUMNS, Frame, MAX_SCORE, ROWS};
+use crate::simd::{Simd, kernel};
 
-/// How a field is to be read.
-#[derive(Clone, Copy)]
-struct Coding {
-    bias: i32,
-    unwritten: u8,
-}
-
-/// The highest initial score then comes to just below the marker.
-const DEFERRED: Coding = Coding {
-    bias: 6,
-    unwritten: QUINTET_MAX,
-};
-const SETTLED: Coding = Coding {
-    bias: 0,
-    unwritten: u8::MAX,
-};
+/// With this added, the highest initial score comes to just below the marker.
+const BIAS: u8 = 6;
+/// Stands for the marker once every field is written.
+const NO_MARKER: u8 = u8::MAX;
 
 pub(super) struct Scores {
     n: usize,
     fields: Quintets,
     tables: Box<Tables>,
+    /// Rows and columns each have their own, so that it does not change cores in a pipeline.
+    flips: [Vec<Flip>; 2],
 }
 
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 struct Tables {
-    coding: Coding,
-    /// The field that an unwritten one stands for, by sample.
+    marker: u8,
+    /// The field that the marker stands for, by sample.
     initial: [u8; 256],
-    /// How often each row and each column was clean.
-    rewards: [[u8; POSITIONS]; 2],
+    /// How often each row and each column was clean; the rows' count starts at minus the bias.
+    counters: [[i16; POSITIONS]; 2],
+    /// By axis and line: 1 if its winner flips an anchor.
+    conflicts: [[u8; POSITIONS]; 2],
+}
+
+/// A bit that a winner would flip.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Flip {
+    cell: Cell,
+    index: u32,
+    /// What to XOR onto its field to lower its score.
+    change: u8,
+    is_anchor: u8,
+}
+
+impl Tables {
+    /// The score behind a field, and the sum of the counters that it includes.
+    #[inline(always)]
+    fn read(&self, field: u8, sample: i8, (row, column): (usize, usize)) -> (i32, i32) {
+        let initial = self.initial[usize::from(sample as u8)];
+        let written = std::hint::select_unpredictable(field == self.marker, initial, field);
+        let counted =
+            i32::from(self.counters[ROWS][row]) + i32::from(self.counters[COLUMNS][column]);
+        (
+            (i32::from(written) + counted).min(MAX_SCORE.into()),
+            counted,
+        )
+    }
 }
 
 impl Scores {
-    pub fn new(n: usize) -> Self {
-        let tables = Tables {
-            coding: DEFERRED,
-            initial: [0; 256],
-            rewards: [[0; POSITIONS]; 2],
-        };
+    /// Scores for an n×n frame whose lines flip up to `t` bits each.
+    pub fn new(n: usize, t: usize) -> Self {
+        let flips = [ROWS, COLUMNS].map(|_| bytemuck::zeroed_vec(n * t));
         Self {
             n,
             fields: Quintets::new(n * n),
-            tables: Box::new(tables),
+            tables: bytemuck::zeroed_box(),
+            flips,
         }
     }
 
-    #[inline(always)]
-    pub fn start(&mut self, frame: &Frame) {
+    pub fn start<S: Simd>(&mut self, simd: S, frame: &Frame) {
         self.fields.fill_with_max();
-        self.tables.coding = DEFERRED;
-        self.tables.initial = frame.levels.initial_scores(DEFERRED.bias as u8);
-        self.tables
-            .rewards
-            .iter_mut()
-            .for_each(|rewards| rewards[..self.n].fill(0));
+        self.tables.marker = QUINTET_MAX;
+        self.tables.counters[ROWS][..self.n].fill(-i16::from(BIAS));
+        self.tables.counters[COLUMNS][..self.n].fill(0);
+        self.tables.initial = kernel!(simd, frame.levels.initial_scores(BIAS));
     }
 
     /// Adds 1 to every score of each line where `clean` is 1.
-    #[inline(always)]
-    pub fn reward(&mut self, axis: usize, clean: &[u8]) {
-        for (reward, &clean) in self.tables.rewards[axis].iter_mut().zip(clean) {
-            *reward = reward.saturating_add(clean);
-        }
-    }
-
-    #[inline(always)]
-    pub fn open<'a>(&'a mut self, frame: &Frame<'a>) -> Open<'a> {
-        Open {
-            n: self.n,
-            samples: frame.samples,
-            fields: self.fields.as_mut(),
-            tables: &mut self.tables,
-        }
-    }
-}
-
-/// The scores of a frame whose samples are at hand.
-pub(super) struct Open<'a> {
-    n: usize,
-    samples: &'a [i8],
-    fields: Quintets<&'a mut [u8]>,
-    tables: &'a mut Tables,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Reading {
-    index: usize,
-    field: u8,
-    score: i32,
-    /// What to add to a score to get its field.
-    offset: i32,
-}
-
-impl Open<'_> {
-    #[inline(always)]
-    fn read(&self, row: usize, column: usize) -> Reading {
-        let Tables {
-            coding,
-            initial,
-            rewards,
-        } = &*self.tables;
-        let index = row * self.n + column;
-        let (field, initial) = (
-            self.fields.get(index),
-            initial[usize::from(self.samples[index] as u8)],
-        );
-        let written = std::hint::select_unpredictable(field == coding.unwritten, initial, field);
-        let offset =
-            coding.bias - i32::from(rewards[ROWS][row]) - i32::from(rewards[COLUMNS][column]);
-        Reading {
-            index,
-            field,
-            score: (i32::from(written) - offset).min(MAX_SCORE.into()),
-            offset,
-        }
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
-        (0..self.n * self.n)
-            .map(|bit| self.read(bit / self.n, bit % self.n).score as u8)
-            .collect()
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn settle(mut self) {
-        for row in 0..self.n {
-            for column in 0..self.n {
-                let Reading {
-                    index,
-                    field,
-                    score,
-                    ..
-                } = self.read(row, column);
-                self.fields.toggle(index, field ^ score as u8);
+    pub fn reward<S: Simd>(&mut self, simd: S, axis: usize, clean: &[u8; POSITIONS]) {
+        let counters = &mut self.tables.counters[axis][..self.n.next_multiple_of(64)];
+        kernel!(simd, {
+            for (counter, &clean) in counters.iter_mut().zip(clean) {
+                *counter = counter.saturating_add(clean.into());
             }
-        }
-        self.tables.coding = SETTLED;
-        self.tables.rewards = [[0; POSITIONS]; 2];
+        });
     }
 
-    #[inline(always)]
-    fn reborrow(&mut self) -> Open<'_> {
-        Open {
-            n: self.n,
-            samples: self.samples,
-            fields: self.fields.reborrow(),
-            tables: self.tables,
-        }
-    }
-
-    /// Whether `winner` flips no anchor. The anchors that it flips lose a point; if there are
-    /// none, all the bits that it flips do.
-    #[inline(always)]
-    pub fn admit<const AXIS: usize, const T: usize>(
+    /// Keeps the winners that flip no anchor. The anchors that a winner flips lose a point; if
+    /// there are none, all the bits that it flips do.
+    pub fn admit<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
         &mut self,
-        winner: &Winner<T>,
+        simd: S,
+        frame: &Frame,
+        winners: &mut Winners<T, NARROW>,
+        is_flip: impl Fn(usize, usize) -> bool + Copy,
+        threshold: u8,
+    ) {
+        let count = kernel!(simd, {
+            let (flips, is_flip, mut count) = (&mut self.flips[AXIS][..], is_flip, 0);
+            for winner in winners.iter() {
+                for position in winner.positions() {
+                    flips[count].cell = Cell::new(cell::<AXIS>(winner.line(), position));
+                    count += usize::from(is_flip(winner.line(), position));
+                }
+            }
+            count
+        });
+        while !self.weigh::<S, AXIS, NARROW>(simd, frame.samples, count, threshold) {
+            self.settle(frame);
+        }
+        self.lower::<S, AXIS, NARROW>(simd, count);
+        let conflicts = &self.tables.conflicts[AXIS];
+        winners.retain(move |winner| conflicts[winner.line()] == 0);
+    }
+
+    /// Reads the scores of the flips. Returns whether each field has room to fall.
+    fn weigh<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        simd: S,
+        samples: &[i8],
+        count: usize,
         threshold: u8,
     ) -> bool {
-        let (line, positions) = (winner.line(), winner.positions());
-        loop {
-            let mut readings = [Reading::default(); T];
-            let mut conflict = false;
-            for (slot, reading) in readings.iter_mut().enumerate() {
-                // A slot without a flip reads position 0, and counts as a score that cannot fall.
-                let keep = usize::from(winner.flips(slot)).wrapping_neg();
-                let (row, column) = cell::<AXIS>(line, positions[slot] & keep);
-                *reading = self.read(row, column);
-                reading.score &= keep as i32;
-                conflict |= reading.score > threshold.into();
+        kernel!(simd, {
+            let (n, fields, tables) = (self.n, self.fields.as_mut(), &mut *self.tables);
+            let (samples, threshold, mut signs) = (samples, i32::from(threshold), 0);
+            tables.conflicts[AXIS][..n].fill(0);
+            for flip in &mut self.flips[AXIS][..count] {
+                let (row, column) = flip.cell.along::<ROWS, NARROW>();
+                let index = row * n + column;
+                let field = fields.get(index);
+                let (score, counted) = tables.read(field, samples[index], (row, column));
+                let lowered = (score - 1).max(0) - counted;
+                signs |= lowered;
+                (flip.index, flip.change) = (index as u32, field ^ lowered as u8);
+                flip.is_anchor = u8::from(score > threshold);
+                tables.conflicts[AXIS][cell::<AXIS>(row, column).0] |= flip.is_anchor;
             }
-            let floor = i32::from(threshold) & -i32::from(conflict);
-            let mut changes = [0; T];
-            for (change, reading) in changes.iter_mut().zip(&readings) {
-                let lowered = reading.score - 1 + reading.offset;
-                *change = (lowered ^ i32::from(reading.field)) & -i32::from(reading.score > floor);
+            signs >= 0
+        })
+    }
+
+    fn lower<S: Simd, const AXIS: usize, const NARROW: bool>(&mut self, simd: S, count: usize) {
+        kernel!(simd, {
+            let (mut fields, conflicts) = (self.fields.as_mut(), &self.tables.conflicts[AXIS]);
+            for flip in &self.flips[AXIS][..count] {
+                let spared = flip.is_anchor ^ conflicts[flip.cell.along::<AXIS, NARROW>().0];
+                fields.toggle(flip.index as usize, flip.change & spared.wrapping_sub(1));
             }
-            if changes.iter().fold(0, |any, change| any | change) < 0 {
-                self.reborrow().settle();
-                continue;
+        });
+    }
+
+    /// Writes every score into its field.
+    #[cold]
+    fn settle(&mut self, frame: &Frame) {
+        let (n, mut fields) = (self.n, self.fields.as_mut());
+        for (row, samples) in frame.samples.chunks_exact(n).enumerate() {
+            for (column, &sample) in samples.iter().enumerate() {
+                let field = fields.get(row * n + column);
+                let (score, _) = self.tables.read(field, sample, (row, column));
+                fields.toggle(row * n + column, field ^ score as u8);
             }
-            for (change, reading) in changes.into_iter().zip(&readings) {
-                self.fields.toggle(reading.index, change as u8);
-            }
-            return !conflict;
         }
+        self.tables.marker = NO_MARKER;
+        self.tables.counters = [[0; POSITIONS]; 2];
+    }
+
+    /// All scores, a byte each.
+    pub fn bytes(&mut self, frame: &Frame) -> Vec<u8> {
+        let (n, fields) = (self.n, self.fields.as_mut());
+        let score = |(index, &sample)| {
+            self.tables
+                .read(fields.get(index), sample, (index / n, index % n))
+                .0 as u8
+        };
+        frame.samples.iter().enumerate().map(score).collect()
     }
 }

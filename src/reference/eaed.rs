@@ -1,8 +1,9 @@
-//! The frame's loop for `ibdd`, `eaed`, `ideal` and `drsd`.
+//! The frame's loop for `ibdd`, `eaed`, `ideal`, `drsd` and `drsd-list`.
 
-use super::component::bdd;
+use super::component::{bdd, is_codeword};
 use super::grid::{Grid, gather, scatter};
 use super::line::Line;
+use super::list::{self, Context};
 use crate::Algorithm;
 use crate::bits::unpack_bytes;
 use crate::rules::random::Patterns;
@@ -48,8 +49,16 @@ impl Machine for Eaed {
     fn step(&mut self, frame: &Frame, half: u32) {
         let code = &self.rules.code;
         let patterns = Patterns::new(self.rules.config.seed, frame.index, half);
+        let axis = half as usize % 2;
+        let is_open = |line| {
+            !is_codeword(
+                code,
+                &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
+            )
+        };
+        let open: Vec<bool> = (0..code.n()).map(is_open).collect();
         for index in 0..code.n() {
-            let cells = self.grid.cells(half as usize % 2, index);
+            let cells = self.grid.cells(axis, index);
             let mut line = Line {
                 bits: gather(&self.grid.bits, &cells),
                 erasures: gather(&self.erasures, &cells),
@@ -61,6 +70,18 @@ impl Machine for Eaed {
                     let sent = gather(&self.sent, &cells);
                     line.accept(line.eaed(code, patterns).filter(|result| *result == sent));
                 }
+                (Algorithm::DrsdList, threshold) => {
+                    let magnitudes: Vec<u8> = cells
+                        .iter()
+                        .map(|&cell| magnitude(frame.samples[cell]))
+                        .collect();
+                    let context = Context {
+                        magnitudes: &magnitudes,
+                        open: &open,
+                        levels: &frame.levels,
+                    };
+                    list::decode(&self.rules, &mut line, &context, threshold);
+                }
                 (_, Some(threshold)) => line.drsd(code, patterns, threshold),
                 (_, None) => line.accept(line.eaed(code, patterns)),
             }
@@ -71,7 +92,8 @@ impl Machine for Eaed {
     }
 
     fn is_codeword(&self) -> bool {
-        !self.erasures.contains(&1) && self.grid.is_codeword()
+        let keeps_marks = self.rules.algorithm() == Algorithm::DrsdList;
+        (keeps_marks || !self.erasures.contains(&1)) && self.grid.is_codeword()
     }
 
     fn finish(&mut self, message: &mut [u8]) -> u32 {

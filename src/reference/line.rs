@@ -65,25 +65,26 @@ impl Line {
             .for_each(|score| *score = (*score + 1).min(MAX_SCORE));
     }
 
-    /// Accepts `result` unless it flips an anchor, and lowers the scores that it argues against.
-    pub fn accept_unless_anchored(&mut self, result: Vec<u8>, anchor_threshold: u8) {
-        let flips = self.flips(&result);
+    /// Whether none of `flips` is an anchor. Those that are lose a point; if none is, all do.
+    pub fn admits(&mut self, flips: &[usize], anchor_threshold: u8) -> bool {
         let anchors: Vec<usize> = flips
             .iter()
             .copied()
             .filter(|&i| self.scores[i] > anchor_threshold)
             .collect();
-        for &i in if anchors.is_empty() { &flips } else { &anchors } {
+        for &i in if anchors.is_empty() { flips } else { &anchors } {
             self.scores[i] = self.scores[i].saturating_sub(1);
         }
-        self.accept(anchors.is_empty().then_some(result));
+        anchors.is_empty()
     }
 
     pub fn drsd(&mut self, code: &Code, patterns: Patterns, anchor_threshold: u8) {
         if self.is_clean(code) {
             self.reward();
-        } else if let Some(result) = self.eaed(code, patterns) {
-            self.accept_unless_anchored(result, anchor_threshold);
+        } else if let Some(result) = self.eaed(code, patterns)
+            && self.admits(&self.flips(&result), anchor_threshold)
+        {
+            self.accept(Some(result));
         }
     }
 }

@@ -6,25 +6,22 @@ mod eaed;
 mod grid;
 mod ibdd_sr;
 mod line;
+mod list;
 mod sabm;
 mod tpd;
 
+use crate::Algorithm;
 use crate::rules::{Machine, Rules};
-use crate::{Algorithm, Error};
 
-pub(crate) fn build(rules: &Rules) -> Result<Box<dyn Machine>, Error> {
-    Ok(match rules.algorithm() {
-        Algorithm::Ibdd | Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
-            Box::new(eaed::Eaed::new(rules))
-        }
+pub(crate) fn build(rules: &Rules) -> Box<dyn Machine> {
+    match rules.algorithm() {
+        Algorithm::Ibdd
+        | Algorithm::Eaed
+        | Algorithm::Ideal
+        | Algorithm::Drsd
+        | Algorithm::DrsdList => Box::new(eaed::Eaed::new(rules)),
         Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::new(rules)),
         Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::new(rules)),
         Algorithm::Tpd => Box::new(tpd::Tpd::new(rules)),
-        other => {
-            return Err(Error::setting(
-                "decoder",
-                format!("{other} is not built yet"),
-            ));
-        }
-    })
+    }
 }

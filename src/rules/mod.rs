@@ -5,6 +5,7 @@ pub(crate) mod comparison;
 pub(crate) mod config;
 mod defaults;
 pub(crate) mod likelihood;
+pub(crate) mod list;
 pub(crate) mod quantiser;
 pub(crate) mod random;
 pub(crate) mod ranking;
@@ -39,9 +40,14 @@ impl Rules {
         2 * self.config.iterations
     }
 
+    /// The effort, or 0 for a decoder without one.
+    pub fn effort(&self) -> usize {
+        self.config.effort.map_or(0, usize::from)
+    }
+
     /// How many random patterns a half-iteration fills erasures with.
     pub fn pattern_count(&self) -> usize {
-        self.algorithm().has_erasures().into()
+        (self.algorithm().has_erasures() && self.algorithm() != Algorithm::DrsdList).into()
     }
 
     /// The score above which a bit is an anchor, or `None` where scores are not in use.
@@ -74,7 +80,7 @@ pub(crate) struct Frame<'a> {
 pub struct State {
     /// The bits. An erased bit holds the channel's hard decision.
     pub bits: Vec<u8>,
-    /// 1 where a bit is erased. Empty for a decoder without erasures.
+    /// 1 where a bit is erased, or for `drsd-list` weak. Empty for a decoder without erasures.
     pub erasures: Vec<u8>,
     /// The scores, 0 to 31. Empty for a decoder without scores.
     pub scores: Vec<u8>,

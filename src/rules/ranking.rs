@@ -21,9 +21,19 @@ pub(crate) fn stride(n: usize, wanted: usize) -> usize {
 }
 
 #[inline(always)]
-pub(crate) fn magnitude(sample: i8) -> u8 {
-    sample.unsigned_abs().min(127)
+pub(crate) const fn magnitude(sample: i8) -> u8 {
+    sample.saturating_abs() as u8
 }
+
+/// [`magnitude`], for each sample read as a `u8`.
+pub(crate) const MAGNITUDES: [u8; 256] = {
+    let (mut magnitudes, mut sample) = ([0; 256], 0);
+    while sample < 256 {
+        magnitudes[sample] = magnitude(sample as i8);
+        sample += 1;
+    }
+    magnitudes
+};
 
 /// Whether a frame carries too little to decode: most of its diagonal is zero. Its hard
 /// decisions might otherwise pass for the all-zero codeword.
@@ -73,10 +83,9 @@ impl Levels {
     /// [`Self::initial_score`] plus `offset`, for each sample read as a `u8`.
     #[inline(always)]
     pub(crate) fn initial_scores(&self, offset: u8) -> [u8; 256] {
-        let magnitudes: [u8; 256] = std::array::from_fn(|sample| magnitude(sample as i8));
         let mut scores = [LOWEST_SCORE + offset; 256];
         for boundary in self.boundaries {
-            for (score, magnitude) in scores.iter_mut().zip(magnitudes) {
+            for (score, magnitude) in scores.iter_mut().zip(MAGNITUDES) {
                 *score += u8::from(boundary < magnitude);
             }
         }

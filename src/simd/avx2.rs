@@ -91,14 +91,8 @@ impl Simd for Avx2 {
     type Vector = Ymm;
 
     #[inline(always)]
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        #[inline(never)]
-        fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
-            kernel()
-        }
-        // SAFETY: `detect` checked each of these features.
-        unsafe { avx2(kernel) }
+    fn avx2(self) -> Option<Self> {
+        Some(self)
     }
 
     #[inline(always)]
@@ -139,6 +133,31 @@ impl Simd for Avx2 {
                 mask,
             ))
         }
+    }
+
+    #[inline(always)]
+    fn below(self, counts: &[i16; 64], limit: i16) -> u64 {
+        let halves: [[__m256i; 2]; 2] = cast(*counts);
+        let mut bits = 0;
+        for (half, [low, high]) in halves.into_iter().enumerate() {
+            unsafe {
+                let limit = _mm256_set1_epi16(limit);
+                let packed = _mm256_packs_epi16(
+                    _mm256_cmpgt_epi16(limit, low),
+                    _mm256_cmpgt_epi16(limit, high),
+                );
+                bits |= u64::from(
+                    self.negative(&cast(_mm256_permute4x64_epi64::<0b11_01_10_00>(packed))),
+                ) << (32 * half);
+            }
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
+        let (a, b) = (cast(*a), cast(*b));
+        unsafe { (cast(_mm256_min_epi32(a, b)), cast(_mm256_max_epi32(a, b))) }
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! A small vector trait, its back ends and CPU detection: the only home of `unsafe`.
 //!
 //! Kernels are written once over [`Simd`], marked `#[inline(always)]`, and entered through
-//! [`Simd::run`], which compiles them with the back end's instructions.
+//! [`kernel!`], which compiles them with the back end's instructions.
 //!
 //! There is no gather. Microcode against Downfall makes it slower than scalar loads on many
 //! Intel processors.
@@ -55,16 +55,21 @@ pub(crate) trait Vector:
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Vector: Vector;
 
-    /// Calls `kernel`, which must be `#[inline(always)]` to get this back end's instructions.
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
+    /// This back end, if it is AVX2.
+    #[cfg(target_arch = "x86_64")]
+    fn avx2(self) -> Option<Avx2>;
     fn load(self, lanes: &[u64; 4]) -> Self::Vector;
     fn splat(self, lane: u64) -> Self::Vector;
     /// Bit `i` is set where sample `i` is negative.
     fn negative(self, samples: &[i8; 32]) -> u32;
-    /// Bit `i` is set where the magnitude of sample `i` is at most `level`, itself below 127.
+    /// Bit `i` is set where the magnitude of sample `i` is at most `level`. That of −128 is 128.
     fn within(self, samples: &[i8; 32], level: u8) -> u32;
     /// Negates sample `i` where bit `i` of `bits`, counted from the top of byte 0, is set.
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
+    /// Bit `i` is set where count `i` is below `limit`.
+    fn below(self, counts: &[i16; 64], limit: i16) -> u64;
+    /// The lesser and the greater of each pair.
+    fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]);
     /// [`crate::rules::quantiser::quantise`] on each sample.
     fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32];
 }
@@ -140,15 +145,34 @@ macro_rules! dispatch {
     };
 }
 
-/// Runs `$body` with the instructions of `$simd`, as a function of its own in a profile.
+/// Runs `$body` with the instructions of `$simd`. Whatever it calls must be `#[inline(always)]`
+/// to get them too. A profile shows it under the name of the function that it stands in.
 macro_rules! kernel {
-    ($simd:expr, $body:expr) => {
-        $crate::simd::Simd::run(
-            $simd,
-            #[inline(always)]
-            || $body,
-        )
-    };
+    ($simd:expr, $body:expr) => {{
+        #[allow(unsafe_code)]
+        #[inline(always)]
+        fn enter<R>(simd: impl $crate::simd::Simd, kernel: impl FnOnce() -> R) -> R {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            #[inline(never)]
+            fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
+                kernel()
+            }
+            #[inline(never)]
+            fn portable<R>(kernel: impl FnOnce() -> R) -> R {
+                kernel()
+            }
+            #[cfg(target_arch = "x86_64")]
+            if simd.avx2().is_some() {
+                // SAFETY: only `Avx2::detect` makes an `Avx2`, and it checks each of these features.
+                return unsafe { avx2(kernel) };
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            let _ = simd;
+            portable(kernel)
+        }
+        enter($simd, #[inline(always)] || $body)
+    }};
 }
 
 pub(crate) use {dispatch, kernel};

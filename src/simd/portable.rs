@@ -68,9 +68,10 @@ fn quantise_sixteen(samples: [f32; 16], scale: f32, limit: i8) -> i8x16 {
 impl Simd for Portable {
     type Vector = u64x4;
 
-    #[inline(never)]
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        kernel()
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn avx2(self) -> Option<super::Avx2> {
+        None
     }
 
     #[inline(always)]
@@ -101,6 +102,23 @@ impl Simd for Portable {
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32] {
         let mask: i8x32 = cast(bits.map(|byte| BYTE_MASKS[usize::from(byte)]));
         cast((i8x32::from(*samples) ^ mask) - mask)
+    }
+
+    #[inline(always)]
+    fn below(self, counts: &[i16; 64], limit: i16) -> u64 {
+        let mut bits = 0;
+        for (quarter, &counts) in counts.as_chunks::<16>().0.iter().enumerate() {
+            let below =
+                i8x16::from_i16x16_saturate(i16x16::from(counts).simd_lt(i16x16::splat(limit)));
+            bits |= u64::from(below.to_bitmask()) << (16 * quarter);
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
+        let (a, b) = (i32x8::from(*a), i32x8::from(*b));
+        (a.min(b).to_array(), a.max(b).to_array())
     }
 
     #[inline(always)]

@@ -6,7 +6,8 @@ use rand::{RngExt, SeedableRng};
 
 use crate::support::{Sent, code, ebn0_for_errors, receive_f32, receive_i8, send};
 
-const ALGORITHMS: [Algorithm; 4] = [
+const ALGORITHMS: [Algorithm; 5] = [
+    Algorithm::DrsdList,
     Algorithm::Ibdd,
     Algorithm::Eaed,
     Algorithm::Ideal,
@@ -81,6 +82,7 @@ fn every_family_t_and_decoder() {
             );
             let mut config = Config::new(algorithm);
             config.seed = random.random();
+            config.effort = Some(random.random_range(1..=6));
             config.iterations = random.random_range(0..=11);
             config.ranking = Ranking::ALL[random.random_range(0..2)];
             config.input_bits = random.random_range(3..=16).min(8);
@@ -122,7 +124,7 @@ fn full_frames_at_the_block_boundaries() {
         (512, 493, 0, 1),
         (1024, 1003, 0, 1),
     ] {
-        for algorithm in [Algorithm::Ibdd, Algorithm::Drsd] {
+        for algorithm in [Algorithm::Ibdd, Algorithm::Drsd, Algorithm::DrsdList] {
             let code = code(n, k, shorten, Convention::ALL[k % 2]);
             let mut config = Config::new(algorithm);
             config.iterations = iterations;
@@ -163,11 +165,12 @@ fn lines_with_very_many_erasures() {
             assert!(trace.message == sent.message);
             config.erasure_threshold = Some(0.99);
             config.iterations = 1;
-            assert!(
-                !compare(&code, &config, Samples::I8(&samples), &sent)
-                    .report
-                    .success
-            );
+            let erased = compare(&code, &config, Samples::I8(&samples), &sent).states[0]
+                .erasures
+                .iter()
+                .filter(|&&erased| erased == 1)
+                .count();
+            assert!(erased > n * n / 3);
         }
     }
 }

@@ -1,0 +1,114 @@
+//! How a half-iteration's lines lie in the frame.
+//!
+//! Kernels take two constants. `AXIS` says whether lines are rows or columns. `NARROW` says that
+//! n is at most 255: every index then fits a byte and every row one block, so the compiler drops
+//! the bounds checks and needs fewer registers.
+
+use crate::bits::Plane;
+use crate::rules::ROWS;
+
+pub(super) const NARROW_LIMIT: usize = 255;
+
+/// Calls `$machine.half::<AXIS, NARROW>` for half-iteration `$half`.
+macro_rules! sweep {
+    ($machine:ident.half($($argument:expr),*), $half:expr) => {{
+        use $crate::rules::{COLUMNS, ROWS};
+        match ($half as usize % 2, $machine.grid.n() <= $crate::engine::sweep::NARROW_LIMIT) {
+            (ROWS, true) => $machine.half::<ROWS, true>($($argument),*),
+            (ROWS, false) => $machine.half::<ROWS, false>($($argument),*),
+            (_, true) => $machine.half::<COLUMNS, true>($($argument),*),
+            (_, false) => $machine.half::<COLUMNS, false>($($argument),*),
+        }
+    }};
+}
+
+pub(super) use sweep;
+
+/// A line or a position, unchanged, but with its range plain to the compiler.
+#[inline(always)]
+pub(super) fn fit<const NARROW: bool>(index: usize) -> usize {
+    if NARROW { index % 256 } else { index }
+}
+
+/// The row and column of `position` on `line`. It also turns a row and a column back.
+#[inline(always)]
+pub(super) fn cell<const AXIS: usize>(line: usize, position: usize) -> (usize, usize) {
+    if AXIS == ROWS {
+        (line, position)
+    } else {
+        (position, line)
+    }
+}
+
+/// A row and a column in one word.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Cell(pub u32);
+
+impl Cell {
+    #[inline(always)]
+    pub fn new((row, column): (usize, usize)) -> Self {
+        Self((row << 16 | column) as u32)
+    }
+
+    /// The line and the position on it.
+    #[inline(always)]
+    pub fn along<const AXIS: usize, const NARROW: bool>(self) -> (usize, usize) {
+        cell::<AXIS>(
+            fit::<NARROW>(self.0 as usize >> 16),
+            fit::<NARROW>(self.0 as usize % (1 << 16)),
+        )
+    }
+}
+
+/// A plane's bits, by line and position.
+#[derive(Clone, Copy)]
+pub(super) struct Bits<Words, const AXIS: usize, const NARROW: bool> {
+    words: Words,
+    row_words: usize,
+}
+
+impl<Words, const AXIS: usize, const NARROW: bool> Bits<Words, AXIS, NARROW> {
+    #[inline(always)]
+    fn locate(&self, line: usize, position: usize) -> (usize, usize) {
+        let (row, column) = cell::<AXIS>(fit::<NARROW>(line), fit::<NARROW>(position));
+        (
+            row * if NARROW { 4 } else { self.row_words } + column / 64,
+            column % 64,
+        )
+    }
+}
+
+impl<'a, const AXIS: usize, const NARROW: bool> Bits<&'a [u64], AXIS, NARROW> {
+    #[inline(always)]
+    pub fn of(plane: &'a Plane) -> Self {
+        let words = plane.words();
+        Self {
+            words: if NARROW { &words[..4 * 256] } else { words },
+            row_words: plane.row_words(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, line: usize, position: usize) -> bool {
+        let (word, bit) = self.locate(line, position);
+        self.words[word] >> bit & 1 == 1
+    }
+}
+
+impl<'a, const AXIS: usize, const NARROW: bool> Bits<&'a mut [u64], AXIS, NARROW> {
+    #[inline(always)]
+    pub fn of_mut(plane: &'a mut Plane) -> Self {
+        let (row_words, words) = (plane.row_words(), plane.words_mut());
+        Self {
+            words: if NARROW { &mut words[..4 * 256] } else { words },
+            row_words,
+        }
+    }
+
+    /// Flips a bit if `flip` is 1.
+    #[inline(always)]
+    pub fn flip_if(&mut self, line: usize, position: usize, flip: u64) {
+        let (word, bit) = self.locate(line, position);
+        self.words[word] ^= flip << bit;
+    }
+}
