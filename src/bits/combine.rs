@@ -1,7 +1,7 @@
 //! A binary matrix times a plane, by tables: the kernel behind syndromes and parity.
 
 use super::Plane;
-use crate::simd::{Block, Simd, Vector};
+use crate::simd::{Block, Prefetcher, Simd, Vector};
 
 /// Up to 64 fixed XOR sums of a plane's rows, for 256 columns at once.
 ///
@@ -10,7 +10,7 @@ use crate::simd::{Block, Simd, Vector};
 pub(crate) struct Combiner {
     /// The outputs that any row feeds.
     outputs: Vec<u8>,
-    /// For each 16 rows, for each output, its entry in each of the four tables.
+    /// For each 16 rows, for each output, the word at which its entry starts in each of four tables.
     entries: Vec<[u8; 4]>,
 }
 
@@ -22,9 +22,9 @@ impl Combiner {
         let mut entries = Vec::new();
         for rows in coefficients.chunks(16) {
             entries.extend(outputs.iter().map(|output| {
-                let mut entry = [0; 4];
+                let mut entry = [0, 64, 128, 192];
                 for (row, coefficient) in rows.iter().enumerate() {
-                    entry[row / 4] |= ((coefficient >> output & 1) as u8) << (row % 4);
+                    entry[row / 4] |= ((coefficient >> output & 1) as u8) << (row % 4 + 2);
                 }
                 entry
             }));
@@ -32,34 +32,57 @@ impl Combiner {
         Self { outputs, entries }
     }
 
-    /// The sums for block `column` of the plane's rows.
+    /// The sums for block `column` of the plane's rows. Outputs that no row feeds are left alone.
     #[inline(always)]
-    pub fn combine<S: Simd>(&self, simd: S, plane: &Plane, column: usize, sums: &mut [Block; 64]) {
-        sums.fill(Block::default());
-        let stride = plane.row_blocks();
-        let mut tables = [[Block::default(); 16]; 4];
+    pub fn combine<S: Simd>(
+        &self,
+        simd: S,
+        plane: &Plane,
+        column: usize,
+        sums: &mut [Block; 64],
+        ahead: &Prefetcher,
+    ) {
+        let (mut dense, mut steps) = ([Block::default(); 64], ahead.take(self.entries.len()));
+        let (dense, stride) = (&mut dense[..self.outputs.len()], plane.row_blocks());
+        // One block to spare puts any byte in range as an index.
+        let mut tables = [Block::default(); 4 * 16 + 1];
         for (group, entries) in self.entries.chunks_exact(self.outputs.len()).enumerate() {
-            for (quarter, table) in tables.iter_mut().enumerate() {
-                let rows = &plane.blocks()[(16 * group + 4 * quarter) * stride + column..];
-                let mut sums = [simd.splat(0); 16];
-                for row in 0..4 {
-                    let added = simd.load(&rows[row * stride].0);
-                    for entry in 0..1 << row {
-                        sums[entry + (1 << row)] = sums[entry] ^ added;
-                    }
-                }
-                for entry in 1..16 {
-                    table[entry] = sums[entry].block();
-                }
+            let rows = &plane.blocks()[16 * group * stride + column..];
+            // A constant stride drops the bounds checks.
+            if stride == 1 {
+                tabulate(simd, &rows[..16], 1, &mut tables)
+            } else {
+                tabulate(simd, rows, stride, &mut tables)
             }
-            for (entry, &output) in entries.iter().zip(&self.outputs) {
-                let slot = &mut sums[usize::from(output) % 64];
+            let words: &[u64; 4 * (4 * 16 + 1)] = bytemuck::cast_ref(&tables);
+            for (entry, slot) in entries.iter().zip(&mut *dense) {
                 let mut sum = simd.load(&slot.0);
-                for (table, &index) in tables.iter().zip(entry) {
-                    sum = sum ^ simd.load(&table[usize::from(index) % 16].0);
+                for &word in entry {
+                    sum = sum ^ simd.load(&words[usize::from(word)..].as_chunks().0[0]);
                 }
                 *slot = sum.block();
+                steps.step();
             }
+        }
+        for (&output, &sum) in self.outputs.iter().zip(&*dense) {
+            sums[usize::from(output)] = sum;
+        }
+    }
+}
+
+/// For each four of 16 rows, all their sums but the empty one.
+#[inline(always)]
+fn tabulate<S: Simd>(simd: S, rows: &[Block], stride: usize, tables: &mut [Block; 4 * 16 + 1]) {
+    for (quarter, table) in tables.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+        let mut sums = [simd.splat(0); 16];
+        for bit in 0..4 {
+            let added = simd.load(&rows[(4 * quarter + bit) * stride].0);
+            for entry in 0..1 << bit {
+                sums[entry + (1 << bit)] = sums[entry] ^ added;
+            }
+        }
+        for entry in 1..16 {
+            table[entry] = sums[entry].block();
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use super::Plane;
-use crate::simd::{Block, Simd, Vector, kernel};
+use super::plane::{Plane, low_bits};
+use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
 /// Moves a square of a plane to and from packed bytes.
 pub(crate) struct Packer {
@@ -15,27 +15,48 @@ pub(crate) struct Packer {
     stream: Vec<Block>,
 }
 
-/// Overwrites `target` from bit `at` on with the bits of `source` from bit `from` on. It writes
-/// `blocks` whole blocks from the byte of `at`, and reads 8 bytes more than that.
+/// Rows of bits: the first starts at bit `first`, and the next `stride` bits later.
+#[derive(Clone, Copy)]
+struct Rows {
+    first: usize,
+    stride: usize,
+}
+
+/// ORs a square of `side` rows onto `target`. It touches up to 32 bytes after each row of
+/// `target`, and reads from a byte before to 40 after each row of `source`.
 #[inline(always)]
-fn copy_bits<S: Simd>(
+fn or_square<S: Simd>(
     simd: S,
-    (source, from): (&[u8], usize),
-    (target, at): (&mut [u8], usize),
-    blocks: usize,
+    (source, from): (&[u8], Rows),
+    (target, to): (&mut [u8], Rows),
+    side: usize,
+    ahead: &Prefetcher,
 ) {
-    let (head, start) = (at % 8, from - at % 8);
-    let target = &mut target[at / 8..][..32 * blocks];
-    let source = &source[start / 8..][..32 * blocks + 8];
-    let (shift, before) = ((start % 8) as u32, target[0] & !(u8::MAX << head));
-    for block in 0..blocks {
-        let low = simd.load(&pod_read_unaligned(&source[32 * block..][..32]));
-        let high = simd.load(&pod_read_unaligned(&source[32 * block + 8..][..32]));
-        let bits = low.shr(shift) | high.shl(1).shl(63 - shift);
-        target[32 * block..][..32].copy_from_slice(bytemuck::bytes_of(&bits.block()));
+    // Rows that are eight apart lie alike within their bytes, and share shifts and masks.
+    for phase in 0..side.min(8) {
+        let at = to.first + phase * to.stride;
+        let (head, rows) = (at % 8, (side - phase).div_ceil(8));
+        let start = from.first + phase * from.stride - head;
+        let shift = (start % 8) as u32;
+        for block in 0..(head + side).div_ceil(256) {
+            let mut inside = low_bits((head + side - 256 * block).min(256));
+            inside[0] &= u64::MAX << if block == 0 { head } else { 0 };
+            let (inside, mut steps) = (simd.load(&inside), ahead.take(rows));
+            let source = source[start / 8 + 32 * block..]
+                .windows(40)
+                .step_by(from.stride);
+            for (row, source) in source.take(rows).enumerate() {
+                let target = &mut target[at / 8 + 32 * block + row * to.stride..][..32];
+                let [low, high, old] = [&source[..32], &source[8..], target].map(
+                    #[inline(always)]
+                    |bytes| simd.load(&pod_read_unaligned(bytes)),
+                );
+                let bits = (low.shr(shift) | high.add(high).shl(63 - shift)) & inside | old;
+                target.copy_from_slice(bytemuck::bytes_of(&bits.block()));
+                steps.step();
+            }
+        }
     }
-    let first = (u16::from_le_bytes([source[0], source[1]]) >> shift) as u8;
-    target[0] = first & u8::MAX << head | before;
 }
 
 impl Packer {
@@ -49,62 +70,61 @@ impl Packer {
 
     /// Turns lowest-first words into highest-first bytes, and back.
     #[inline(always)]
-    fn reverse_each_byte<S: Simd>(&mut self, simd: S) {
-        for block in &mut self.stream {
-            let mut bits = simd.load(&block.0);
-            for width in [1, 2, 4] {
-                let low = simd.splat(u64::MAX / ((1 << width) + 1));
-                bits = (bits & low).shl(width) | bits.shr(width) & low;
-            }
-            *block = bits.block();
+    fn reverse_each_byte(&mut self, ahead: &Prefetcher) {
+        let mut steps = ahead.take(self.stream.len());
+        for bytes in cast_slice_mut::<_, [u8; 32]>(&mut self.stream) {
+            bytes
+                .iter_mut()
+                .for_each(|byte| *byte = byte.reverse_bits());
+            steps.step();
         }
     }
 
-    #[inline(always)]
-    fn copy_from_plane<S: Simd>(&mut self, simd: S, plane: &Plane, blocks: usize) {
-        let (offset, side, stride) = (self.offset, self.side, plane.row_bits());
-        let (plane, stream) = (
-            cast_slice(plane.blocks()),
-            cast_slice_mut(&mut self.stream[1..]),
-        );
-        for row in 0..side {
-            copy_bits(
+    fn rows(&self, plane: &Plane) -> (Rows, Rows) {
+        let in_plane = Rows {
+            first: self.offset * (plane.row_bits() + 1),
+            stride: plane.row_bits(),
+        };
+        (
+            in_plane,
+            Rows {
+                first: 256,
+                stride: self.side,
+            },
+        )
+    }
+
+    pub fn pack<S: Simd>(&mut self, simd: S, plane: &Plane, packed: &mut [u8], ahead: &Prefetcher) {
+        let (from, to) = self.rows(plane);
+        self.stream.fill(Block::default());
+        kernel!(simd, {
+            or_square(
                 simd,
-                (plane, (offset + row) * stride + offset),
-                (stream, row * side),
-                blocks,
+                (cast_slice(plane.blocks()), from),
+                (cast_slice_mut(&mut self.stream), to),
+                self.side,
+                ahead,
             );
-        }
-        stream[side * side / 8] &= !(u8::MAX << (side * side % 8));
-    }
-
-    pub fn pack<S: Simd>(&mut self, simd: S, plane: &Plane, packed: &mut [u8]) {
-        kernel!(simd, {
-            match (self.side + 7).div_ceil(256) {
-                1 => self.copy_from_plane(simd, plane, 1),
-                blocks => self.copy_from_plane(simd, plane, blocks),
-            }
-            self.reverse_each_byte(simd);
-            packed.copy_from_slice(&cast_slice(&self.stream[1..])[..packed.len()]);
+            self.reverse_each_byte(ahead);
         });
+        packed.copy_from_slice(&cast_slice(&self.stream[1..])[..packed.len()]);
     }
 
-    /// Fills the square, and may spoil whatever comes after each of its rows.
+    /// Fills the square, and clears the rest of its rows.
     pub fn unpack<S: Simd>(&mut self, simd: S, packed: &[u8], plane: &mut Plane) {
+        let ((to, from), stride, idle) =
+            (self.rows(plane), plane.row_blocks(), Prefetcher::default());
+        cast_slice_mut(&mut self.stream[1..])[..packed.len()].copy_from_slice(packed);
+        plane.blocks_mut()[self.offset * stride..][..self.side * stride].fill(Block::default());
         kernel!(simd, {
-            cast_slice_mut(&mut self.stream[1..])[..packed.len()].copy_from_slice(packed);
-            self.reverse_each_byte(simd);
-            let (offset, side, stride) = (self.offset, self.side, plane.row_bits());
-            let (plane, stream) = (cast_slice_mut(plane.blocks_mut()), cast_slice(&self.stream));
-            let blocks = (offset % 8 + side).div_ceil(256);
-            for row in 0..side {
-                copy_bits(
-                    simd,
-                    (stream, 256 + row * side),
-                    (plane, (offset + row) * stride + offset),
-                    blocks,
-                );
-            }
+            self.reverse_each_byte(&idle);
+            or_square(
+                simd,
+                (cast_slice(&self.stream), from),
+                (cast_slice_mut(plane.blocks_mut()), to),
+                self.side,
+                &idle,
+            );
         });
     }
 }

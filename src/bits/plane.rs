@@ -1,6 +1,6 @@
 //! A square array of bits.
 
-use crate::simd::Block;
+use crate::simd::{Block, Prefetcher};
 
 /// An n×n array of bits, row-major in 64-bit lanes, with column 0 in the lowest bit.
 ///
@@ -86,21 +86,33 @@ impl Plane {
 
     /// How many of the n×n bits differ.
     #[inline(always)]
-    pub fn distance(&self, other: &Self) -> u32 {
-        let mut distance = 0;
+    pub fn distance(&self, other: &Self, ahead: &Prefetcher) -> u32 {
+        let (used, mut distance) = (self.n * self.row_blocks, 0);
+        let (ours, theirs) = (&self.blocks[..used], &other.blocks[..used]);
         for column in 0..self.n.div_ceil(256) {
-            let inside: [u64; 4] = std::array::from_fn(|lane| {
-                let bits = self.n.saturating_sub(256 * column + 64 * lane).min(64);
-                ((1u128 << bits) - 1) as u64
-            });
-            for row in 0..self.n {
-                let at = row * self.row_blocks + column;
-                let (ours, theirs) = (self.blocks[at].0, other.blocks[at].0);
+            let (inside, mut counts) = (low_bits((self.n - 256 * column).min(256)), [0u64; 4]);
+            let (mut at, mut steps) = (column, ahead.take(self.n));
+            while at < used {
                 for lane in 0..4 {
-                    distance += ((ours[lane] ^ theirs[lane]) & inside[lane]).count_ones();
+                    counts[lane] += u64::from(
+                        ((ours[at].0[lane] ^ theirs[at].0[lane]) & inside[lane]).count_ones(),
+                    );
                 }
+                at += self.row_blocks;
+                steps.step();
             }
+            distance += counts.iter().sum::<u64>() as u32;
         }
         distance
     }
+}
+
+/// A block whose lowest `count` bits are set.
+#[inline(always)]
+pub(super) fn low_bits(count: usize) -> [u64; 4] {
+    let mut lanes = [0; 4];
+    for (lane, bits) in lanes.iter_mut().enumerate() {
+        *bits = ((1u128 << count.saturating_sub(64 * lane).min(64)) - 1) as u64;
+    }
+    lanes
 }

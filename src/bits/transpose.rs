@@ -1,7 +1,10 @@
 //! Bit-matrix transposition, four 64×64 tiles at a time.
 
 use super::Plane;
-use crate::simd::{Block, Simd, Vector, kernel};
+use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
+
+/// Eight rows take about as long as this many turns of the other loops that prefetch.
+const STEPS_PER_ROUND: usize = 6;
 
 /// Exchanges the off-diagonal `width`×`width` corners of the rows `low` and `high`.
 #[inline(always)]
@@ -34,7 +37,10 @@ pub(crate) fn transpose_strip<S: Simd>(
     (strip, stride): (&[Block], usize),
     (columns, column_stride): (&mut [u64], usize),
     tiles: usize,
+    ahead: &Prefetcher,
 ) {
+    let mut steps = ahead.take(16 * STEPS_PER_ROUND);
+    let strip = &strip[..63 * stride + 1];
     let mut halfway = [Block::default(); 64];
     let mut rows = [simd.splat(0); 8];
     for first in 0..8 {
@@ -42,6 +48,7 @@ pub(crate) fn transpose_strip<S: Simd>(
             *row = simd.load(&strip[(first + 8 * index) * stride].0);
         }
         transpose_cells(simd, &mut rows, 8);
+        (0..STEPS_PER_ROUND).for_each(|_| steps.step());
         for (index, row) in rows.iter().enumerate() {
             halfway[first + 8 * index] = row.block();
         }
@@ -51,6 +58,7 @@ pub(crate) fn transpose_strip<S: Simd>(
             *row = simd.load(&block.0);
         }
         transpose_cells(simd, &mut rows, 1);
+        (0..STEPS_PER_ROUND).for_each(|_| steps.step());
         for (row, block) in rows.iter().zip(eight) {
             *block = row.block();
         }
@@ -64,7 +72,13 @@ pub(crate) fn transpose_strip<S: Simd>(
 }
 
 #[inline(always)]
-fn transpose_plane<S: Simd>(simd: S, source: &Plane, target: &mut Plane, row_blocks: usize) {
+fn transpose_plane<S: Simd>(
+    simd: S,
+    source: &Plane,
+    target: &mut Plane,
+    row_blocks: usize,
+    ahead: &Prefetcher,
+) {
     let (tiles, row_words) = (source.n().div_ceil(64), 4 * row_blocks);
     for strip in 0..tiles {
         for column in 0..tiles.div_ceil(4) {
@@ -75,16 +89,20 @@ fn transpose_plane<S: Simd>(simd: S, source: &Plane, target: &mut Plane, row_blo
                 (rows, row_blocks),
                 (words, row_words),
                 tiles - 4 * column,
+                ahead,
             );
         }
     }
 }
 
-pub(crate) fn transpose<S: Simd>(simd: S, source: &Plane, target: &mut Plane) {
+pub(crate) fn transpose<S: Simd>(simd: S, source: &Plane, target: &mut Plane, ahead: &Prefetcher) {
     // A constant stride drops the bounds checks for the most used sizes.
     match source.row_blocks() {
-        1 => kernel!(simd, transpose_plane(simd, source, target, 1)),
-        2 => kernel!(simd, transpose_plane(simd, source, target, 2)),
-        row_blocks => kernel!(simd, transpose_plane(simd, source, target, row_blocks)),
+        1 => kernel!(simd, transpose_plane(simd, source, target, 1, ahead)),
+        2 => kernel!(simd, transpose_plane(simd, source, target, 2, ahead)),
+        row_blocks => kernel!(
+            simd,
+            transpose_plane(simd, source, target, row_blocks, ahead)
+        ),
     }
 }

@@ -5,20 +5,23 @@ use rand::Rng;
 use super::gaussian_tail;
 use crate::simd::{Block, Simd, Vector, kernel};
 
-const CELL_BITS: u32 = 16;
+/// With this many, the table fits the first-level cache.
+const CELL_BITS: u32 = 15;
+const CELL_MASK: u64 = 0x0001_0001_0001_0001 * ((1 << CELL_BITS) - 1);
 /// Marks a cell that more than one level shares. No level is −128.
 const SHARED: i8 = i8::MIN;
 /// How many samples' random bits are drawn at once.
 const BATCH: usize = 1024;
 
-/// Inverts the distribution at a uniform 64-bit number. Its top 16 bits nearly always settle the
+/// Inverts the distribution at a uniform 64-bit number. Its top 15 bits nearly always settle the
 /// level, by one look-up, and the rest are drawn only when they do not. So the tails are exact
 /// down to 2⁻⁶⁴.
 pub(super) struct Sampler {
     levels: Vec<i8>,
     /// The first uniform number of each level after the first.
     thresholds: Vec<u64>,
-    cells: Box<[i8; 1 << CELL_BITS]>,
+    /// Twice as long as it need be, so that any `u16` is in range.
+    cells: Box<[i8; 1 << 16]>,
 }
 
 /// Four xoshiro256++ generators (Blackman and Vigna), one in each lane.
@@ -82,7 +85,7 @@ impl Sampler {
             let mut drawn_levels = [0; BATCH];
             for batch in samples.chunks_mut(BATCH) {
                 for block in &mut random {
-                    *block = lanes.next().block();
+                    *block = (lanes.next() & simd.splat(CELL_MASK)).block();
                 }
                 let drawn: &[u16; BATCH] = bytemuck::cast_ref(&random);
                 for (levels, drawn) in drawn_levels

@@ -5,6 +5,7 @@
 
 use super::field::MAX_SIZE;
 use super::locators::{Scratch, Solver};
+use super::pair_table::{PairTable, TABLE_BITS};
 use super::{Code, Family};
 use crate::bits::Combiner;
 use crate::simd::{Simd, kernel};
@@ -16,14 +17,12 @@ pub(crate) const POSITIONS: usize = MAX_SIZE + 64;
 pub(crate) const SYNDROME_BITS: u32 = 4 * FIELD_BITS + 1;
 pub(crate) const TAG_SHIFT: u32 = 48;
 pub(super) const FIELD_BITS: u32 = 10;
-/// How many trials the closed forms take at once.
-pub(super) const BATCH: usize = 256;
+/// How many trials are decoded at once.
+pub(crate) const BATCH: usize = 256;
 
-/// With t = 2 and m ≤ 8 the syndrome is packed into this many bits, and indexes a table.
-const TABLE_BITS: u32 = 17;
-/// A table entry is two positions in rising order, or one position twice, or one of these.
-const NO_ERRORS: u16 = 0x0001;
-const FAILURE: u16 = 0x0002;
+/// Passes over lists take this many entries at a time, and so need no scalar tail.
+pub(crate) const LANES: usize = 16;
+
 /// Marks a locator that falls on a shortened position.
 const SHORTENED: u16 = 0x8000;
 
@@ -38,7 +37,7 @@ pub(crate) struct Corrections {
 impl Corrections {
     /// Room for the results of `trials` trials.
     pub fn new(trials: usize) -> Self {
-        let list = || vec![0; trials + BATCH];
+        let list = || vec![0; trials + LANES];
         Self {
             len: 0,
             tags: list(),
@@ -58,6 +57,100 @@ impl Corrections {
             positions,
         }
     }
+
+    /// The tags and one slot's positions, with stale entries up to a multiple of [`LANES`].
+    #[inline(always)]
+    pub fn padded(&self, slot: usize) -> (&[u16], &[u16]) {
+        let len = self.len.next_multiple_of(LANES);
+        (&self.tags[..len], &self.positions[slot][..len])
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn set_len(&mut self, len: usize) {
+        self.len = len;
+    }
+
+    /// Ends the list with `count` entries of a [`PairTable`] for length `n`, from index `at` on.
+    #[inline(always)]
+    pub fn set_pairs(
+        &mut self,
+        at: usize,
+        tags: &[u16; BATCH],
+        entries: &[u16; BATCH],
+        count: usize,
+        n: usize,
+    ) {
+        let (groups, [firsts, seconds, ..]) = (count.div_ceil(LANES), &mut self.positions);
+        let [out_tags, firsts, seconds] = [&mut self.tags, firsts, seconds].map(
+            #[inline(always)]
+            |list| &mut list[at..].as_chunks_mut::<LANES>().0[..groups],
+        );
+        for (group, &entries) in entries.as_chunks::<LANES>().0[..groups].iter().enumerate() {
+            let (mut first, mut second) = ([0; LANES], [0; LANES]);
+            for lane in 0..LANES {
+                [first[lane], second[lane]] = PairTable::positions(entries[lane], n as u16);
+            }
+            (out_tags[group], firsts[group], seconds[group]) =
+                (tags.as_chunks().0[group], first, second);
+        }
+        self.len = at + count;
+    }
+
+    #[inline(always)]
+    pub fn edit<const T: usize>(&mut self) -> Edit<'_, T> {
+        let lists = self
+            .positions
+            .first_chunk_mut::<T>()
+            .expect("t is at most 4");
+        let len = self.len;
+        let positions = lists.each_mut().map(
+            #[inline(always)]
+            |list| &mut list[..len],
+        );
+        Edit {
+            tags: &mut self.tags[..len],
+            positions,
+            len: &mut self.len,
+        }
+    }
+}
+
+/// Changes the [`Corrections`] of a code with t = `T`.
+pub(crate) struct Edit<'a, const T: usize> {
+    tags: &'a mut [u16],
+    positions: [&'a mut [u16]; T],
+    len: &'a mut usize,
+}
+
+impl<const T: usize> Edit<'_, T> {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> (u16, [u16; T]) {
+        (
+            self.tags[index],
+            std::array::from_fn(|slot| self.positions[slot][index]),
+        )
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, (tag, positions): (u16, [u16; T])) {
+        self.tags[index] = tag;
+        for (list, position) in self.positions.iter_mut().zip(positions) {
+            list[index] = position;
+        }
+    }
+
+    /// Drops entry `index`. Entry `hole` takes its place, and the last entry that of `hole`.
+    #[inline(always)]
+    pub fn swap_remove(&mut self, index: usize, hole: usize) {
+        self.set(index, self.get(hole));
+        *self.len -= 1;
+        self.set(hole, self.get(*self.len));
+    }
 }
 
 /// Reads the [`Corrections`] of a code with t = `T`.
@@ -76,7 +169,7 @@ impl<const T: usize> View<'_, T> {
 }
 
 enum Method {
-    Table(Box<[u16; 1 << TABLE_BITS]>),
+    Table(Box<PairTable>),
     ClosedForm(Box<ClosedForm>),
 }
 
@@ -122,7 +215,7 @@ impl Bdd {
             }
         }
         let method = if tabled {
-            Method::Table(pair_table(&columns[..n]))
+            Method::Table(PairTable::new(&columns[..n]))
         } else {
             let (solver, family) = (Solver::new(field), code.family());
             Method::ClosedForm(Box::new(ClosedForm {
@@ -140,50 +233,37 @@ impl Bdd {
         }
     }
 
+    /// The table, for a code that decodes by one.
+    pub fn table(&self) -> Option<&PairTable> {
+        match &self.method {
+            Method::Table(table) => Some(table),
+            Method::ClosedForm(_) => None,
+        }
+    }
+
     /// Decodes `trials` into `out`, which must have room for all. `T` is the code's t.
     pub fn decode<S: Simd, const T: usize>(&self, simd: S, trials: &[u64], out: &mut Corrections) {
         let none = self.n as u16;
         match &self.method {
-            Method::Table(table) => kernel!(simd, look_up(table, none, trials, out)),
+            Method::Table(table) => kernel!(simd, look_up(table, self.n, trials, out)),
             Method::ClosedForm(form) => kernel!(simd, form.decode::<T>(none, trials, out)),
         }
     }
 }
 
-fn pair_table(columns: &[u64]) -> Box<[u16; 1 << TABLE_BITS]> {
-    let mut table: Box<[u16; 1 << TABLE_BITS]> = bytemuck::zeroed_box();
-    table.fill(FAILURE);
-    table[0] = NO_ERRORS;
-    for (second, &column) in columns.iter().enumerate() {
-        table[column as usize] = u16::from_le_bytes([second as u8; 2]);
-        for (first, &other) in columns[..second].iter().enumerate() {
-            table[(column ^ other) as usize] = u16::from_le_bytes([first as u8, second as u8]);
-        }
-    }
-    table
-}
-
 #[inline(always)]
-fn look_up(table: &[u16; 1 << TABLE_BITS], none: u16, trials: &[u64], out: &mut Corrections) {
-    let [firsts, seconds, ..] = &mut out.positions;
-    let mut len = 0;
+fn look_up(table: &PairTable, n: usize, trials: &[u64], out: &mut Corrections) {
+    out.len = 0;
+    let (mut tags, mut entries) = ([0; BATCH], [0; BATCH]);
     for batch in trials.chunks(BATCH) {
-        // An index within a batch needs no bounds check.
-        let (tags, entries) = (&mut out.tags[len..][..BATCH], &mut firsts[len..][..BATCH]);
-        let mut found = 0;
+        let mut count = 0;
         for &trial in batch {
-            let entry = table[trial as usize % (1 << TABLE_BITS)];
-            (tags[found % BATCH], entries[found % BATCH]) = ((trial >> TAG_SHIFT) as u16, entry);
-            found += usize::from(entry != FAILURE);
+            let entry = table.get(trial);
+            (tags[count % BATCH], entries[count % BATCH]) = ((trial >> TAG_SHIFT) as u16, entry);
+            count += usize::from(entry != 0);
         }
-        len += found;
+        out.set_pairs(out.len, &tags, &entries, count, n);
     }
-    for (entry, second) in firsts[..len.next_multiple_of(32)].iter_mut().zip(seconds) {
-        let (low, high) = (*entry & 0xff, *entry >> 8);
-        *second = if high > low { high } else { none };
-        *entry = if high >= low { low } else { none };
-    }
-    out.len = len;
 }
 
 impl ClosedForm {

@@ -3,7 +3,7 @@
 use super::{Code, Family, field::remainder};
 use crate::Error;
 use crate::bits::{Combiner, Packer, Plane, transpose};
-use crate::simd::{AnySimd, Block, Simd, dispatch, kernel};
+use crate::simd::{AnySimd, Block, Prefetcher, Simd, dispatch, kernel};
 
 /// Encodes packed messages. It allocates nothing per frame.
 ///
@@ -66,7 +66,8 @@ impl Parity {
             let mut sums = [Block::default(); 64];
             let stride = plane.row_blocks();
             for column in 0..plane.n().div_ceil(256) {
-                self.sums.combine(simd, plane, column, &mut sums);
+                self.sums
+                    .combine(simd, plane, column, &mut sums, &Prefetcher::default());
                 for (row, sum) in self.rows.iter().zip(&sums) {
                     plane.blocks_mut()[row * stride + column] = *sum;
                 }
@@ -107,11 +108,11 @@ impl Encoder {
         )?;
         dispatch!(self.simd, simd => {
             self.message_packer.unpack(simd, message, &mut self.frame);
-            transpose(simd, &self.frame, &mut self.transposed);
+            transpose(simd, &self.frame, &mut self.transposed, &Prefetcher::default());
             self.parity.encode_columns(simd, &mut self.transposed);
-            transpose(simd, &self.transposed, &mut self.frame);
+            transpose(simd, &self.transposed, &mut self.frame, &Prefetcher::default());
             self.parity.encode_columns(simd, &mut self.frame);
-            self.codeword_packer.pack(simd, &self.frame, codeword);
+            self.codeword_packer.pack(simd, &self.frame, codeword, &Prefetcher::default());
         });
         Ok(())
     }

@@ -5,6 +5,7 @@ mod catalogue;
 mod encoder;
 pub(crate) mod field;
 mod locators;
+pub(crate) mod pair_table;
 mod roots;
 
 use std::fmt;

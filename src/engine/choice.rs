@@ -1,107 +1,127 @@
 //! Picks each line's best candidate. It knows lines and positions, not the frame's shape.
 
 use super::sweep::fit;
-use crate::code::bdd::{POSITIONS, View};
+use crate::code::bdd::{Corrections, POSITIONS};
+use crate::simd::{Simd, kernel};
 
-/// A tag is a line in this many bits, under the number of a fill.
+/// A candidate's tag is its line in this many bits, under the number of its fill.
 pub(super) const LINE_BITS: u32 = 10;
 
-const FILL_SHIFT: u32 = 44;
-const TOP_SHIFT: u32 = 50;
-
-/// The result that a line would take: from the top, its line, its fill and the positions that
-/// BDD flips. While candidates compete, their cost stands in place of the line.
-#[derive(Clone, Copy)]
-pub(super) struct Winner<const T: usize, const NARROW: bool>(u64);
-
-impl<const T: usize, const NARROW: bool> Winner<T, NARROW> {
-    const POSITION_BITS: usize = if NARROW { 8 } else { 11 };
-
-    #[inline(always)]
-    pub fn line(self) -> usize {
-        fit::<NARROW>((self.0 >> TOP_SHIFT) as usize % (1 << LINE_BITS))
-    }
-
-    #[inline(always)]
-    pub fn fill(self) -> u8 {
-        (self.0 >> FILL_SHIFT) as u8 % (1 << (TOP_SHIFT - FILL_SHIFT))
-    }
-
-    #[inline(always)]
-    pub fn positions(self) -> [usize; T] {
-        let mut positions = [0; T];
-        for (slot, position) in positions.iter_mut().enumerate() {
-            *position =
-                (self.0 >> (Self::POSITION_BITS * slot)) as usize % (1 << Self::POSITION_BITS);
-        }
-        positions
-    }
+#[inline(always)]
+pub(super) fn line_of<const NARROW: bool>(tag: u16) -> usize {
+    fit::<NARROW>(usize::from(tag) % (1 << LINE_BITS))
 }
 
-pub(super) struct Choice {
-    /// By line: the best candidate so far, or all ones.
-    best: [u64; POSITIONS],
-    winners: [u64; POSITIONS],
+#[inline(always)]
+pub(super) fn fill_of(tag: u16) -> u8 {
+    (tag >> LINE_BITS) as u8
 }
 
-/// The winners of a half-iteration, one at most for each line.
-pub(super) struct Winners<'a, const T: usize, const NARROW: bool>(&'a mut [u64]);
+/// Chooses between two candidates per line.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Duels {
+    /// By line: 1 more than the index of its first candidate, or 0.
+    firsts: [u16; POSITIONS],
+    /// The indices, plus 1, of both candidates of each line that has two.
+    pairs: [[u16; 2]; POSITIONS],
+}
 
-impl Choice {
-    pub fn new() -> Box<Self> {
-        Box::new(Self {
-            best: [u64::MAX; POSITIONS],
-            winners: [0; POSITIONS],
-        })
-    }
-
-    /// For each line the candidate of the least `cost(line, fill, positions)`, which is below
-    /// 2¹⁴. The lower fill wins a tie.
-    #[inline(always)]
-    pub fn cheapest<const T: usize, const NARROW: bool>(
+impl Duels {
+    /// Where a line has two candidates, keeps the one with the fewer flips. The first fill wins
+    /// a tie; as fills are random, so is that.
+    pub fn keep_nearest<S: Simd, const NARROW: bool, const T: usize>(
         &mut self,
-        candidates: View<T>,
-        cost: impl Fn(usize, usize, [usize; T]) -> u64,
-    ) -> Winners<'_, T, NARROW> {
-        let Self { best, winners } = self;
-        let mut count = 0;
-        for (index, &tag) in candidates.tags.iter().enumerate() {
-            let fill = usize::from(tag) >> LINE_BITS;
-            let line = fit::<NARROW>(usize::from(tag) % (1 << LINE_BITS));
-            let (mut key, mut positions) =
-                ((fill as u64) << FILL_SHIFT, candidates.positions(index));
-            for (slot, position) in positions.iter_mut().enumerate() {
-                *position = fit::<NARROW>(*position);
-                key |= (*position as u64) << (Winner::<T, NARROW>::POSITION_BITS * slot);
+        simd: S,
+        candidates: &mut Corrections,
+        is_flip: impl Fn(usize, usize) -> bool + Copy,
+    ) {
+        kernel!(simd, {
+            let (Self { firsts, pairs }, is_flip) = (self, is_flip);
+            let mut count = 0;
+            for (index, &tag) in candidates.view::<T>().tags.iter().enumerate() {
+                let first =
+                    std::mem::replace(&mut firsts[line_of::<NARROW>(tag)], index as u16 + 1);
+                pairs[fit::<NARROW>(count)] = [first, index as u16 + 1];
+                count += usize::from(first != 0);
             }
-            let rival = best[line];
-            best[line] = rival.min(key | cost(line, fill, positions) << TOP_SHIFT);
-            winners[fit::<NARROW>(count)] = line as u64;
-            count += usize::from(rival == u64::MAX);
-        }
-        for winner in &mut winners[..count] {
-            let key = std::mem::replace(&mut best[fit::<NARROW>(*winner as usize)], u64::MAX);
-            *winner = (*winner << TOP_SHIFT) | (key % (1 << TOP_SHIFT));
-        }
-        Winners(&mut winners[..count])
+            firsts[..if NARROW { 256 } else { POSITIONS }].fill(0);
+            let mut candidates = candidates.edit::<T>();
+            // Backwards, so that a removal moves no candidate that is still to be compared.
+            for pair in pairs[..count].iter().rev() {
+                let (first, second) = (usize::from(pair[0]) - 1, usize::from(pair[1]) - 1);
+                let both = [candidates.get(first), candidates.get(second)];
+                let mut keys = [0; 2];
+                for (key, (tag, positions)) in keys.iter_mut().zip(both) {
+                    *key = u32::from(tag);
+                    for position in positions {
+                        *key +=
+                            u32::from(is_flip(line_of::<NARROW>(both[0].0), position.into())) << 16;
+                    }
+                }
+                candidates.swap_remove(if keys[0] < keys[1] { second } else { first }, second);
+            }
+        });
     }
 }
 
-impl<const T: usize, const NARROW: bool> Winners<'_, T, NARROW> {
-    #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = Winner<T, NARROW>> {
-        self.0.iter().map(|&winner| Winner(winner))
-    }
+/// Chooses among any number of candidates per line.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Auction {
+    /// By line: the complement of its least cost, tag and index so far, or 0.
+    bids: [u64; POSITIONS],
+    lines: [u16; POSITIONS],
+}
 
-    /// Keeps those that `admit` lets through, without a branch.
-    #[inline(always)]
-    pub fn retain(&mut self, mut admit: impl FnMut(Winner<T, NARROW>) -> bool) {
-        let (winners, mut kept) = (std::mem::take(&mut self.0), 0);
-        for index in 0..winners.len() {
-            let winner = winners[index];
-            winners[kept] = winner;
-            kept += usize::from(admit(Winner(winner)));
+impl Auction {
+    /// Copies each line's cheapest candidate to `winners`. The lower fill wins a tie.
+    pub fn cheapest<S: Simd, const NARROW: bool, const T: usize>(
+        &mut self,
+        simd: S,
+        candidates: &mut Corrections,
+        costs: &[u16],
+        winners: &mut Corrections,
+    ) {
+        kernel!(simd, {
+            let (Self { bids, lines }, mut count) = (self, 0);
+            for (index, (&tag, &cost)) in candidates.view::<T>().tags.iter().zip(costs).enumerate()
+            {
+                let line = line_of::<NARROW>(tag);
+                let rival = bids[line];
+                bids[line] =
+                    rival.max(!(u64::from(cost) << 32 | u64::from(tag) << 16 | index as u64));
+                lines[fit::<NARROW>(count)] = line as u16;
+                count += usize::from(rival == 0);
+            }
+            winners.set_len(count);
+            let (candidates, mut winners) = (candidates.edit::<T>(), winners.edit::<T>());
+            for (index, &line) in lines[..count].iter().enumerate() {
+                let bid = !std::mem::take(&mut bids[fit::<NARROW>(line.into())]);
+                winners.set(index, candidates.get(usize::from(bid as u16)));
+            }
+        });
+    }
+}
+
+/// By winner: 0 if it stands, or 1 if a check has thrown it out.
+pub(super) type Rejected = [i16; POSITIONS];
+
+/// Calls `visit` with the index of each of `count` winners that stands.
+#[inline(always)]
+pub(super) fn for_each_accepted<S: Simd>(
+    simd: S,
+    rejected: &Rejected,
+    count: usize,
+    mut visit: impl FnMut(usize),
+) {
+    for (group, flags) in rejected.as_chunks::<64>().0[..count.div_ceil(64)]
+        .iter()
+        .enumerate()
+    {
+        let mut accepted =
+            simd.below(flags, 1) & u64::MAX >> (64 * (group + 1)).saturating_sub(count);
+        while accepted != 0 {
+            visit(64 * group + accepted.trailing_zeros() as usize);
+            accepted &= accepted - 1;
         }
-        self.0 = &mut winners[..kept];
     }
 }

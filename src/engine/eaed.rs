@@ -1,17 +1,17 @@
 //! Error-and-erasure decoding: `eaed`, and with a check on each result `ideal` and `drsd`.
 
-use super::choice::{Choice, Winners};
+use super::choice::{Duels, Rejected, line_of};
 use super::erasures::Erasures;
 use super::fills::Fills;
 use super::genie::Genie;
 use super::grid::Grid;
-use super::scores::Scores;
+use super::plain::Lists;
+use super::scores::{Erased, Scores};
 use super::sweep::{Bits, NARROW_LIMIT, sweep};
 use crate::Algorithm;
-use crate::code::bdd::Corrections;
 use crate::rules::random::Patterns;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
-use crate::simd::{Simd, kernel};
+use crate::simd::Simd;
 
 /// What stands between a line's result and the frame.
 enum Check {
@@ -23,9 +23,9 @@ enum Check {
 /// Rows and columns each have their own, so that none of it changes cores in a pipeline.
 struct Side {
     fills: Box<Fills>,
-    trials: Vec<u64>,
-    corrections: Corrections,
-    choice: Box<Choice>,
+    lists: Lists,
+    duels: Box<Duels>,
+    rejected: Box<Rejected>,
 }
 
 pub(super) struct Eaed<S, const T: usize> {
@@ -50,9 +50,9 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
             },
             sides: [ROWS, COLUMNS].map(|_| Side {
                 fills: bytemuck::zeroed_box(),
-                trials: vec![0; 2 * n],
-                corrections: Corrections::new(2 * n),
-                choice: Choice::new(),
+                lists: Lists::new(2 * n),
+                duels: bytemuck::zeroed_box(),
+                rejected: bytemuck::zeroed_box(),
             }),
         }
     }
@@ -67,68 +67,63 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
         } = self;
         let Side {
             fills,
-            trials,
-            corrections,
-            choice,
+            lists,
+            duels,
+            rejected,
         } = &mut sides[AXIS];
         let simd = grid.simd;
-        let count = if erasures.cells().is_empty() {
-            grid.mark_codewords(AXIS, &mut fills.clean);
-            grid.dirty_lines(AXIS, trials)
-        } else {
-            let patterns = Patterns::new(rules.config.seed, frame.index, half);
-            fills.sum::<S, AXIS, NARROW>(grid, erasures, patterns);
-            fills.trials(grid, AXIS, erasures, trials)
-        };
-        grid.code
-            .bdd()
-            .decode::<S, T>(simd, &trials[..count], corrections);
         let erased = Bits::<_, AXIS, NARROW>::of(&erasures.plane);
         let is_flip = move |line, position| !erased.get(line, position);
-        let mut winners = nearest::<S, T, NARROW>(simd, choice, corrections, is_flip);
-        match (check, rules.anchor_threshold(half)) {
-            (Check::Genie(genie), _) => winners.retain(|winner| {
-                let line = winner.line();
-                genie.admit::<AXIS>(
-                    line,
-                    winner
-                        .positions()
-                        .into_iter()
-                        .filter(|&position| is_flip(line, position)),
-                )
-            }),
-            (Check::Anchors(scores), Some(threshold)) => {
-                scores.reward(simd, AXIS, &fills.clean);
-                scores.admit::<S, AXIS, NARROW, T>(simd, frame, &mut winners, is_flip, threshold);
+        if erasures.cells().is_empty() {
+            fills.marks[AXIS][..grid.n()].fill(0);
+            grid.mark_codewords(AXIS, &mut fills.clean);
+            lists.decode_plain::<S, T>(grid, AXIS);
+        } else {
+            let bdd = grid.code.bdd();
+            let patterns = Patterns::new(rules.config.seed, frame.index, half);
+            fills.sum::<S, AXIS, NARROW>(grid, erasures, patterns);
+            if let Some(table) = bdd.table().filter(|_| T == 2) {
+                fills.look_up(grid, AXIS, erasures, table, &mut lists.pairs);
+                lists.pairs.nearest(grid, is_flip, &mut lists.winners);
+            } else {
+                let count = fills.trials(grid, AXIS, erasures, &mut lists.trials);
+                bdd.decode::<S, T>(simd, &lists.trials[..count], &mut lists.winners);
+                duels.keep_nearest::<S, NARROW, T>(simd, &mut lists.winners, is_flip);
             }
-            _ => {}
         }
-        fills.apply::<S, AXIS, NARROW, T>(grid, erasures, &winners);
-    }
-}
-
-/// For each line the candidate that flips the fewest unerased bits. As fills are random, so is
-/// the winner of a tie.
-fn nearest<'a, S: Simd, const T: usize, const NARROW: bool>(
-    simd: S,
-    choice: &'a mut Choice,
-    candidates: &Corrections,
-    is_flip: impl Fn(usize, usize) -> bool + Copy,
-) -> Winners<'a, T, NARROW> {
-    kernel!(simd, {
-        let (choice, is_flip) = (choice, is_flip);
-        choice.cheapest(
-            candidates.view(),
-            #[inline(always)]
-            |line, _, positions| {
-                let mut distance = 0;
-                for position in positions {
-                    distance += u64::from(is_flip(line, position));
+        let winners = &lists.winners;
+        match (check, rules.anchor_threshold(half)) {
+            (Check::Genie(genie), _) => {
+                let winners = winners.view::<T>();
+                for (winner, &tag) in winners.tags.iter().enumerate() {
+                    let line = line_of::<NARROW>(tag);
+                    let flips = winners
+                        .positions(winner)
+                        .into_iter()
+                        .filter(|&position| is_flip(line, position));
+                    rejected[winner] = (!genie.admit::<AXIS>(line, flips)).into();
                 }
-                distance
-            },
-        )
-    })
+            }
+            (Check::Anchors(scores), Some(threshold)) => {
+                let (level, marks) = (frame.levels.erasure_level, &fills.marks);
+                let erased = Erased {
+                    level,
+                    lines: &marks[AXIS],
+                    positions: &marks[1 - AXIS],
+                };
+                scores.reward(simd, AXIS, &fills.clean);
+                scores.check::<S, AXIS, NARROW>(
+                    grid,
+                    frame,
+                    (winners, rejected),
+                    erased,
+                    threshold,
+                );
+            }
+            _ => rejected[..winners.len()].fill(0),
+        }
+        fills.apply::<S, AXIS, NARROW, T>(grid, erasures, (winners, rejected));
+    }
 }
 
 impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
@@ -141,9 +136,9 @@ impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
         } = self;
         erasures.load(grid, frame);
         if grid.n() <= NARROW_LIMIT {
-            erasures.count::<true>()
+            erasures.add_up::<true>(&grid.code.bdd().columns)
         } else {
-            erasures.count::<false>()
+            erasures.add_up::<false>(&grid.code.bdd().columns)
         }
         match check {
             Check::None => {}

@@ -4,21 +4,31 @@
 //! flat list, which costs no more than keeping such lists up, and has no limit per line.
 
 use super::grid::Grid;
-use super::sweep::{Bits, Cell};
+use super::sweep::{Bits, Cell, along};
 use crate::bits::Plane;
 use crate::code::bdd::POSITIONS;
-use crate::rules::{Frame, ROWS};
-use crate::simd::{Simd, kernel};
+use crate::rules::{COLUMNS, Frame, ROWS};
+use crate::simd::{Block, Prefetcher, Simd, kernel};
+
+/// About how many steps the decoder's loops take in a frame near the threshold.
+const PREFETCH_STEPS_PER_LINE: usize = 32;
+
+/// By axis and line, once [added up](Erasures::add_up).
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct LineTotals {
+    pub counts: [[i16; POSITIONS]; 2],
+    /// What flipping all its erasures would do to its syndrome.
+    pub syndromes: [[u64; POSITIONS]; 2],
+}
 
 pub(super) struct Erasures {
     /// Row and column n are set, so that "no position" never counts as a flip.
     pub plane: Plane,
-    /// How many each row and each column has, once [counted](Self::count).
-    pub counts: Box<[[i16; POSITIONS]; 2]>,
+    pub lines: Box<LineTotals>,
     cells: Vec<Cell>,
     len: usize,
     /// Scratch: the plane's non-zero words, each with the cell of its lowest bit.
-    words: Vec<(u64, Cell)>,
+    words: Vec<(u64, u32)>,
     /// Scratch: the erasures that a half-iteration fills.
     filled: Vec<Cell>,
 }
@@ -30,11 +40,11 @@ impl Erasures {
         plane.words_mut()[n * stride..][..stride].fill(u64::MAX);
         Self {
             plane,
-            counts: bytemuck::zeroed_box(),
-            cells: bytemuck::zeroed_vec(n * n),
+            lines: bytemuck::zeroed_box(),
+            cells: bytemuck::zeroed_vec(n * n + 16),
             len: 0,
             words: bytemuck::zeroed_vec(n * n.div_ceil(64)),
-            filled: bytemuck::zeroed_vec(n * n),
+            filled: bytemuck::zeroed_vec(n * n + 16),
         }
     }
 
@@ -45,20 +55,21 @@ impl Erasures {
 
     /// Takes a frame into `grid`, and its erasures into `self`.
     pub fn load<S: Simd>(&mut self, grid: &mut Grid<S>, frame: &Frame) {
+        grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * grid.n());
         grid.load(
             frame.samples,
             Some((&mut self.plane, frame.levels.erasure_level)),
         );
         match grid.n().div_ceil(64) {
-            2 => kernel!(grid.simd, self.list(2)),
-            4 => kernel!(grid.simd, self.list(4)),
-            width => kernel!(grid.simd, self.list(width)),
+            2 => kernel!(grid.simd, self.list(2, &grid.ahead)),
+            4 => kernel!(grid.simd, self.list(4, &grid.ahead)),
+            width => kernel!(grid.simd, self.list(width, &grid.ahead)),
         }
     }
 
     /// Makes the list from a fresh plane, whose rows are `width` words long.
     #[inline(always)]
-    fn list(&mut self, width: usize) {
+    fn list(&mut self, width: usize, ahead: &Prefetcher) {
         let (n, stride) = (self.plane.n(), self.plane.row_words());
         let (words, cells) = (&mut self.words[..], &mut self.cells[..]);
         let mut pending = 0;
@@ -70,7 +81,7 @@ impl Erasures {
             .enumerate()
         {
             for (index, &word) in bits[..width].iter().enumerate() {
-                words[pending] = (word, Cell::new((row, 64 * index)));
+                words[pending] = (word, (row | (64 * index) << 16) as u32);
                 pending += usize::from(word != 0);
             }
             bits[n / 64] |= 1 << (n % 64);
@@ -79,11 +90,13 @@ impl Erasures {
         let mut len = 0;
         while pending > 0 {
             let (round, words) = (&mut cells[len..len + pending], &mut words[..pending]);
+            let mut steps = ahead.take(pending);
             len += pending;
             pending = 0;
             for (index, cell) in round.iter_mut().enumerate() {
                 let (word, first) = words[index];
-                *cell = Cell(first.0 + word.trailing_zeros());
+                *cell = bytemuck::cast(first + (word.trailing_zeros() << 16));
+                steps.step();
                 let rest = word & word.wrapping_sub(1);
                 words[pending] = (rest, first);
                 pending += usize::from(rest != 0);
@@ -92,53 +105,84 @@ impl Erasures {
         self.len = len;
     }
 
-    pub fn count<const NARROW: bool>(&mut self) {
-        let [rows, columns] = &mut *self.counts;
-        rows[..self.plane.n()].fill(0);
-        columns[..self.plane.n()].fill(0);
+    pub fn add_up<const NARROW: bool>(&mut self, checks: &[u64; POSITIONS]) {
+        let (n, LineTotals { counts, syndromes }) = (self.plane.n(), &mut *self.lines);
+        for axis in [ROWS, COLUMNS] {
+            counts[axis][..n].fill(0);
+            syndromes[axis][..n].fill(0);
+        }
         for cell in &self.cells[..self.len] {
-            let (row, column) = cell.along::<ROWS, NARROW>();
-            rows[row] += 1;
-            columns[column] += 1;
+            let (row, column) = along::<ROWS, NARROW>(cell);
+            counts[ROWS][row] += 1;
+            counts[COLUMNS][column] += 1;
+            syndromes[ROWS][row] ^= checks[column];
+            syndromes[COLUMNS][column] ^= checks[row];
         }
     }
 
-    /// Fills the erasures of each line whose verdict is not 0: with `pattern` if it is 1, else
-    /// with the complement.
+    /// Moves the erasures of the lines in `accepted` to `self.filled`, and counts them.
+    fn take<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        simd: S,
+        accepted: &[Block],
+    ) -> usize {
+        kernel!(simd, {
+            let first = [accepted[0]];
+            let accepted = if NARROW { &first[..] } else { accepted };
+            let (len, whole) = (self.len, self.len / 8 * 8);
+            let (cells, filled) = (&mut self.cells[..len + 8], &mut self.filled[..len + 8]);
+            let mut taken = 0;
+            let mut split = inlined(
+                #[inline(always)]
+                |at: usize, present: u8| {
+                    let eight: [Cell; 8] = cells[at..at + 8].as_chunks().0[0];
+                    let chosen = simd.marked(&eight, AXIS, accepted) & present;
+                    cells[at - taken..at - taken + 8]
+                        .copy_from_slice(&simd.compress(&eight, !chosen));
+                    filled[taken..taken + 8].copy_from_slice(&simd.compress(&eight, chosen));
+                    taken += chosen.count_ones() as usize;
+                },
+            );
+            for eight in 0..len / 8 {
+                split(8 * eight, u8::MAX);
+            }
+            // What lies past the end counts as kept, and so stays past the end.
+            split(whole, !(u8::MAX << (len % 8)));
+            self.len = len - taken;
+            taken
+        })
+    }
+
+    /// Fills the erasures of the lines in `accepted`: with `pattern` where the line's entry in
+    /// `fills` is 0, else with the complement.
     pub fn resolve<S: Simd, const AXIS: usize, const NARROW: bool>(
         &mut self,
         grid: &mut Grid<S>,
-        verdicts: &[u8; POSITIONS],
+        accepted: &[Block],
+        fills: &[u8; POSITIONS],
         pattern: &[u8; POSITIONS],
     ) {
-        let filled = kernel!(grid.simd, {
-            let verdicts = verdicts;
-            let (cells, filled) = (&mut self.cells[..self.len], &mut self.filled[..self.len]);
-            let (mut kept, mut taken) = (0, 0);
-            for index in 0..cells.len() {
-                let cell = cells[index];
-                (cells[kept], filled[taken]) = (cell, cell);
-                kept += usize::from(verdicts[cell.along::<AXIS, NARROW>().0] == 0);
-                taken = index + 1 - kept;
-            }
-            self.len = kept;
-            taken
-        });
+        let taken = self.take::<S, AXIS, NARROW>(grid.simd, accepted);
+        let steps = grid.ahead.take(taken);
         kernel!(grid.simd, {
-            let (verdicts, pattern, counts) = (verdicts, pattern, &mut *self.counts);
+            let (fills, pattern, totals) = (fills, pattern, &mut *self.lines);
             let mut lines = grid.sweep::<AXIS, NARROW>();
             let mut erased = Bits::<_, AXIS, NARROW>::of_mut(&mut self.plane);
-            for cell in &self.filled[..filled] {
-                let (line, position) = cell.along::<AXIS, NARROW>();
-                lines.flip_if(
-                    line,
-                    position,
-                    (pattern[position] ^ verdicts[line] >> 1).into(),
-                );
+            let mut steps = steps;
+            for cell in &self.filled[..taken] {
+                let (line, position) = along::<AXIS, NARROW>(cell);
+                totals.syndromes[1 - AXIS][position] ^= lines.check(line);
+                totals.counts[1 - AXIS][position] -= 1;
+                lines.flip_if(line, position, (pattern[position] ^ fills[line]).into());
                 erased.flip_if(line, position, 1);
-                counts[AXIS][line] = 0;
-                counts[1 - AXIS][position] -= 1;
+                steps.step();
             }
         });
     }
+}
+
+/// Lets a closure carry `#[inline(always)]`, which only an argument may.
+#[inline(always)]
+fn inlined<F>(closure: F) -> F {
+    closure
 }

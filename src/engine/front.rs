@@ -7,10 +7,24 @@ use crate::simd::{Simd, kernel};
 
 pub(crate) fn quantise<S: Simd>(simd: S, samples: &[f32], scale: f32, limit: i8, out: &mut [i8]) {
     kernel!(simd, {
+        let (scale, limit) = (scale, limit);
         let (chunks, tail) = samples.as_chunks::<32>();
         let (out_chunks, out_tail) = out.as_chunks_mut::<32>();
-        for (out, chunk) in out_chunks.iter_mut().zip(chunks) {
-            *out = simd.quantise(chunk, scale, limit);
+        // Plain rounding takes a third of the work, and is right unless it gives 0 or passes the limit.
+        for (out, chunks) in out_chunks.chunks_mut(64).zip(chunks.chunks(64)) {
+            let mut doubtful = 0u64;
+            for (index, (out, chunk)) in out.iter_mut().zip(chunks).enumerate() {
+                let rounded = simd.round(chunk, scale);
+                doubtful |=
+                    u64::from(simd.within(&rounded, 0) | !simd.within(&rounded, limit as u8) != 0)
+                        << index;
+                *out = rounded;
+            }
+            while doubtful != 0 {
+                let index = doubtful.trailing_zeros() as usize;
+                out[index] = simd.quantise(&chunks[index], scale, limit);
+                doubtful &= doubtful - 1;
+            }
         }
         for (out, &sample) in out_tail.iter_mut().zip(tail) {
             *out = quantiser::quantise(sample, scale, limit);
@@ -18,13 +32,13 @@ pub(crate) fn quantise<S: Simd>(simd: S, samples: &[f32], scale: f32, limit: i8,
     });
 }
 
-/// Calls `visit` with each row's number and its samples, in `WIDTH` chunks of 64 (or as many as
-/// the row needs, if `WIDTH` is 0). The last chunk runs on into whatever follows the row.
+/// Calls `visit` with each row's number and its samples, for `WIDTH` words of a plane (or as many as
+/// the row needs, if `WIDTH` is 0). The last word runs on into whatever follows the row.
 #[inline(always)]
 fn for_each_row<const WIDTH: usize>(
     samples: &[i8],
     n: usize,
-    mut visit: impl FnMut(usize, &[[[i8; 32]; 2]]),
+    mut visit: impl FnMut(usize, &[[i8; 32]]),
 ) {
     let len = 64 * if WIDTH == 0 { n.div_ceil(64) } else { WIDTH };
     let mut padded = [0; MAX_SIZE];
@@ -37,7 +51,7 @@ fn for_each_row<const WIDTH: usize>(
                 &padded[..len]
             }
         };
-        visit(row, whole.as_chunks::<32>().0.as_chunks::<2>().0);
+        visit(row, whole.as_chunks::<32>().0);
     }
 }
 
@@ -48,25 +62,22 @@ fn slice_rows<S: Simd, const WIDTH: usize>(
     hard: &mut Plane,
     erasures: Option<(&mut Plane, u8)>,
 ) {
-    let (n, stride) = (hard.n(), hard.row_words());
-    let hard = hard.words_mut();
-    let join = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
+    let (n, stride) = (hard.n(), 2 * hard.row_words());
+    let hard: &mut [u32] = bytemuck::cast_slice_mut(hard.words_mut());
     let Some((erased, level)) = erasures else {
         return for_each_row::<WIDTH>(
             samples,
             n,
             #[inline(always)]
             |row, chunks| {
-                for (hard, [low, high]) in
-                    hard[row * stride..][..chunks.len()].iter_mut().zip(chunks)
-                {
-                    *hard = join(simd.negative(low), simd.negative(high));
+                for (hard, chunk) in hard[row * stride..][..chunks.len()].iter_mut().zip(chunks) {
+                    *hard = simd.negative(chunk);
                 }
             },
         );
     };
-    let erased = erased.words_mut();
-    let last_word = u64::MAX >> (n.wrapping_neg() % 64);
+    let erased: &mut [u32] = bytemuck::cast_slice_mut(erased.words_mut());
+    let inside = u64::MAX >> (n.wrapping_neg() % 64);
     for_each_row::<WIDTH>(
         samples,
         n,
@@ -74,11 +85,13 @@ fn slice_rows<S: Simd, const WIDTH: usize>(
         |row, chunks| {
             let hard = &mut hard[row * stride..][..chunks.len()];
             let erased = &mut erased[row * stride..][..chunks.len()];
-            for (index, [low, high]) in chunks.iter().enumerate() {
-                hard[index] = join(simd.negative(low), simd.negative(high));
-                erased[index] = join(simd.within(low, level), simd.within(high, level));
+            for (index, chunk) in chunks.iter().enumerate() {
+                let chunk = *chunk;
+                hard[index] = simd.negative(&chunk);
+                erased[index] = simd.within(&chunk, level);
             }
-            erased[chunks.len() - 1] &= last_word;
+            erased[chunks.len() - 2] &= inside as u32;
+            erased[chunks.len() - 1] &= (inside >> 32) as u32;
         },
     );
 }

@@ -6,7 +6,7 @@ use crate::Code;
 use crate::bits::{Packer, Plane, byte_per_bit, transpose, transpose_strip};
 use crate::code::bdd::{POSITIONS, TAG_SHIFT};
 use crate::rules::{COLUMNS, ROWS};
-use crate::simd::{Block, Simd, Vector, kernel};
+use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
 pub(super) struct Grid<S> {
     pub simd: S,
@@ -18,6 +18,7 @@ pub(super) struct Grid<S> {
     /// For rows and for columns. Zero from line n on.
     pub syndromes: Box<[[u64; POSITIONS]; 2]>,
     packer: Packer,
+    pub ahead: Prefetcher,
 }
 
 impl<S: Simd> Grid<S> {
@@ -29,6 +30,7 @@ impl<S: Simd> Grid<S> {
             received: Plane::new(code.n()),
             transposed: Plane::new(code.n()),
             syndromes: bytemuck::zeroed_box(),
+            ahead: Prefetcher::default(),
             packer: Packer::new(code.message_offset(), code.k()),
         }
     }
@@ -47,18 +49,19 @@ impl<S: Simd> Grid<S> {
 
     pub fn compute_syndromes(&mut self) {
         let (simd, n, checks) = (self.simd, self.n(), &self.code.bdd().checks);
-        transpose(simd, &self.bits, &mut self.transposed);
+        transpose(simd, &self.bits, &mut self.transposed, &self.ahead);
         kernel!(simd, {
             let mut sums = [Block::default(); 64];
             for (axis, plane) in [(ROWS, &self.transposed), (COLUMNS, &self.bits)] {
                 for column in 0..n.div_ceil(256) {
-                    checks.combine(simd, plane, column, &mut sums);
+                    checks.combine(simd, plane, column, &mut sums, &self.ahead);
                     let syndromes = &mut self.syndromes[axis][256 * column..];
                     transpose_strip(
                         simd,
                         (&sums, 1),
                         (syndromes, 1),
                         n.div_ceil(64) - 4 * column,
+                        &self.ahead,
                     );
                 }
                 self.syndromes[axis][n..n.next_multiple_of(64)].fill(0);
@@ -108,7 +111,9 @@ impl<S: Simd> Grid<S> {
             let mut count = 0;
             for (group, syndromes) in groups[..self.n().div_ceil(64)].iter().enumerate() {
                 let mut dirty = self.dirty_group(axis, group);
+                let mut steps = self.ahead.take(dirty.count_ones() as usize);
                 while dirty != 0 {
+                    steps.step();
                     let bit = dirty.trailing_zeros() as usize;
                     trials[count] = syndromes[bit] | ((64 * group + bit) as u64) << TAG_SHIFT;
                     count += 1;
@@ -138,8 +143,9 @@ impl<S: Simd> Grid<S> {
     }
 
     pub fn finish(&mut self, message: &mut [u8]) -> u32 {
-        self.packer.pack(self.simd, &self.bits, message);
-        kernel!(self.simd, self.bits.distance(&self.received))
+        self.packer
+            .pack(self.simd, &self.bits, message, &self.ahead);
+        kernel!(self.simd, self.bits.distance(&self.received, &self.ahead))
     }
 }
 
@@ -152,10 +158,16 @@ pub(super) struct Lines<'a, const AXIS: usize, const NARROW: bool = false> {
 }
 
 impl<const AXIS: usize, const NARROW: bool> Lines<'_, AXIS, NARROW> {
+    /// What a flip on `line` does to the crossing line's syndrome.
+    #[inline(always)]
+    pub fn check(&self, line: usize) -> u64 {
+        self.checks[fit::<NARROW>(line)]
+    }
+
     /// Flips a bit if `flip` is 1. It updates the crossing line's syndrome, not the line's own.
     #[inline(always)]
     pub fn flip_if(&mut self, line: usize, position: usize, flip: u64) {
-        let check = self.checks[fit::<NARROW>(line)];
+        let check = self.check(line);
         self.syndromes[1 - AXIS][fit::<NARROW>(position)] ^= check & flip.wrapping_neg();
         self.bits.flip_if(line, position, flip);
     }

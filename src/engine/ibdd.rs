@@ -1,15 +1,18 @@
 //! `ibdd`: bounded-distance decoding of each line's hard bits.
 
 use super::grid::Grid;
+use super::plain::Lists;
 use super::sweep::sweep;
-use crate::code::bdd::Corrections;
 use crate::rules::{Frame, Machine, Rules, State};
-use crate::simd::{Simd, kernel};
+use crate::simd::{Prefetcher, Simd, kernel};
+
+/// About how many steps the decoder's loops take in a frame near the threshold.
+const PREFETCH_STEPS_PER_LINE: usize = 10;
 
 pub(super) struct Ibdd<S, const T: usize> {
     grid: Grid<S>,
-    trials: Vec<u64>,
-    corrections: Corrections,
+    /// Rows and columns each have their own, so that they do not change cores in a pipeline.
+    lists: [Lists; 2],
 }
 
 impl<S: Simd, const T: usize> Ibdd<S, T> {
@@ -17,25 +20,19 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
         let n = rules.code.n();
         Self {
             grid: Grid::new(&rules.code, simd),
-            trials: vec![0; n],
-            corrections: Corrections::new(n),
+            lists: [Lists::new(n), Lists::new(n)],
         }
     }
 
     fn half<const AXIS: usize, const NARROW: bool>(&mut self) {
-        let simd = self.grid.simd;
-        let count = self.grid.dirty_lines(AXIS, &mut self.trials);
-        self.grid
-            .code
-            .bdd()
-            .decode::<S, T>(simd, &self.trials[..count], &mut self.corrections);
-        kernel!(simd, {
-            let (mut lines, corrections) = (
-                self.grid.sweep::<AXIS, NARROW>(),
-                self.corrections.view::<T>(),
-            );
-            for (index, &line) in corrections.tags.iter().enumerate() {
-                lines.correct(line.into(), corrections.positions(index));
+        let (grid, lists) = (&mut self.grid, &mut self.lists[AXIS]);
+        lists.decode_plain::<S, T>(grid, AXIS);
+        kernel!(grid.simd, {
+            let mut steps = grid.ahead.take(lists.winners.len());
+            let (mut lines, winners) = (grid.sweep::<AXIS, NARROW>(), lists.winners.view::<T>());
+            for (index, &line) in winners.tags.iter().enumerate() {
+                lines.correct(line.into(), winners.positions(index));
+                steps.step();
             }
         });
     }
@@ -43,6 +40,7 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
 
 impl<S: Simd, const T: usize> Machine for Ibdd<S, T> {
     fn start(&mut self, frame: &Frame) {
+        self.grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * self.grid.n());
         self.grid.load(frame.samples, None);
     }
 

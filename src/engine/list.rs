@@ -1,13 +1,13 @@
 //! `drsd-list`: DRSD that tries every fill of a few erasures, and takes the cheapest result.
 
-use super::choice::{Choice, Winners};
+use super::choice::{Auction, Rejected, fill_of, for_each_accepted, line_of};
 use super::erasures::Erasures;
 use super::grid::Grid;
 use super::list_trials::ListTrials;
-use super::scores::Scores;
-use super::sweep::{cell, sweep};
+use super::scores::{Erased, Scores};
+use super::sweep::{fit, sample_indices, sweep};
 use super::weak::WeakBits;
-use crate::code::bdd::{Corrections, POSITIONS};
+use crate::code::bdd::{Corrections, LANES, POSITIONS};
 use crate::rules::ranking::MAGNITUDES;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::{Simd, kernel};
@@ -16,51 +16,72 @@ use crate::simd::{Simd, kernel};
 struct Side {
     list: Box<ListTrials>,
     trials: Vec<u64>,
-    corrections: Corrections,
-    choice: Box<Choice>,
+    candidates: Corrections,
+    /// By candidate.
+    costs: Vec<u16>,
+    indices: Vec<u32>,
+    auction: Box<Auction>,
+    winners: Corrections,
+    rejected: Box<Rejected>,
 }
 
-/// A frame's magnitudes, by line and position.
-#[derive(Clone, Copy)]
-struct Magnitudes<'a, const AXIS: usize> {
-    samples: &'a [i8],
-    n: usize,
-}
-
-impl<const AXIS: usize> Magnitudes<'_, AXIS> {
-    /// "No position" has magnitude 0.
-    #[inline(always)]
-    fn get(self, line: usize, position: usize) -> u8 {
-        let (row, column) = cell::<AXIS>(line, position);
-        let index = (row * self.n + column).min(self.samples.len() - 1);
-        MAGNITUDES[usize::from(self.samples[index] as u8)]
-            & u8::from(position < self.n).wrapping_neg()
-    }
-}
-
-/// For each line the candidate whose flips add up to the least magnitude.
-fn cheapest<'a, S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
-    simd: S,
-    choice: &'a mut Choice,
-    candidates: &Corrections,
-    list: &ListTrials,
-    magnitudes: Magnitudes<AXIS>,
-) -> Winners<'a, T, NARROW> {
-    kernel!(simd, {
-        let (choice, list, magnitudes) = (choice, list, magnitudes);
-        choice.cheapest(
-            candidates.view(),
-            #[inline(always)]
-            |line, fill, positions| {
-                let mut cost = list.tested[line].cost(fill);
-                for position in positions {
-                    cost += u64::from(magnitudes.get(line, position))
-                        + u64::from(list.penalties[position]);
+impl Side {
+    /// A candidate costs the magnitudes of its fill's and its BDD's flips, with their penalties.
+    fn price<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        grid: &Grid<S>,
+        samples: &[i8],
+    ) {
+        kernel!(grid.simd, {
+            let (list, n, samples) = (&*self.list, grid.n(), samples);
+            let costs = &mut self.costs[..self.candidates.len()];
+            for (cost, &tag) in costs.iter_mut().zip(self.candidates.padded(0).0) {
+                *cost = list.tested[line_of::<NARROW>(tag)].cost(fill_of(tag).into()) as u16;
+            }
+            for slot in 0..grid.code.t() {
+                let (tags, positions) = self.candidates.padded(slot);
+                sample_indices::<AXIS>(n, (tags, positions), &mut self.indices);
+                for ((cost, &index), &position) in
+                    costs.iter_mut().zip(&self.indices).zip(positions)
+                {
+                    let magnitude = MAGNITUDES[usize::from(samples[index as usize] as u8)];
+                    let [mask, penalty] = list.prices[fit::<NARROW>(position.into())];
+                    *cost += u16::from((magnitude & mask) + penalty);
                 }
-                cost
-            },
-        )
-    })
+            }
+        });
+    }
+
+    fn apply<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
+        &self,
+        grid: &mut Grid<S>,
+    ) {
+        let simd = grid.simd;
+        kernel!(simd, {
+            let (mut lines, winners, list) = (
+                grid.sweep::<AXIS, NARROW>(),
+                self.winners.view::<T>(),
+                &*self.list,
+            );
+            for_each_accepted(
+                simd,
+                &self.rejected,
+                winners.tags.len(),
+                #[inline(always)]
+                |winner| {
+                    let (line, mut fill) = (
+                        line_of::<NARROW>(winners.tags[winner]),
+                        fill_of(winners.tags[winner]),
+                    );
+                    lines.correct(line, winners.positions(winner));
+                    for &position in &list.tested[line].positions[..list.effort] {
+                        lines.flip_if(line, position.into(), (fill & 1).into());
+                        fill >>= 1;
+                    }
+                },
+            );
+        });
+    }
 }
 
 pub(super) struct List<S, const T: usize> {
@@ -82,8 +103,12 @@ impl<S: Simd, const T: usize> List<S, T> {
             sides: [ROWS, COLUMNS].map(|_| Side {
                 list: bytemuck::zeroed_box(),
                 trials: vec![0; trials],
-                corrections: Corrections::new(trials),
-                choice: Choice::new(),
+                candidates: Corrections::new(trials),
+                costs: vec![0; trials],
+                indices: vec![0; trials + LANES],
+                auction: bytemuck::zeroed_box(),
+                winners: Corrections::new(n),
+                rejected: bytemuck::zeroed_box(),
             }),
         }
     }
@@ -96,26 +121,24 @@ impl<S: Simd, const T: usize> List<S, T> {
             sides,
             ..
         } = self;
-        let Side {
-            list,
-            trials,
-            corrections,
-            choice,
-        } = &mut sides[AXIS];
-        let (simd, n, effort) = (grid.simd, grid.n(), rules.effort());
-        let count = list.make::<S, AXIS, NARROW>(grid, frame, effort, trials);
+        let (side, simd) = (&mut sides[AXIS], grid.simd);
+        let count =
+            side.list
+                .make::<S, AXIS, NARROW>(grid, frame, rules.effort(), &mut side.trials);
         grid.code
             .bdd()
-            .decode::<S, T>(simd, &trials[..count], corrections);
-        let (list, magnitudes) = (
-            &**list,
-            Magnitudes::<AXIS> {
-                samples: frame.samples,
-                n,
-            },
-        );
-        let mut winners =
-            cheapest::<S, AXIS, NARROW, T>(simd, choice, corrections, list, magnitudes);
+            .decode::<S, T>(simd, &side.trials[..count], &mut side.candidates);
+        side.price::<S, AXIS, NARROW>(grid, frame.samples);
+        let Side {
+            list,
+            candidates,
+            costs,
+            auction,
+            winners,
+            rejected,
+            ..
+        } = side;
+        auction.cheapest::<S, NARROW, T>(simd, candidates, costs, winners);
         if let Some(threshold) = rules.anchor_threshold(half) {
             let mut clean = [0; POSITIONS];
             grid.mark_codewords(AXIS, &mut clean);
@@ -125,28 +148,16 @@ impl<S: Simd, const T: usize> List<S, T> {
             } else {
                 frame.levels.erasure_level
             };
-            let is_flip = move |line, position: usize| {
-                (list.open[position] == 0) & (position < n)
-                    | (magnitudes.get(line, position) > level)
+            let erased = Erased {
+                level,
+                lines: &[1; POSITIONS],
+                positions: &list.open,
             };
-            scores.admit::<S, AXIS, NARROW, T>(simd, frame, &mut winners, is_flip, threshold);
+            scores.check::<S, AXIS, NARROW>(grid, frame, (winners, rejected), erased, threshold);
+        } else {
+            rejected[..winners.len()].fill(0);
         }
-        kernel!(simd, {
-            let mut lines = grid.sweep::<AXIS, NARROW>();
-            for winner in winners.iter() {
-                lines.correct(winner.line(), winner.positions());
-                for (slot, &position) in list.tested[winner.line()].positions[..effort]
-                    .iter()
-                    .enumerate()
-                {
-                    lines.flip_if(
-                        winner.line(),
-                        position.into(),
-                        (winner.fill() >> slot & 1).into(),
-                    );
-                }
-            }
-        });
+        side.apply::<S, AXIS, NARROW, T>(grid);
     }
 }
 

@@ -47,8 +47,9 @@ pub(super) struct ListTrials {
     pub weak: WeakBits,
     /// By position: 1 where the crossing line is no codeword.
     pub open: [u8; POSITIONS],
-    /// By position: what a flip costs on top of its magnitude.
-    pub penalties: [u8; POSITIONS],
+    /// By position: a mask for a flip's magnitude, and what it costs on top. Position n is free.
+    pub prices: [[u8; 2]; POSITIONS],
+    pub effort: usize,
     /// Whether so few crossing lines are open that all their bits count as erased.
     pub endgame: bool,
     /// By line.
@@ -72,9 +73,10 @@ impl ListTrials {
         let n = grid.n();
         let open = n - grid.mark_codewords(1 - AXIS, &mut self.open);
         let penalty = codeword_penalty(&frame.levels);
-        for (open, extra) in self.open[..n].iter_mut().zip(&mut self.penalties) {
-            (*open, *extra) = (*open ^ 1, open.wrapping_neg() & penalty);
+        for (open, price) in self.open[..n].iter_mut().zip(&mut self.prices) {
+            (*open, *price) = (*open ^ 1, [u8::MAX, open.wrapping_neg() & penalty]);
         }
+        self.effort = effort;
         self.open[n] = 0;
         self.endgame = is_endgame(open, n);
         let lines = grid.dirty_lines(AXIS, &mut self.lines);

@@ -16,6 +16,8 @@ mod ibdd;
 mod ibdd_sr;
 mod list;
 mod list_trials;
+mod pairs;
+mod plain;
 mod sabm;
 mod scores;
 mod sweep;

@@ -4,7 +4,9 @@
 //! n is at most 255: every index then fits a byte and every row one block, so the compiler drops
 //! the bounds checks and needs fewer registers.
 
+use super::choice::LINE_BITS;
 use crate::bits::Plane;
+use crate::code::bdd::LANES;
 use crate::rules::ROWS;
 
 pub(super) const NARROW_LIMIT: usize = 255;
@@ -40,23 +42,50 @@ pub(super) fn cell<const AXIS: usize>(line: usize, position: usize) -> (usize, u
     }
 }
 
-/// A row and a column in one word.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(super) struct Cell(pub u32);
+/// A row and a column.
+pub(super) type Cell = [u16; 2];
 
-impl Cell {
-    #[inline(always)]
-    pub fn new((row, column): (usize, usize)) -> Self {
-        Self((row << 16 | column) as u32)
-    }
+/// A cell's line, and its position on that.
+#[inline(always)]
+pub(super) fn along<const AXIS: usize, const NARROW: bool>(cell: &Cell) -> (usize, usize) {
+    (
+        fit::<NARROW>(cell[AXIS].into()),
+        fit::<NARROW>(cell[1 - AXIS].into()),
+    )
+}
 
-    /// The line and the position on it.
-    #[inline(always)]
-    pub fn along<const AXIS: usize, const NARROW: bool>(self) -> (usize, usize) {
-        cell::<AXIS>(
-            fit::<NARROW>(self.0 as usize >> 16),
-            fit::<NARROW>(self.0 as usize % (1 << 16)),
-        )
+/// Where each candidate's flip in one slot lies among the n² samples. "No position" and stale
+/// entries give some other sample.
+#[inline(always)]
+pub(super) fn sample_indices<const AXIS: usize>(
+    n: usize,
+    (tags, positions): (&[u16], &[u16]),
+    indices: &mut [u32],
+) {
+    let (tags, positions) = (
+        tags.as_chunks::<LANES>().0,
+        positions.as_chunks::<LANES>().0,
+    );
+    let last = n as u16 - 1;
+    for ((indices, &tags), &positions) in indices
+        .as_chunks_mut::<LANES>()
+        .0
+        .iter_mut()
+        .zip(tags)
+        .zip(positions)
+    {
+        for lane in 0..LANES {
+            let (line, position) = (
+                (tags[lane] % (1 << LINE_BITS)).min(last),
+                positions[lane].min(last),
+            );
+            let (row, column) = if AXIS == ROWS {
+                (line, position)
+            } else {
+                (position, line)
+            };
+            indices[lane] = u32::from(row) * u32::from(n as u16) + u32::from(column);
+        }
     }
 }
 
@@ -83,7 +112,7 @@ impl<'a, const AXIS: usize, const NARROW: bool> Bits<&'a [u64], AXIS, NARROW> {
     pub fn of(plane: &'a Plane) -> Self {
         let words = plane.words();
         Self {
-            words: if NARROW { &words[..4 * 256] } else { words },
+            words,
             row_words: plane.row_words(),
         }
     }
@@ -91,7 +120,14 @@ impl<'a, const AXIS: usize, const NARROW: bool> Bits<&'a [u64], AXIS, NARROW> {
     #[inline(always)]
     pub fn get(&self, line: usize, position: usize) -> bool {
         let (word, bit) = self.locate(line, position);
-        self.words[word] >> bit & 1 == 1
+        (if NARROW {
+            &self.words[..4 * 256]
+        } else {
+            self.words
+        })[word]
+            >> bit
+            & 1
+            == 1
     }
 }
 

@@ -11,7 +11,7 @@ use crate::bits::{Plane, transpose};
 use crate::rules::comparison::Feedback;
 use crate::rules::likelihood::{LlrScale, soft_input};
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
-use crate::simd::{Simd, kernel};
+use crate::simd::{Prefetcher, Simd, kernel};
 
 pub(super) struct Tpd<S, const T: usize> {
     rules: Rules,
@@ -103,14 +103,24 @@ impl<S: Simd, const T: usize> Machine for Tpd<S, T> {
         let (simd, n, axis) = (self.grid.simd, self.grid.n(), half as usize % 2);
         front::slice(simd, &self.input[..n * n], &mut self.grid.bits, None);
         self.grid.compute_syndromes();
-        transpose(simd, &self.grid.bits, &mut self.signs);
+        transpose(
+            simd,
+            &self.grid.bits,
+            &mut self.signs,
+            &Prefetcher::default(),
+        );
         let feedback = self.rules.feedback(half);
         for first in (0..n).step_by(LINES) {
             self.decode_lines(axis, first, feedback);
         }
         std::mem::swap(&mut self.input, &mut self.output);
         if axis == ROWS {
-            transpose(simd, &self.grid.bits, &mut self.signs);
+            transpose(
+                simd,
+                &self.grid.bits,
+                &mut self.signs,
+                &Prefetcher::default(),
+            );
             std::mem::swap(&mut self.grid.bits, &mut self.signs);
         }
     }

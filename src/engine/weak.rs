@@ -1,6 +1,6 @@
 //! Each line's least reliable bits, in order.
 
-use super::sweep::{Cell, fit};
+use super::sweep::{Cell, along, fit};
 use crate::code::bdd::POSITIONS;
 use crate::rules::ROWS;
 use crate::rules::list::WEAK_PER_LINE;
@@ -30,28 +30,12 @@ pub(super) fn cost(key: Key) -> u64 {
 /// Lines are sorted side by side, this many to a vector.
 const LANES: usize = 8;
 
-/// The comparisons of Batcher's odd-even merge sort.
-const NETWORK: [(usize, usize); 63] = {
-    let (mut network, mut len, mut run) = ([(0, 0); 63], 0, 1);
-    while run < WEAK_PER_LINE {
-        let mut gap = run;
-        while gap > 0 {
-            let mut low = gap % run;
-            while low + gap < WEAK_PER_LINE {
-                if (low - gap % run) % (2 * gap) < gap && low / (2 * run) == (low + gap) / (2 * run)
-                {
-                    network[len] = (low, low + gap);
-                    len += 1;
-                }
-                low += 1;
-            }
-            gap /= 2;
-        }
-        run *= 2;
-    }
-    assert!(len == network.len());
-    network
-};
+/// Orders the ranks `low` and `low + gap` for each `low`, by constant indices.
+macro_rules! exchange {
+    ($simd:ident, $ranks:ident, $($gap:literal: [$($low:literal),+]),+) => {$($(
+        ($ranks[$low], $ranks[$low + $gap]) = $simd.order(&$ranks[$low], &$ranks[$low + $gap]);
+    )+)+};
+}
 
 /// The weak bits of all rows, or of all columns.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
@@ -89,7 +73,7 @@ impl WeakBits {
             let [rows, columns] = &mut both;
             let (rows, columns, samples, n) = (&mut **rows, &mut **columns, samples, n);
             for cell in cells {
-                let (row, column) = cell.along::<ROWS, false>();
+                let (row, column) = along::<ROWS, false>(cell);
                 let sample = samples[row * n + column];
                 rows.add(row, key(sample, column));
                 columns.add(column, key(sample, row));
@@ -101,9 +85,13 @@ impl WeakBits {
     fn sort<S: Simd>(&mut self, simd: S, n: usize) {
         kernel!(simd, {
             for ranks in &mut self.keys[..n.div_ceil(LANES)] {
-                for &(low, high) in &NETWORK {
-                    (ranks[low], ranks[high]) = simd.order(&ranks[low], &ranks[high]);
-                }
+                // Batcher's odd-even merge sort, into runs of 2, 4, 8 and 16.
+                exchange!(simd, ranks, 1: [0, 2, 4, 6, 8, 10, 12, 14]);
+                exchange!(simd, ranks, 2: [0, 1, 4, 5, 8, 9, 12, 13], 1: [1, 5, 9, 13]);
+                exchange!(simd, ranks, 4: [0, 1, 2, 3, 8, 9, 10, 11], 2: [2, 3, 10, 11]);
+                exchange!(simd, ranks, 1: [1, 3, 5, 9, 11, 13]);
+                exchange!(simd, ranks, 8: [0, 1, 2, 3, 4, 5, 6, 7], 4: [4, 5, 6, 7]);
+                exchange!(simd, ranks, 2: [2, 3, 6, 7, 10, 11], 1: [1, 3, 5, 7, 9, 11, 13]);
             }
         });
     }

@@ -38,8 +38,12 @@ pub(crate) const MAGNITUDES: [u8; 256] = {
 /// Whether a frame carries too little to decode: most of its diagonal is zero. Its hard
 /// decisions might otherwise pass for the all-zero codeword.
 pub(crate) fn is_blank(samples: &[i8], n: usize) -> bool {
-    let informative = samples.iter().step_by(n + 1).filter(|&&sample| sample != 0);
-    informative.take(n.div_ceil(2)).count() < n.div_ceil(2)
+    let (mut needed, mut index) = (n.div_ceil(2), 0);
+    while needed > 0 && index < samples.len() {
+        needed -= usize::from(samples[index] != 0);
+        index += n + 1;
+    }
+    needed > 0
 }
 
 /// What the magnitudes of one frame's quantised samples mean.

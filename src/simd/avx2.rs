@@ -9,7 +9,7 @@ use std::ops::{BitAnd, BitOr, BitXor};
 
 use bytemuck::cast;
 
-use super::{Block, Simd, Vector};
+use super::{Block, SET_BITS, Simd, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -22,6 +22,19 @@ impl Avx2 {
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
         present.then_some(Self(()))
+    }
+
+    /// Saturates 32 integers to bytes.
+    #[inline(always)]
+    fn narrow(self, [a, b, c, d]: [__m256i; 4]) -> [i8; 32] {
+        unsafe {
+            let packed = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
+            // Packing works within each 128-bit half.
+            cast(_mm256_permutevar8x32_epi32(
+                packed,
+                _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7),
+            ))
+        }
     }
 
     #[inline(always)]
@@ -155,6 +168,31 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn marked(self, keys: &[[u16; 2]; 8], half: usize, marks: &[Block]) -> u8 {
+        unsafe {
+            let keys = _mm256_srl_epi32(cast(*keys), _mm_cvtsi32_si128(16 * half as i32));
+            let word = _mm256_srli_epi32::<5>(keys);
+            let mut words = _mm256_permutevar8x32_epi32(cast(marks[0]), word);
+            for (index, &block) in marks.iter().enumerate().skip(1) {
+                let block_of = _mm256_and_si256(keys, _mm256_set1_epi32(0xff00));
+                let here = _mm256_cmpeq_epi32(block_of, _mm256_set1_epi32(256 * index as i32));
+                words =
+                    _mm256_blendv_epi8(words, _mm256_permutevar8x32_epi32(cast(block), word), here);
+            }
+            let to_top = _mm256_andnot_si256(keys, _mm256_set1_epi32(31));
+            _mm256_movemask_ps(cast(_mm256_sllv_epi32(words, to_top))) as u8
+        }
+    }
+
+    #[inline(always)]
+    fn compress(self, items: &[[u16; 2]; 8], chosen: u8) -> [[u16; 2]; 8] {
+        unsafe {
+            let order = _mm256_cvtepu8_epi32(cast([SET_BITS[usize::from(chosen)], [0; 8]]));
+            cast(_mm256_permutevar8x32_epi32(cast(*items), order))
+        }
+    }
+
+    #[inline(always)]
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
         let (a, b) = (cast(*a), cast(*b));
         unsafe { (cast(_mm256_min_epi32(a, b)), cast(_mm256_max_epi32(a, b))) }
@@ -167,13 +205,16 @@ impl Simd for Avx2 {
         let b = self.quantise_eight(&eights[1], scale, limit);
         let c = self.quantise_eight(&eights[2], scale, limit);
         let d = self.quantise_eight(&eights[3], scale, limit);
-        unsafe {
-            let packed = _mm256_packs_epi16(_mm256_packs_epi32(a, b), _mm256_packs_epi32(c, d));
-            // Packing works within each 128-bit half.
-            cast(_mm256_permutevar8x32_epi32(
-                packed,
-                _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7),
-            ))
+        self.narrow([a, b, c, d])
+    }
+
+    #[inline(always)]
+    fn round(self, samples: &[f32; 32], scale: f32) -> [i8; 32] {
+        let mut eights: [__m256i; 4] = cast(*samples);
+        for eight in &mut eights {
+            *eight =
+                unsafe { _mm256_cvtps_epi32(_mm256_mul_ps(cast(*eight), _mm256_set1_ps(scale))) };
         }
+        self.narrow(eights)
     }
 }

@@ -9,6 +9,7 @@
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 mod portable;
+mod prefetch;
 
 use std::ops::{BitAnd, BitOr, BitXor};
 
@@ -17,6 +18,7 @@ use crate::{Error, named::named_enum};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
 pub(crate) use portable::Portable;
+pub(crate) use prefetch::Prefetcher;
 
 named_enum! {
     /// The code that does the work. Every back end gives the same bits.
@@ -38,6 +40,20 @@ named_enum! {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(32))]
 pub(crate) struct Block(pub [u64; 4]);
+
+/// For each byte, where its set bits are, lowest first.
+static SET_BITS: [[u8; 8]; 256] = {
+    let (mut table, mut byte) = ([[0; 8]; 256], 0);
+    while byte < 256 {
+        let (mut rest, mut found) = (byte, 0);
+        while rest != 0 {
+            table[byte][found] = rest.trailing_zeros() as u8;
+            (rest, found) = (rest & (rest - 1), found + 1);
+        }
+        byte += 1;
+    }
+    table
+};
 
 /// 256 bits in registers: four 64-bit lanes.
 pub(crate) trait Vector:
@@ -68,24 +84,17 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
     /// Bit `i` is set where count `i` is below `limit`.
     fn below(self, counts: &[i16; 64], limit: i16) -> u64;
+    /// Bit `i` is set where `marks` has the bit that half `half` of `keys[i]` names.
+    fn marked(self, keys: &[[u16; 2]; 8], half: usize, marks: &[Block]) -> u8;
+    /// The items whose bit in `chosen` is set, in order, and then anything.
+    fn compress(self, items: &[[u16; 2]; 8], chosen: u8) -> [[u16; 2]; 8];
     /// The lesser and the greater of each pair.
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]);
+    /// Scales and rounds each sample, ties to even, and saturates it. Where the product is NaN or
+    /// beyond `i32`, the result may instead be 0 or −128.
+    fn round(self, samples: &[f32; 32], scale: f32) -> [i8; 32];
     /// [`crate::rules::quantiser::quantise`] on each sample.
     fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32];
-}
-
-/// Asks for the cache line of `byte` to be brought into the second-level cache.
-#[inline(always)]
-#[allow(unsafe_code)]
-pub(crate) fn prefetch(byte: &u8) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 has SSE, and a prefetch cannot fault.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(byte).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = byte;
 }
 
 /// A back end chosen at run time.
@@ -125,12 +134,6 @@ impl AnySimd {
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => Backend::Avx2,
         }
-    }
-
-    /// Every back end that this CPU runs.
-    #[cfg(test)]
-    pub fn all() -> [Self; 2] {
-        [Self::Portable(Portable), Self::best()]
     }
 }
 

@@ -3,7 +3,7 @@
 use bytemuck::cast;
 use wide::{f32x8, i8x16, i8x32, i16x16, i32x8, u64x4};
 
-use super::{Block, Simd, Vector};
+use super::{Block, SET_BITS, Simd, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
@@ -58,11 +58,16 @@ fn quantise_eight(samples: [f32; 8], scale: f32, limit: i8) -> i32x8 {
 }
 
 #[inline(always)]
-fn quantise_sixteen(samples: [f32; 16], scale: f32, limit: i8) -> i8x16 {
-    let [low, high]: [[f32; 8]; 2] = cast(samples);
-    let low = wide::i16x8::from_i32x8_saturate(quantise_eight(low, scale, limit));
-    let high = wide::i16x8::from_i32x8_saturate(quantise_eight(high, scale, limit));
-    i8x16::from_i16x16_saturate(cast::<_, i16x16>([low, high]))
+fn narrow(samples: &[f32; 32], convert: impl Fn([f32; 8]) -> i32x8) -> [i8; 32] {
+    let mut words = [wide::i16x8::ZERO; 4];
+    for (word, &eight) in words.iter_mut().zip(samples.as_chunks().0) {
+        *word = wide::i16x8::from_i32x8_saturate(convert(eight));
+    }
+    let [low, high]: [i16x16; 2] = cast(words);
+    cast([
+        i8x16::from_i16x16_saturate(low),
+        i8x16::from_i16x16_saturate(high),
+    ])
 }
 
 impl Simd for Portable {
@@ -116,6 +121,23 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn marked(self, keys: &[[u16; 2]; 8], half: usize, marks: &[Block]) -> u8 {
+        let words: &[u64] = bytemuck::cast_slice(marks);
+        let mut bits = 0;
+        for key in keys.iter().rev() {
+            let word = words[usize::from(key[half]) / 64];
+            bits = 2 * bits + (word >> (key[half] % 64) & 1) as u8;
+        }
+        bits
+    }
+
+    #[inline(always)]
+    fn compress(self, items: &[[u16; 2]; 8], chosen: u8) -> [[u16; 2]; 8] {
+        let items: &[u32; 8] = &cast(*items);
+        cast(SET_BITS[usize::from(chosen)].map(|index| items[usize::from(index) % 8]))
+    }
+
+    #[inline(always)]
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
         let (a, b) = (i32x8::from(*a), i32x8::from(*b));
         (a.min(b).to_array(), a.max(b).to_array())
@@ -123,10 +145,13 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn quantise(self, samples: &[f32; 32], scale: f32, limit: i8) -> [i8; 32] {
-        let [low, high]: [[f32; 16]; 2] = cast(*samples);
-        cast([
-            quantise_sixteen(low, scale, limit),
-            quantise_sixteen(high, scale, limit),
-        ])
+        narrow(samples, |eight| quantise_eight(eight, scale, limit))
+    }
+
+    #[inline(always)]
+    fn round(self, samples: &[f32; 32], scale: f32) -> [i8; 32] {
+        narrow(samples, |eight| {
+            (f32x8::from(eight) * scale).fast_round_int()
+        })
     }
 }

@@ -1,0 +1,64 @@
+//! Brings the next frame into the cache while this one is decoded.
+
+use std::cell::Cell;
+
+const CACHE_LINE: usize = 64;
+
+/// Walks through memory in small steps. A burst of prefetches would stall the core until they
+/// were served, so the decoder's busiest loops each take one step per turn.
+#[derive(Default)]
+pub(crate) struct Prefetcher {
+    address: Cell<usize>,
+    end: usize,
+    step: usize,
+}
+
+/// One loop's share of the walk.
+#[derive(Clone, Copy)]
+pub(crate) struct Steps {
+    address: usize,
+    step: usize,
+}
+
+impl Prefetcher {
+    /// Covers `bytes` in about `steps` steps.
+    pub fn new(bytes: &[u8], steps: usize) -> Self {
+        let address = bytes.as_ptr().addr();
+        Self {
+            address: address.into(),
+            end: address + bytes.len(),
+            step: bytes.len().div_ceil(steps).min(CACHE_LINE),
+        }
+    }
+
+    #[inline(always)]
+    pub fn take(&self, steps: usize) -> Steps {
+        let address = self.address.get();
+        if address >= self.end {
+            // Staying on a line that is in the cache costs less than a branch in the loop.
+            return Steps {
+                address: std::ptr::from_ref(self).addr(),
+                step: 0,
+            };
+        }
+        self.address.set(address + steps * self.step);
+        Steps {
+            address,
+            step: self.step,
+        }
+    }
+}
+
+impl Steps {
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn step(&mut self) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 has SSE, and a prefetch neither reads nor faults at any address.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T1>(std::ptr::without_provenance(self.address));
+        }
+        self.address = self.address.wrapping_add(self.step);
+    }
+}
