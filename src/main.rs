@@ -3,6 +3,7 @@
 mod cli;
 mod io;
 mod plot;
+mod vectors;
 
 fn main() -> std::process::ExitCode {
     cli::main()

@@ -39,6 +39,16 @@ pub fn random_message(code: &Code, seed: u64, index: u64, message: &mut [u8]) ->
     Ok(())
 }
 
+/// The settings with which a simulation decodes the signed bytes of a [`Channel`] made for
+/// `config`. A narrow input may clip below its amplitude, so the decoder is told that.
+pub fn matched_config(config: &Config) -> Config {
+    let nominal = (config.input_bits < 8).then(|| config.nominal_amplitude().into());
+    Config {
+        amplitude: config.amplitude.or(nominal),
+        ..config.clone()
+    }
+}
+
 /// A channel at one signal-to-noise ratio.
 pub struct Channel {
     code: Code,

@@ -1,5 +1,6 @@
 //! The command line: one file per subcommand, with parsing and printing only.
 
+mod bench;
 mod channel;
 mod codes;
 mod console;
@@ -14,6 +15,7 @@ mod reproduce;
 mod simulate;
 mod threshold;
 mod tune;
+mod vectors;
 
 use std::process::ExitCode;
 
@@ -35,6 +37,8 @@ enum Command {
     Encode(encode::Args),
     Channel(channel::Args),
     Decode(decode::Args),
+    Vectors(vectors::Args),
+    Bench(bench::Args),
     Simulate(simulate::Args),
     Merge(merge::Args),
     Plot(plot::Args),
@@ -75,6 +79,8 @@ pub fn main() -> ExitCode {
         Command::Encode(args) => encode::run(args, json),
         Command::Channel(args) => channel::run(args, json),
         Command::Decode(args) => decode::run(args, json),
+        Command::Vectors(args) => vectors::run(args, json),
+        Command::Bench(args) => bench::run(args, json),
         Command::Simulate(args) => simulate::run(args, json),
         Command::Merge(args) => merge::run(args, json),
         Command::Plot(args) => plot::run(args, json),

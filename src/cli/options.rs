@@ -134,6 +134,15 @@ pub struct DecoderArgs {
 }
 
 impl DecoderArgs {
+    /// The same options for another decoder.
+    pub fn with(&self, decoder: Algorithm, iterations: Option<u32>) -> Self {
+        Self {
+            decoder,
+            iterations: iterations.unwrap_or(self.iterations),
+            ..self.clone()
+        }
+    }
+
     /// The settings as given, checked against `code`. Defaults that depend on it stay `None`.
     pub fn config(&self, code: &Code) -> Result<Config> {
         let mut config = Config::new(self.decoder);

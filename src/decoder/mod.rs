@@ -6,7 +6,7 @@ mod samples;
 
 use std::time::{Duration, Instant};
 
-use crate::rules::random::Patterns;
+use crate::rules::random::Pattern;
 use crate::rules::ranking::is_blank;
 use crate::rules::{Machine, Rules};
 use crate::simd::AnySimd;
@@ -127,7 +127,7 @@ impl Decoder {
         let mut states = vec![self.machine.state(&self.front.frame(&input))];
         let mut patterns = Vec::new();
         while !self.done {
-            patterns.push(self.patterns(index, self.report.half_iterations));
+            patterns.push(self.pattern(index, self.report.half_iterations));
             self.step(&input);
             states.push(self.machine.state(&self.front.frame(&input)));
         }
@@ -144,19 +144,22 @@ impl Decoder {
             levels: frame.levels,
             states,
             patterns,
+            anchor_thresholds: (0..report.half_iterations)
+                .map(|half| self.rules.anchor_threshold(half))
+                .collect(),
             message,
             report,
         })
     }
 
-    fn patterns(&self, index: u64, half: u32) -> Vec<u8> {
-        let (n, patterns) = (
-            self.code().n(),
-            Patterns::new(self.config().seed, index, half),
-        );
-        (0..self.rules.pattern_count() * n)
-            .map(|bit| patterns.bit(bit / n, bit % n))
-            .collect()
+    fn pattern(&self, index: u64, half: u32) -> Vec<u8> {
+        let pattern = Pattern::new(self.config().seed, index, half);
+        let len = if self.rules.algorithm().has_random_fills() {
+            self.code().n()
+        } else {
+            0
+        };
+        (0..len).map(|position| pattern.bit(position)).collect()
     }
 
     pub(crate) fn check(&self, input: &Input) -> Result<(), Error> {

@@ -47,8 +47,10 @@ pub struct Trace {
     pub levels: Levels,
     /// The state before the first half-iteration, and after each.
     pub states: Vec<State>,
-    /// For each half-iteration, its fill patterns of n bits each, a byte per bit.
+    /// For each half-iteration, its fill pattern, a byte per bit. Empty without random fills.
     pub patterns: Vec<Vec<u8>>,
+    /// For each half-iteration, the score above which a bit was an anchor, if scores were in use.
+    pub anchor_thresholds: Vec<Option<u8>>,
     /// The packed message.
     pub message: Vec<u8>,
     /// The outcome.

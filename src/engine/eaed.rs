@@ -9,7 +9,7 @@ use super::plain::Lists;
 use super::scores::{Erased, Scores};
 use super::sweep::{Bits, NARROW_LIMIT, sweep};
 use crate::Algorithm;
-use crate::rules::random::Patterns;
+use crate::rules::random::Pattern;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::Simd;
 
@@ -80,8 +80,8 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
             lists.decode_plain::<S, T>(grid, AXIS);
         } else {
             let bdd = grid.code.bdd();
-            let patterns = Patterns::new(rules.config.seed, frame.index, half);
-            fills.sum::<S, AXIS, NARROW>(grid, erasures, patterns);
+            let pattern = Pattern::new(rules.config.seed, frame.index, half);
+            fills.sum::<S, AXIS, NARROW>(grid, erasures, pattern);
             if let Some(table) = bdd.table().filter(|_| T == 2) {
                 fills.look_up(grid, AXIS, erasures, table, &mut lists.pairs);
                 lists.pairs.nearest(grid, is_flip, &mut lists.winners);

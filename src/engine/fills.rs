@@ -8,7 +8,7 @@ use super::sweep::along;
 use crate::bits::byte_per_bit;
 use crate::code::bdd::{Corrections, POSITIONS, TAG_SHIFT};
 use crate::code::pair_table::PairTable;
-use crate::rules::random::Patterns;
+use crate::rules::random::Pattern;
 use crate::simd::{Block, Simd, kernel};
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
@@ -33,7 +33,7 @@ impl Fills {
         &mut self,
         grid: &Grid<S>,
         erasures: &Erasures,
-        patterns: Patterns,
+        random: Pattern,
     ) {
         kernel!(grid.simd, {
             let (
@@ -49,7 +49,7 @@ impl Fills {
                 .iter_mut()
                 .enumerate()
             {
-                *bits = byte_per_bit(patterns.word(0, word));
+                *bits = byte_per_bit(random.word(word));
             }
             let padded = grid.n().next_multiple_of(64);
             for ((term, check), &bit) in terms[..padded].iter_mut().zip(checks).zip(&*pattern) {

@@ -21,18 +21,24 @@ const TITLE_SCALE: f64 = 14.0 / 12.0;
 /// The SVG document of `panels`, from left to right, each with its legend beneath it.
 pub fn figure(panels: &[Chart]) -> String {
     let mut canvas = Canvas::default();
+    let (width, height) = draw_panels(&mut canvas, panels);
+    canvas.finish(width, height)
+}
+
+/// Draws `panels` from the origin, and returns their width and height.
+pub fn draw_panels(canvas: &mut Canvas, panels: &[Chart]) -> (f64, f64) {
     let (mut left, mut height) = (0.0, 0.0f64);
     for (index, chart) in panels.iter().enumerate() {
         let panel = Panel::new(chart, if panels.len() == 1 { 540.0 } else { 430.0 });
         canvas.push(&format!(r#"<g transform="translate({left:.0})">"#));
-        panel.draw_axes(&mut canvas);
-        panel.draw_data(&mut canvas, index);
-        panel.draw_point_labels(&mut canvas);
-        height = height.max(panel.draw_legend(&mut canvas));
+        panel.draw_axes(canvas);
+        panel.draw_data(canvas, index);
+        panel.draw_point_labels(canvas);
+        height = height.max(panel.draw_legend(canvas));
         canvas.push("</g>");
         left += LEFT + panel.width + RIGHT;
     }
-    canvas.finish(left, height)
+    (left, height)
 }
 
 struct Panel<'a> {

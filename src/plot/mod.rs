@@ -10,5 +10,6 @@ mod svg;
 
 pub use axis::Axis;
 pub use chart::{Chart, Line, Marker, Point, Series};
-pub use draw::figure;
+pub use draw::{draw_panels, figure};
 pub use file::{check_extension, save};
+pub use svg::Canvas;

@@ -6,7 +6,7 @@ use super::line::Line;
 use super::list::{self, Context};
 use crate::Algorithm;
 use crate::bits::unpack_bytes;
-use crate::rules::random::Patterns;
+use crate::rules::random::Pattern;
 use crate::rules::ranking::magnitude;
 use crate::rules::{Frame, Machine, Rules, State};
 
@@ -48,7 +48,7 @@ impl Machine for Eaed {
 
     fn step(&mut self, frame: &Frame, half: u32) {
         let code = &self.rules.code;
-        let patterns = Patterns::new(self.rules.config.seed, frame.index, half);
+        let pattern = Pattern::new(self.rules.config.seed, frame.index, half);
         let axis = half as usize % 2;
         let is_open = |line| {
             !is_codeword(
@@ -68,7 +68,7 @@ impl Machine for Eaed {
                 (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
                 (Algorithm::Ideal, _) => {
                     let sent = gather(&self.sent, &cells);
-                    line.accept(line.eaed(code, patterns).filter(|result| *result == sent));
+                    line.accept(line.eaed(code, pattern).filter(|result| *result == sent));
                 }
                 (Algorithm::DrsdList, threshold) => {
                     let magnitudes: Vec<u8> = cells
@@ -82,8 +82,8 @@ impl Machine for Eaed {
                     };
                     list::decode(&self.rules, &mut line, &context, threshold);
                 }
-                (_, Some(threshold)) => line.drsd(code, patterns, threshold),
-                (_, None) => line.accept(line.eaed(code, patterns)),
+                (_, Some(threshold)) => line.drsd(code, pattern, threshold),
+                (_, None) => line.accept(line.eaed(code, pattern)),
             }
             scatter(&mut self.grid.bits, &cells, &line.bits);
             scatter(&mut self.erasures, &cells, &line.erasures);

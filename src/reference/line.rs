@@ -3,7 +3,7 @@
 use super::component::{bdd, is_codeword};
 use crate::Code;
 use crate::rules::MAX_SCORE;
-use crate::rules::random::Patterns;
+use crate::rules::random::Pattern;
 
 /// One row or column, a byte per bit.
 pub(super) struct Line {
@@ -41,11 +41,11 @@ impl Line {
     }
 
     /// The error-and-erasure decoder's result. Without erasures, that of plain BDD.
-    pub fn eaed(&self, code: &Code, patterns: Patterns) -> Option<Vec<u8>> {
+    pub fn eaed(&self, code: &Code, pattern: Pattern) -> Option<Vec<u8>> {
         if self.erasure_count() >= code.distance() {
             return None;
         }
-        let attempt = |complement| bdd(code, &self.filled(|i| patterns.bit(0, i) ^ complement));
+        let attempt = |complement| bdd(code, &self.filled(|i| pattern.bit(i) ^ complement));
         [0, 1]
             .into_iter()
             .filter_map(attempt)
@@ -78,10 +78,10 @@ impl Line {
         anchors.is_empty()
     }
 
-    pub fn drsd(&mut self, code: &Code, patterns: Patterns, anchor_threshold: u8) {
+    pub fn drsd(&mut self, code: &Code, pattern: Pattern, anchor_threshold: u8) {
         if self.is_clean(code) {
             self.reward();
-        } else if let Some(result) = self.eaed(code, patterns)
+        } else if let Some(result) = self.eaed(code, pattern)
             && self.admits(&self.flips(&result), anchor_threshold)
         {
             self.accept(Some(result));

@@ -44,6 +44,11 @@ impl Algorithm {
         self.has_scores() || matches!(self, Self::Eaed | Self::Ideal)
     }
 
+    /// Whether it fills erasures at random, and so depends on the seed and the frame's index.
+    pub fn has_random_fills(self) -> bool {
+        matches!(self, Self::Eaed | Self::Ideal | Self::Drsd)
+    }
+
     /// Whether it has an anchor threshold.
     pub fn has_scores(self) -> bool {
         matches!(self, Self::Drsd | Self::DrsdList)

@@ -45,11 +45,6 @@ impl Rules {
         self.config.effort.map_or(0, usize::from)
     }
 
-    /// How many random patterns a half-iteration fills erasures with.
-    pub fn pattern_count(&self) -> usize {
-        (self.algorithm().has_erasures() && self.algorithm() != Algorithm::DrsdList).into()
-    }
-
     /// The score above which a bit is an anchor, or `None` where scores are not in use.
     pub fn anchor_threshold(&self, half: u32) -> Option<u8> {
         let initial = self.config.anchor_threshold?;

@@ -28,21 +28,21 @@ pub(crate) fn seed_for(seed: u64, frame: u64, draw: Draw) -> u64 {
 
 /// The random bits that fill erasures in one half-iteration, the same for every line.
 #[derive(Clone, Copy)]
-pub(crate) struct Patterns(u64);
+pub(crate) struct Pattern(u64);
 
-impl Patterns {
+impl Pattern {
     #[inline(always)]
     pub fn new(seed: u64, frame: u64, half: u32) -> Self {
         Self(key(seed, frame, half.into()))
     }
 
-    /// The bits of pattern `pattern` for positions `64 * word` on, lowest first.
+    /// The bits for positions `64 * word` on, lowest first.
     #[inline(always)]
-    pub fn word(self, pattern: usize, word: usize) -> u64 {
-        mix(self.0 ^ (16 * pattern + word) as u64)
+    pub fn word(self, word: usize) -> u64 {
+        mix(self.0 ^ word as u64)
     }
 
-    pub fn bit(self, pattern: usize, position: usize) -> u8 {
-        (self.word(pattern, position / 64) >> (position % 64) & 1) as u8
+    pub fn bit(self, position: usize) -> u8 {
+        (self.word(position / 64) >> (position % 64) & 1) as u8
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::channel::{Channel, Model, random_message};
+use crate::channel::{Channel, Model, matched_config, random_message};
 use crate::decoder::Input;
 use crate::schedule::{Claim, Feed, Plan, Pool, lock};
 use crate::{Code, Config, Decoder, Encoder, Error, Samples};
@@ -53,15 +53,8 @@ pub(crate) struct Trials {
 
 impl Trials {
     pub fn new(code: &Code, config: &Config, model: Model, plan: &Plan) -> Result<Self, Error> {
-        let mut config = config.clone();
-        if config.input_bits < 8 {
-            // A narrow input may clip below its amplitude, so the decoder is told.
-            config
-                .amplitude
-                .get_or_insert(config.nominal_amplitude().into());
-        }
         Ok(Self {
-            pool: Pool::new(code, &config, plan)?,
+            pool: Pool::new(code, &matched_config(config), plan)?,
             model,
         })
     }

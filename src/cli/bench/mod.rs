@@ -1,0 +1,226 @@
+//! `drsd bench --ebn0 4.37 --threads 1,2 --line-rate 100G`
+
+mod line_rate;
+mod measure;
+mod output;
+mod workload;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use drsd::channel::{Model, matched_config};
+use drsd::sim::{self, Settings, Target};
+use drsd::{Algorithm, Code, Config};
+
+use super::ebn0::Decibels;
+use super::options::{DecoderArgs, PlacementArgs, Size, VariantArgs, start_pool};
+use super::simulate::{self, watch};
+use super::{Status, Usage, console};
+use crate::plot;
+use line_rate::LineRate;
+use workload::{Input, Workload};
+
+/// Where no Eb/N0 is given, the frames are this far above the threshold for this BER.
+const QUICK_THRESHOLD: (f64, f64) = (0.15, 1e-4);
+
+/// Measure throughput and latency, from samples in memory to packed messages
+#[derive(clap::Args)]
+pub struct Args {
+    /// Eb/N0 in dB: values and START:STEP:END ranges [default: just past the waterfall]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    ebn0: Option<Decibels>,
+    /// Search for the Eb/N0 at which each decoder has this BER, and measure there
+    #[arg(long, value_name = "BER", conflicts_with = "ebn0")]
+    at_ber: Option<f64>,
+    /// Uncertainty at which that search ends
+    #[arg(long, value_name = "DB", default_value_t = 0.02)]
+    tolerance: f64,
+    /// Keep the searches' result files in this folder, and resume them
+    #[arg(long, value_name = "DIR", requires = "at_ber")]
+    keep: Option<PathBuf>,
+    /// Type of the samples
+    #[arg(long, default_value = "i8")]
+    input: Input,
+    /// Repeat passes over the frames for this long, and at least three times
+    #[arg(long, value_name = "S", default_value = "2", value_parser = parse_seconds, allow_negative_numbers = true)]
+    seconds: Duration,
+    /// Millions of distinct samples in a pass
+    #[arg(long, value_name = "M", default_value_t = 68, value_parser = clap::value_parser!(u32).range(1..=16_000))]
+    megasamples: u32,
+    /// Extrapolate the cores for these coded bit rates: 10G, 100G, 400G, OTU2, OTU4, ...
+    #[arg(long, value_name = "RATES", value_delimiter = ',')]
+    line_rate: Vec<LineRate>,
+    /// Draw throughput against Eb/N0, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Component code; repeat the option for several
+    #[arg(
+        long,
+        value_name = "N,K",
+        default_value = "255,238",
+        help_heading = "Code"
+    )]
+    code: Vec<Size>,
+    #[command(flatten)]
+    variant: VariantArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+    /// Several decoders, each with its iterations if they differ: ibdd,drsd,drsd-list:20
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_entry, conflicts_with = "decoder")]
+    decoders: Vec<(Algorithm, Option<u32>)>,
+    /// Worker threads, or a list such as 1,2,4 [default: one for each allowed core]
+    #[arg(
+        long,
+        value_name = "N",
+        value_delimiter = ',',
+        help_heading = "Threads"
+    )]
+    threads: Vec<usize>,
+    #[command(flatten)]
+    placement: PlacementArgs,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds, from 0 up")
+}
+
+fn parse_entry(text: &str) -> Result<(Algorithm, Option<u32>)> {
+    let (name, iterations) = text
+        .split_once(':')
+        .map_or((text, None), |(name, count)| (name, Some(count)));
+    Ok((
+        name.parse()?,
+        iterations
+            .map(str::parse)
+            .transpose()
+            .context("expected NAME or NAME:ITERATIONS")?,
+    ))
+}
+
+impl Args {
+    /// Every code with every decoder, all checked before anything is timed.
+    fn cases(&self) -> Result<Vec<(Code, Config)>> {
+        let mut cases = Vec::new();
+        for &size in &self.code {
+            let code = self.variant.build(size)?;
+            if self.decoders.is_empty() {
+                cases.push((code.clone(), self.decoder.config(&code)?));
+            }
+            for &(algorithm, iterations) in &self.decoders {
+                cases.push((
+                    code.clone(),
+                    self.decoder.with(algorithm, iterations).config(&code)?,
+                ));
+            }
+        }
+        if cases
+            .iter()
+            .any(|(_, config)| config.algorithm == Algorithm::Ideal)
+        {
+            return Err(drsd::Error::NeedsGenie.into());
+        }
+        Ok(cases)
+    }
+
+    fn points(&self, code: &Code, config: &Config) -> Result<Vec<f64>> {
+        let is_headline = *code == Code::new(255, 238)?;
+        let (margin, ber) = match (&self.ebn0, self.at_ber, config.algorithm) {
+            (Some(Decibels(points)), ..) => return Ok(points.clone()),
+            (_, Some(ber), _) => (0.0, ber),
+            (_, _, Algorithm::Drsd) if is_headline => return Ok(vec![4.37]),
+            (_, _, Algorithm::Ibdd) if is_headline => return Ok(vec![5.1]),
+            _ => QUICK_THRESHOLD,
+        };
+        let mut path = None;
+        if let Some(folder) = &self.keep {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("cannot create {}", folder.display()))?;
+            let Config {
+                algorithm,
+                iterations,
+                ..
+            } = config;
+            path = Some(folder.join(format!(
+                "{}-{}-{algorithm}-{iterations}.json",
+                code.n(),
+                code.k()
+            )));
+        }
+        let mut simulation = simulate::open(
+            &Settings::new(code, config, Model::Awgn)?,
+            None,
+            path.as_deref(),
+        )?;
+        let (target, mut watch) = (Target::new(ber, self.tolerance)?, watch::Watch::start());
+        watch.set_title(&format!("{code} {}", config.algorithm));
+        let plan = self.placement.plan(None);
+        let threshold =
+            simulation.threshold(target, &plan, &mut |progress| watch.observe(progress))?;
+        Ok(vec![((threshold.ebn0_db + margin) * 100.0).round() / 100.0])
+    }
+}
+
+pub fn run(args: Args, json: bool) -> Result<Status> {
+    watch::status(sweep(&args, json))
+}
+
+fn sweep(args: &Args, json: bool) -> Result<()> {
+    let cases = args.cases()?;
+    if let Some(path) = &args.plot {
+        plot::check_extension(path).map_err(|error| Usage(error.to_string()))?;
+    }
+    let mut plans: Vec<_> = args
+        .threads
+        .iter()
+        .map(|&threads| args.placement.plan(Some(threads)))
+        .collect();
+    if plans.is_empty() {
+        plans.push(args.placement.plan(None));
+    }
+    console::catch_interrupts();
+    let bandwidth = (!args.line_rate.is_empty()).then(line_rate::memory_bandwidth);
+    let mut rows = Vec::new();
+    for (code, config) in &cases {
+        for ebn0_db in args.points(code, config)? {
+            let workload = Workload::new(code, config, ebn0_db, args.input, args.megasamples)?;
+            let config = if args.input == Input::I8 {
+                matched_config(config)
+            } else {
+                config.clone()
+            };
+            for plan in &plans {
+                let mut row = measure::measure(
+                    &mut start_pool(code, &config, plan)?,
+                    plan,
+                    &workload,
+                    args.seconds,
+                )?;
+                if let Some(bandwidth) = bandwidth {
+                    row.line_rates = args
+                        .line_rate
+                        .iter()
+                        .map(|rate| rate.extrapolate(&row, bandwidth))
+                        .collect();
+                }
+                output::print(&row, rows.is_empty(), json)?;
+                rows.push(row);
+            }
+        }
+    }
+    args.plot.as_ref().map_or(Ok(()), |path| {
+        plot::save(&output::figure(&rows, args.at_ber), path)
+    })
+}
+
+fn stop_if_interrupted() -> Result<()> {
+    if console::interrupted() {
+        Err(sim::Error::Cancelled.into())
+    } else {
+        Ok(())
+    }
+}

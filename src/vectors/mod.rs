@@ -1,0 +1,22 @@
+//! Reference vectors for hardware: a folder of arrays for each frame, and a manifest.
+
+mod array;
+mod compare;
+mod hex;
+mod manifest;
+mod picture;
+mod writer;
+
+pub use array::{Encoding, Kind};
+pub use compare::{Verdict, compare};
+pub use manifest::Manifest;
+pub use picture::draw;
+pub use writer::SetWriter;
+
+/// One decoded frame, and what was sent if that is known.
+pub struct Record {
+    pub index: u64,
+    pub trace: drsd::Trace,
+    /// Packed.
+    pub codeword: Option<Vec<u8>>,
+}
