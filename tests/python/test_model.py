@@ -76,6 +76,13 @@ def test_simulated_frames(tmp_path: Path, decoder: str, options: str) -> None:
     assert outcomes == {False, True}
 
 
+def test_list_with_many_weak_bits(tmp_path: Path) -> None:
+    # Only when a line has more than 16 weak bits does the limit of 16 matter.
+    options = "--code 63,50 --decoder drsd-list --erasure-threshold 0.9 --effort 3"
+    folder = tmp_path / "set"
+    compare(folder, write_set(folder, options + " --ebn0 3.2 --frames 4"))
+
+
 @pytest.mark.parametrize("decoder", ["ibdd", "eaed", "drsd", "drsd-list"])
 @pytest.mark.parametrize("dtype", [np.float32, np.int8])
 @pytest.mark.parametrize(
