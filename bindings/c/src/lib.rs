@@ -1,0 +1,213 @@
+//! The C interface. `include/drsd.h` is generated from this file, comments included.
+
+#![expect(
+    clippy::missing_safety_doc,
+    reason = "the contract stands once, at `Codec`"
+)]
+
+mod boundary;
+mod codec;
+mod options;
+
+use std::ffi::{c_char, c_float, c_int, c_longlong, c_schar, c_uchar};
+
+use boundary::{Failure, buffers, guard, non_null, store, text};
+use codec::BitFormat;
+pub use codec::Codec;
+
+/// The call did its work. A frame that fails to decode is no error.
+pub const DRSD_OK: c_int = 0;
+/// A pointer that is needed is null.
+pub const DRSD_ERROR_NULL: c_int = -1;
+/// A buffer's length does not fit the code.
+pub const DRSD_ERROR_LENGTH: c_int = -2;
+/// The code, an option or another argument is not valid.
+pub const DRSD_ERROR_ARGUMENT: c_int = -3;
+/// The system refused threads or memory.
+pub const DRSD_ERROR_SYSTEM: c_int = -4;
+/// A fault in the library.
+pub const DRSD_ERROR_INTERNAL: c_int = -5;
+
+/// Bits take a byte each, which is 0 or 1.
+pub const DRSD_UNPACKED: c_int = 0;
+/// Bits run from the highest of each byte, and each frame is padded to a whole byte.
+pub const DRSD_PACKED: c_int = 1;
+
+/// The library's version, such as "0.1.0".
+#[unsafe(no_mangle)]
+pub extern "C" fn drsd_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// The cause of this thread's latest error, or "". The next error overwrites the text.
+#[unsafe(no_mangle)]
+pub extern "C" fn drsd_last_error() -> *const c_char {
+    boundary::last_error()
+}
+
+/// Makes a codec for the product of the (n, k) component. On an error, `*codec` is null.
+///
+/// `options` is null, or settings such as "decoder=ibdd iterations=20".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_new(
+    n: c_int,
+    k: c_int,
+    options: *const c_char,
+    codec: *mut *mut Codec,
+) -> c_int {
+    guard(|| {
+        let place = non_null(codec, "the place for the codec")?;
+        // SAFETY: the caller gives a writable place, and null or a C string.
+        let options = unsafe {
+            place.write(std::ptr::null_mut());
+            text(options)?
+        };
+        let made = Box::new(Codec::new(&options::parse(n, k, options)?)?);
+        // SAFETY: as above.
+        unsafe { place.write(Box::into_raw(made)) };
+        Ok(DRSD_OK)
+    })
+}
+
+/// Frees a codec. Null is allowed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_free(codec: *mut Codec) {
+    if !codec.is_null() {
+        guard(|| {
+            // SAFETY: the caller gives back the box that `drsd_new` made.
+            drop(unsafe { Box::from_raw(codec) });
+            Ok(DRSD_OK)
+        });
+    }
+}
+
+/// The component's length after shortening, or an error. A frame has n * n samples.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_n(codec: *mut Codec) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe { with(codec, |codec| Ok(codec.code().n() as c_int)) }
+}
+
+/// The component's dimension after shortening, or an error. A message has k * k bits.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_k(codec: *mut Codec) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe { with(codec, |codec| Ok(codec.code().k() as c_int)) }
+}
+
+/// Encodes a whole number of messages. `bit_format` holds for both buffers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_encode(
+    codec: *mut Codec,
+    messages: *const c_uchar,
+    messages_length: c_longlong,
+    codewords: *mut c_uchar,
+    codewords_length: c_longlong,
+    bit_format: c_int,
+) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe {
+        with(codec, |codec| {
+            let (messages, codewords) =
+                buffers(messages, messages_length, codewords, codewords_length)?;
+            codec.encode(messages, codewords, BitFormat::new(bit_format)?)?;
+            Ok(DRSD_OK)
+        })
+    }
+}
+
+/// Decodes a whole number of frames of signed bytes. A positive sample means bit 0.
+///
+/// The frames are numbered from `first_frame`; a frame's number seeds its erasure fills.
+/// Returns how many frames failed, whose messages are best guesses, or an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_decode_i8(
+    codec: *mut Codec,
+    samples: *const c_schar,
+    samples_length: c_longlong,
+    first_frame: c_longlong,
+    messages: *mut c_uchar,
+    messages_length: c_longlong,
+    bit_format: c_int,
+) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe {
+        with(codec, |codec| {
+            let (samples, messages) = buffers(samples, samples_length, messages, messages_length)?;
+            codec.decode_soft(samples, first_frame, messages, BitFormat::new(bit_format)?)
+        })
+    }
+}
+
+/// As `drsd_decode_i8`, for floats of any scale.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_decode_f32(
+    codec: *mut Codec,
+    samples: *const c_float,
+    samples_length: c_longlong,
+    first_frame: c_longlong,
+    messages: *mut c_uchar,
+    messages_length: c_longlong,
+    bit_format: c_int,
+) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe {
+        with(codec, |codec| {
+            let (samples, messages) = buffers(samples, samples_length, messages, messages_length)?;
+            codec.decode_soft(samples, first_frame, messages, BitFormat::new(bit_format)?)
+        })
+    }
+}
+
+/// As `drsd_decode_i8`, for hard bits. `bit_format` holds for both buffers.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_decode_hard(
+    codec: *mut Codec,
+    received: *const c_uchar,
+    received_length: c_longlong,
+    first_frame: c_longlong,
+    messages: *mut c_uchar,
+    messages_length: c_longlong,
+    bit_format: c_int,
+) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe {
+        with(codec, |codec| {
+            let (bits, messages) = buffers(received, received_length, messages, messages_length)?;
+            codec.decode_hard(bits, first_frame, messages, BitFormat::new(bit_format)?)
+        })
+    }
+}
+
+/// Tells how a frame of the latest decoding fared; 0 is its first. Any output may be null.
+///
+/// `success` is 1 if every row and column ended as a codeword. `corrected_bits` counts the bits
+/// of the frame that differ from the channel's hard decisions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_report(
+    codec: *mut Codec,
+    frame: c_longlong,
+    success: *mut c_int,
+    iterations: *mut c_int,
+    corrected_bits: *mut c_int,
+) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe {
+        with(codec, |codec| {
+            let report = codec.report(frame)?;
+            store(success, report.success.into());
+            store(iterations, report.iterations as c_int);
+            store(corrected_bits, report.corrected_bits as c_int);
+            Ok(DRSD_OK)
+        })
+    }
+}
+
+/// `codec` must be null, or a live codec that no other thread is using.
+unsafe fn with(
+    codec: *mut Codec,
+    call: impl FnOnce(&mut Codec) -> Result<c_int, Failure>,
+) -> c_int {
+    // SAFETY: by this function's contract.
+    guard(|| call(unsafe { non_null(codec, "the codec")?.as_mut() }))
+}

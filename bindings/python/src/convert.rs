@@ -1,0 +1,75 @@
+//! Settings from Python, and errors to it.
+
+use drsd::schedule::Plan;
+use drsd::{Config, sim};
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::{Map, Value, json};
+
+/// Turns the library's errors into Python's.
+pub trait OrRaise<T> {
+    fn or_raise(self) -> PyResult<T>;
+}
+
+impl<T, E: Into<sim::Error>> OrRaise<T> for Result<T, E> {
+    fn or_raise(self) -> PyResult<T> {
+        self.map_err(|error| {
+            let error = error.into();
+            let text = error.to_string();
+            match error {
+                // The number picks the subclass, such as FileNotFoundError.
+                sim::Error::Io { cause, .. } => PyOSError::new_err((cause.raw_os_error(), text)),
+                sim::Error::Changed(_) | sim::Error::Setup(drsd::Error::Threads(_)) => {
+                    PyRuntimeError::new_err(text)
+                }
+                _ => PyValueError::new_err(text),
+            }
+        })
+    }
+}
+
+pub fn from_json<T: DeserializeOwned>(text: &str) -> PyResult<T> {
+    // Going through a `Value` keeps line and column out of the message.
+    serde_json::from_str(text)
+        .and_then(serde_json::from_value)
+        .map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
+pub fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("plain data")
+}
+
+/// The stored form of a [`Config`], with the back end added.
+pub fn config(text: &str) -> PyResult<Config> {
+    let mut fields: Map<String, Value> = from_json(text)?;
+    let backend = fields.remove("backend");
+    // One at a time, because serde does not name the field that it refuses.
+    for (name, value) in &fields {
+        serde_json::from_value::<Config>(json!({ name: value }))
+            .map_err(|error| PyValueError::new_err(format!("invalid {name}: {error}")))?;
+    }
+    let mut config: Config = from_json(&to_json(&fields))?;
+    if let Some(name) = backend {
+        config.backend = name.as_str().unwrap_or_default().parse().or_raise()?;
+    }
+    Ok(config)
+}
+
+/// Threads, schedule and pinning.
+pub type PlanParts = (Option<usize>, String, bool);
+
+pub fn plan((threads, schedule, pin): PlanParts) -> PyResult<Plan> {
+    let mut plan = Plan::default();
+    plan.threads = threads;
+    plan.schedule = schedule.parse().or_raise()?;
+    plan.pin = pin;
+    Ok(plan)
+}
+
+/// Frame errors, frames and seconds.
+pub type LimitParts = (Option<u64>, Option<u64>, Option<f64>);
+
+pub fn limits((frame_errors, frames, seconds): LimitParts) -> sim::Limits {
+    sim::Limits::new(frame_errors, frames, seconds)
+}

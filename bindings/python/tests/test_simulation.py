@@ -1,0 +1,73 @@
+import _thread
+import pickle
+import threading
+
+import drsd
+import pytest
+
+CODE = drsd.Code(63, 51)
+SWEEP = "simulate --code 63,51 --ebn0 2.5,3"
+
+
+def test_either_side_resumes_the_file_of_the_other(cli, counts, tmp_path):
+    path, whole = tmp_path / "shared.json", tmp_path / "whole.json"
+    cli(f"{SWEEP} --frame-errors 5 -o", path)
+    seen = []
+    results = drsd.simulate(CODE, [2.5, 3], frame_errors=10, path=path, progress=seen.append)
+    assert results["frame_errors"].tolist() == [10, 10]
+    assert seen[-1] == results.points[-1]
+    cli(f"{SWEEP} --frame-errors 15 -o", path)
+    rows = cli(f"{SWEEP} --frame-errors 15 -o", whole)
+    assert counts(path) == counts(whole)
+    assert drsd.Results.load(path)["ber"].tolist() == [row["ber"] for row in rows]
+
+
+def test_shards_merge(cli, counts, tmp_path):
+    first, second = (
+        drsd.simulate(CODE, [2.5, 3], frame_errors=None, max_frames=2e2, shard=f"{i}/2")
+        for i in (1, 2)
+    )
+    pickle.loads(pickle.dumps(first)).merge(second).save(tmp_path / "merged.json")
+    cli(f"{SWEEP} --frame-errors 0 --max-frames 200 -o", tmp_path / "whole.json")
+    assert counts(tmp_path / "merged.json") == counts(tmp_path / "whole.json")
+    with pytest.raises(ValueError, match="overlap"):
+        first.merge(first)
+
+
+def test_threshold_is_that_of_the_command(cli):
+    found = drsd.threshold(CODE, 1e-3, drsd.Config("ibdd"), tolerance_db=0.05)
+    (row,) = cli("threshold --code 63,51 --decoder ibdd --target-ber 1e-3 --tolerance 0.05")
+    assert (found.ebn0_db, found.uncertainty_db) == (row["ebn0_db"], row["uncertainty_db"])
+    assert found.results["frames"].sum() == row["frames"]
+
+
+def test_ctrl_c_keeps_the_counts(tmp_path):
+    # The timer's thread can only run if the simulation releases the GIL.
+    with pytest.raises(KeyboardInterrupt) as interrupted:
+        threading.Timer(0.5, _thread.interrupt_main).start()
+        drsd.simulate(CODE, 10, max_frames=1e15, path=tmp_path / "run.json")
+    (point,) = interrupted.value.results.points
+    assert point.frames > 0 and point.ber == 0 < point.ber_high
+    assert drsd.Results.load(tmp_path / "run.json").points == (point,)
+
+
+def test_an_error_in_the_callback_is_passed_on():
+    with pytest.raises(ZeroDivisionError):
+        drsd.simulate(CODE, 10, progress=lambda point: 1 / point.bit_errors)
+
+
+def test_refusals(tmp_path):
+    path = tmp_path / "run.json"
+    with pytest.raises(FileNotFoundError):
+        drsd.Results.load(path)
+    drsd.simulate(CODE, 2, frame_errors=1, path=path)
+    before = path.read_text()
+    with pytest.raises(ValueError, match="seed"):
+        drsd.simulate(CODE, 2, drsd.Config(seed=2), path=path)
+    assert path.read_text() == before
+    with pytest.raises(ValueError, match="ebn0_db"):
+        drsd.simulate(CODE, [])
+    with pytest.raises(ValueError, match="max_frames"):
+        drsd.simulate(CODE, 2, max_frames=-1)
+    with pytest.raises(ValueError, match="target BER"):
+        drsd.threshold(CODE, 0.9)
