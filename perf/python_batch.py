@@ -32,7 +32,9 @@ def median_seconds(work: Callable[[], object], duration: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--seconds", type=float, default=1.0, help="for each of the two figures")
+    parser.add_argument(
+        "--seconds", type=float, default=1.0, help="for each of the two figures"
+    )
     args = parser.parse_args()
 
     code = drsd.Code(255, 238)

@@ -28,7 +28,9 @@ class Layout:
     def arrange(self, frames: Array, side: int) -> Array:
         if self.frame_axes == 0:
             return frames.reshape(-1)
-        return frames.reshape(self.batch + ((side, side) if self.frame_axes == 2 else (side**2,)))
+        return frames.reshape(
+            self.batch + ((side, side) if self.frame_axes == 2 else (side**2,))
+        )
 
 
 def split(values: ArrayLike, side: int, what: str) -> tuple[Array, Layout]:
@@ -50,7 +52,11 @@ def split(values: ArrayLike, side: int, what: str) -> tuple[Array, Layout]:
     raise ValueError(
         f"the {what} have shape {array.shape}, but this code needs (..., {side}, {side}), "
         f"(..., {area}) or a flat multiple of {area}"
-        + ("; put the frames first with np.moveaxis(array, -1, 0)" if frames_last else "")
+        + (
+            "; put the frames first with np.moveaxis(array, -1, 0)"
+            if frames_last
+            else ""
+        )
     )
 
 
@@ -88,18 +94,26 @@ def require_signed(frames: Array, side: int) -> None:
             "convert them to a signed type and subtract their midpoint"
         )
     if has_other:
-        warnings.warn("no sample is negative, but the sign carries the bit", stacklevel=3)
+        warnings.warn(
+            "no sample is negative, but the sign carries the bit", stacklevel=3
+        )
     elif has_one:
-        raise ValueError("the samples are all 0 or 1, so they look like bits: pass hard=True")
+        raise ValueError(
+            "the samples are all 0 or 1, so they look like bits: pass hard=True"
+        )
 
 
-def soft_samples(frames: Array, negate: bool, rescale: bool) -> tuple[Array, Array | float]:
+def soft_samples(
+    frames: Array, negate: bool, rescale: bool
+) -> tuple[Array, Array | float]:
     """Flat int8 or float32, copied only if need be, and what each frame was divided by."""
     divisors: Array | float = 1.0
     if frames.dtype.kind == "f" and frames.dtype.itemsize > 4:
         frames, divisors = _narrow(frames.reshape(len(frames), -1), rescale)
     is_bytes = frames.dtype == np.int8
-    samples = np.require(frames, np.int8 if is_bytes else np.float32, ["C", "A"]).reshape(-1)
+    samples = np.require(
+        frames, np.int8 if is_bytes else np.float32, ["C", "A"]
+    ).reshape(-1)
     if negate:
         samples = -np.maximum(samples, -127) if is_bytes else -samples
     return samples, divisors
@@ -112,7 +126,9 @@ def _narrow(frames: Array, rescale: bool) -> tuple[Array, Array]:
     with np.errstate(over="ignore", under="ignore"):
         narrowed = frames.astype(np.float32)
         magnitudes = np.abs(narrowed)
-        safe = (magnitudes.min(axis=1) >= SAFE_LOW) & (magnitudes.max(axis=1) <= SAFE_HIGH)
+        safe = (magnitudes.min(axis=1) >= SAFE_LOW) & (
+            magnitudes.max(axis=1) <= SAFE_HIGH
+        )
         for frame in np.flatnonzero(~safe):
             ordinary = np.isfinite(frames[frame]) & (frames[frame] != 0)
             values = frames[frame][ordinary]

@@ -18,7 +18,9 @@ class Channel:
     A frame's noise depends only on the seed, the frame's index and the type of the samples.
     """
 
-    def __init__(self, code: Code, ebn0_db: float, *, model: str = "awgn", seed: int = 1) -> None:
+    def __init__(
+        self, code: Code, ebn0_db: float, *, model: str = "awgn", seed: int = 1
+    ) -> None:
         config = config_json(Config(seed=seed))
         self._native = _native.Channel(native_code(code), model, ebn0_db, config)
         self._remake = partial(Channel, code, ebn0_db, model=model, seed=seed)
@@ -29,7 +31,11 @@ class Channel:
         """The amplitude of int8 samples."""
 
     def transmit(
-        self, codewords: ArrayLike, *, dtype: DTypeLike = np.float32, first_frame: int = 0
+        self,
+        codewords: ArrayLike,
+        *,
+        dtype: DTypeLike = np.float32,
+        first_frame: int = 0,
     ) -> Array:
         """The received samples: float32 at amplitude 1, or int8 as a simulation draws them."""
         if np.dtype(dtype) not in (np.float32, np.int8):

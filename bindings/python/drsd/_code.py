@@ -45,7 +45,9 @@ class Code:
             "k": whole("k", k),
             "shorten": whole("shorten", shorten),
             "convention": convention,
-            "polynomial": None if polynomial is None else whole("polynomial", polynomial, 32),
+            "polynomial": None
+            if polynomial is None
+            else whole("polynomial", polynomial, 32),
         }
         self._native = _native.Code(json.dumps(spec))
         facts = json.loads(self._native.describe())
@@ -57,13 +59,17 @@ class Code:
         """Every supported code, unshortened and in the default convention."""
         return [Code(n, k) for n, k in _native.Code.sizes()]
 
-    def random_messages(self, frames: int, *, seed: int = 1, first_frame: int = 0) -> Bits:
+    def random_messages(
+        self, frames: int, *, seed: int = 1, first_frame: int = 0
+    ) -> Bits:
         """The messages that a simulation sends, with shape (frames, k, k)."""
         frames, first = whole("frames", frames), whole("first_frame", first_frame)
         seed = whole("seed", seed, 64)
         packed = np.empty((frames, self.message_bytes), np.uint8)
         for part in chunks(frames, self.n):
-            self._native.random_messages(seed, first + part.start, packed[part].reshape(-1))
+            self._native.random_messages(
+                seed, first + part.start, packed[part].reshape(-1)
+            )
         return unpack(packed, self.k).reshape(frames, self.k, self.k)
 
     def encode(self, messages: ArrayLike) -> Bits:
@@ -71,7 +77,9 @@ class Code:
         frames, layout = split(messages, self.k, "message bits")
         packed = np.empty((len(frames), self.codeword_bytes), np.uint8)
         for part in chunks(len(frames), self.n):
-            self._native.encode(pack(frames[part], "message bits"), packed[part].reshape(-1))
+            self._native.encode(
+                pack(frames[part], "message bits"), packed[part].reshape(-1)
+            )
         return layout.arrange(unpack(packed, self.n), self.n)
 
     def __eq__(self, other: object) -> bool:

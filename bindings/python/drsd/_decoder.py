@@ -53,7 +53,9 @@ class Decoded:
         return self._layout.arrange(unpack(self.packed, self._k), self._k)
 
     def __repr__(self) -> str:
-        return f"<Decoded: {self.success.sum()} of {self.success.size} frames succeeded>"
+        return (
+            f"<Decoded: {self.success.sum()} of {self.success.size} frames succeeded>"
+        )
 
 
 class Decoder:
@@ -70,16 +72,25 @@ class Decoder:
     ) -> None:
         settings = native_code(code), config_json(config), plan(threads, schedule, pin)
         self._start = partial(_native.Pool, *settings)
-        self._remake = partial(Decoder, code, config, threads=threads, schedule=schedule, pin=pin)
+        self._remake = partial(
+            Decoder, code, config, threads=threads, schedule=schedule, pin=pin
+        )
         self._pool, self._process = self._start(), os.getpid()
         self.code = code
-        self.config = Config(**json.loads(self._pool.config), backend=self._pool.backend)
+        self.config = Config(
+            **json.loads(self._pool.config), backend=self._pool.backend
+        )
         """The settings in use, with the defaults filled in."""
         self.threads = self._pool.threads
         self._frames_per_call = self.threads
 
     def decode(
-        self, samples: ArrayLike, *, first_frame: int = 0, positive_is: int = 0, hard: bool = False
+        self,
+        samples: ArrayLike,
+        *,
+        first_frame: int = 0,
+        positive_is: int = 0,
+        hard: bool = False,
     ) -> Decoded:
         """Decodes samples of any scale, with shape (..., n, n), (..., n²) or flat.
 
@@ -90,7 +101,9 @@ class Decoder:
         if positive_is not in (0, 1):
             raise ValueError(f"positive_is must be 0 or 1, not {positive_is!r}")
         if hard and (positive_is or self.config.amplitude is not None):
-            raise ValueError("hard bits have no sign or amplitude: drop positive_is and amplitude")
+            raise ValueError(
+                "hard bits have no sign or amplitude: drop positive_is and amplitude"
+            )
         n, first = self.code.n, whole("first_frame", first_frame)
         frames, layout = split(samples, n, "samples")
         if not hard:
@@ -100,7 +113,11 @@ class Decoder:
             self._pool, self._process = self._start(), os.getpid()
 
         in_place = frames.dtype in (np.int8, np.float32) and frames.flags.c_contiguous
-        values = MOST_VALUES_IN_PLACE if in_place and not (hard or positive_is) else CHUNK_VALUES
+        values = (
+            MOST_VALUES_IN_PLACE
+            if in_place and not (hard or positive_is)
+            else CHUNK_VALUES
+        )
         packed = np.empty((len(frames), self.code.message_bytes), np.uint8)
         reports = np.empty((len(frames), REPORT_FIELDS))
         start = 0
@@ -114,7 +131,9 @@ class Decoder:
                 rescale = self.config.amplitude is None
                 flat, divisors = soft_samples(frames[part], positive_is == 1, rescale)
             begun = time.perf_counter()
-            self._pool.decode(flat, first + start, packed[part].ravel(), reports[part].ravel())
+            self._pool.decode(
+                flat, first + start, packed[part].ravel(), reports[part].ravel()
+            )
             seconds = max(time.perf_counter() - begun, 1e-6)
             self._frames_per_call = int((part.stop - start) * CALL_SECONDS / seconds)
             reports[part, -1] *= divisors
@@ -136,4 +155,6 @@ def decode(
 ) -> Decoded:
     """`Decoder.decode` with a decoder made for this one call."""
     decoder = Decoder(code, config)
-    return decoder.decode(samples, first_frame=first_frame, positive_is=positive_is, hard=hard)
+    return decoder.decode(
+        samples, first_frame=first_frame, positive_is=positive_is, hard=hard
+    )

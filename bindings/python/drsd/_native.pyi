@@ -5,7 +5,16 @@ from typing import Any, TypeAlias, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["VERSION", "Channel", "Code", "Dispatcher", "Pool", "Results", "Simulation", "run_task"]
+__all__ = [
+    "VERSION",
+    "Channel",
+    "Code",
+    "Dispatcher",
+    "Pool",
+    "Results",
+    "Simulation",
+    "run_task",
+]
 
 _Bytes: TypeAlias = NDArray[np.uint8]
 _Path: TypeAlias = str | PathLike[str]
@@ -26,10 +35,14 @@ class Code:
 
 @final
 class Channel:
-    def __new__(cls, code: Code, model: str, ebn0_db: float, config: str) -> Channel: ...
+    def __new__(
+        cls, code: Code, model: str, ebn0_db: float, config: str
+    ) -> Channel: ...
     def sigma(self) -> float: ...
     def i8_amplitude(self) -> float: ...
-    def transmit(self, codewords: _Bytes, first: int, samples: NDArray[Any]) -> None: ...
+    def transmit(
+        self, codewords: _Bytes, first: int, samples: NDArray[Any]
+    ) -> None: ...
 
 @final
 class Pool:
@@ -41,7 +54,11 @@ class Pool:
     @property
     def threads(self) -> int: ...
     def decode(
-        self, samples: NDArray[Any], first: int, messages: _Bytes, reports: NDArray[np.float64]
+        self,
+        samples: NDArray[Any],
+        first: int,
+        messages: _Bytes,
+        reports: NDArray[np.float64],
     ) -> None: ...
 
 @final
@@ -66,7 +83,11 @@ class Simulation:
         command: str,
     ) -> Simulation: ...
     def run(
-        self, ebn0_db: Sequence[float], limits: _Limits, plan: _Plan, progress: _Progress
+        self,
+        ebn0_db: Sequence[float],
+        limits: _Limits,
+        plan: _Plan,
+        progress: _Progress,
     ) -> None: ...
     def threshold(
         self, ber: float, tolerance_db: float, plan: _Plan, progress: _Progress

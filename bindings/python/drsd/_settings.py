@@ -42,8 +42,12 @@ def config_json(config: Config | None) -> str:
 
 def whole(name: str, value: float, bits: int = 63) -> int:
     """Accepts NumPy's integers, and floats such as 1e6."""
-    if not (isinstance(value, numbers.Real) and 0 <= value < 2**bits and value == int(value)):
-        raise ValueError(f"{name} must be a whole number from 0 to 2^{bits} - 1, not {value!r}")
+    if not (
+        isinstance(value, numbers.Real) and 0 <= value < 2**bits and value == int(value)
+    ):
+        raise ValueError(
+            f"{name} must be a whole number from 0 to 2^{bits} - 1, not {value!r}"
+        )
     return int(value)
 
 

@@ -43,12 +43,17 @@ class Threshold:
 def points(ebn0_db: ArrayLike) -> list[float]:
     values = np.asarray(ebn0_db)
     if values.dtype.kind not in "iuf" or values.ndim > 1 or values.size == 0:
-        raise ValueError(f"ebn0_db must be a real number or a list of them, not {ebn0_db!r}")
+        raise ValueError(
+            f"ebn0_db must be a real number or a list of them, not {ebn0_db!r}"
+        )
     return [float(value) for value in values.flat]
 
 
 def limits(
-    code: Code, frame_errors: int | None, max_frames: float | None, max_seconds: float | None
+    code: Code,
+    frame_errors: int | None,
+    max_frames: float | None,
+    max_seconds: float | None,
 ) -> tuple[int | None, int | None, float | None]:
     if max_frames is None and max_seconds is None:
         max_frames, max_seconds = -(-DEFAULT_MESSAGE_BITS // code.k**2), DEFAULT_SECONDS
@@ -58,7 +63,9 @@ def limits(
 
 
 def reporter(progress: Progress | None) -> Callable[[str], object]:
-    return lambda estimate: progress is None or progress(point_from(json.loads(estimate)))
+    return lambda estimate: (
+        progress is None or progress(point_from(json.loads(estimate)))
+    )
 
 
 def simulate(

@@ -14,7 +14,9 @@ from ._simulation import Interrupted, Progress, limits, points, reporter
 try:
     from distributed import Client, Future, LocalCluster, as_completed
 except ImportError as error:
-    raise ImportError("drsd.cluster needs Dask: pip install 'dask[distributed]'") from error
+    raise ImportError(
+        "drsd.cluster needs Dask: pip install 'dask[distributed]'"
+    ) from error
 
 __all__ = ["simulate"]
 
@@ -43,10 +45,14 @@ def simulate(
     Tasks grow until each takes about `task_seconds`. Only this process touches `path`.
     """
     if not 0 < task_seconds < float("inf"):
-        raise ValueError(f"task_seconds must be positive and finite, not {task_seconds}")
+        raise ValueError(
+            f"task_seconds must be positive and finite, not {task_seconds}"
+        )
     settings = native_code(code), config_json(config), channel
     sweep = points(ebn0_db), limits(code, frame_errors, max_frames, max_seconds)
-    simulation = _native.Simulation(*settings, None, path, "Python: drsd.cluster.simulate")
+    simulation = _native.Simulation(
+        *settings, None, path, "Python: drsd.cluster.simulate"
+    )
     dispatcher = _native.Dispatcher(simulation, *sweep)
     try:
         if not dispatcher.is_done():
@@ -94,7 +100,9 @@ def _dispatch(
             # Workers come and go, and a batch queue may not have started any yet.
             wanted = _TASKS_PER_THREAD * max(1, sum(client.nthreads().values()))
             while len(pending) < wanted and (task := dispatcher.next_task(task_frames)):
-                future = client.submit(_run, task, backend, _native.VERSION, pure=False, retries=2)
+                future = client.submit(
+                    _run, task, backend, _native.VERSION, pure=False, retries=2
+                )
                 pending.add(future)
                 finished.add(future)
             done = finished.next_batch()
@@ -113,5 +121,7 @@ def _dispatch(
 
 def _run(task: str, backend: str, version: str) -> str:
     if version != _native.VERSION:
-        raise RuntimeError(f"a worker has drsd {_native.VERSION}, but the client has {version}")
+        raise RuntimeError(
+            f"a worker has drsd {_native.VERSION}, but the client has {version}"
+        )
     return _native.run_task(task, backend)

@@ -19,8 +19,20 @@ def client():
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
     ) as cluster:
-        command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-        options = ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
+        command = [
+            sys.executable,
+            "-m",
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+        ]
+        options = [
+            "--host",
+            "127.0.0.1",
+            "--nthreads",
+            "1",
+            "--no-nanny",
+            "--no-dashboard",
+        ]
         options += ["--dashboard-address", "127.0.0.1:0"]
         workers = [subprocess.Popen(command + options) for _ in range(2)]
         try:
@@ -55,7 +67,10 @@ def test_losing_a_worker_changes_no_count(client, cli, counts, tmp_path):
     )
     assert killed_at[0] < 30_000 and len(client.nthreads()) == 1
     assert results.points[0].frame_errors == 100 and results.points[1].frames == 30_000
-    cli("simulate --code 63,51 --ebn0 3.0,3.6 --max-frames 30000 -o", tmp_path / "cli.json")
+    cli(
+        "simulate --code 63,51 --ebn0 3.0,3.6 --max-frames 30000 -o",
+        tmp_path / "cli.json",
+    )
     assert counts(tmp_path / "dask.json") == counts(tmp_path / "cli.json")
 
 

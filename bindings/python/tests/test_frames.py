@@ -23,7 +23,9 @@ DECODER = drsd.Decoder(CODE, threads=2)
 def test_reports():
     decoded = DECODER.decode(BYTES)
     assert decoded.success.all() and (decoded.iterations >= 1).all()
-    assert_array_equal(decoded.corrected_bits, ((BYTES < 0) != CODEWORDS).sum(axis=(1, 2)))
+    assert_array_equal(
+        decoded.corrected_bits, ((BYTES < 0) != CODEWORDS).sum(axis=(1, 2))
+    )
     assert_array_equal(decoded.packed, np.packbits(SENT.reshape(6, -1), axis=1))
     assert_allclose(decoded.amplitude, 45, atol=4)
     assert not DECODER.decode(np.zeros((63, 63))).success
@@ -36,7 +38,9 @@ def test_same_bits_as_the_command(cli, tmp_path):
     assert_array_equal(np.load(tmp_path / "y.npy"), HOPELESS)
     options = "decode --code 63,51 --iterations 4 --seed 9 --erasure-threshold 0.2"
     cli(options, tmp_path / "y.npy", "-o", tmp_path / "decoded.npy")
-    decoded = drsd.decode(CODE, HOPELESS, drsd.Config(iterations=4, seed=9, erasure_threshold=0.2))
+    decoded = drsd.decode(
+        CODE, HOPELESS, drsd.Config(iterations=4, seed=9, erasure_threshold=0.2)
+    )
     assert not decoded.success.any()
     assert_array_equal(decoded.messages, np.load(tmp_path / "decoded.npy"))
 
@@ -44,11 +48,16 @@ def test_same_bits_as_the_command(cli, tmp_path):
 @pytest.mark.parametrize(
     "convert",
     [
-        *(lambda y, t=t: y.astype(t) for t in ["f2", "f4", ">f4", "f8", "g", "i2", ">i4", "i8"]),
+        *(
+            lambda y, t=t: y.astype(t)
+            for t in ["f2", "f4", ">f4", "f8", "g", "i2", ">i4", "i8"]
+        ),
         np.asfortranarray,
         lambda y: np.repeat(y, 2, axis=2)[:, :, ::2],
         lambda y: y[::-1].copy()[::-1],
-        lambda y: np.frombuffer(b"\0" + y.astype("f4").tobytes(), "f4", offset=1).reshape(y.shape),
+        lambda y: np.frombuffer(
+            b"\0" + y.astype("f4").tobytes(), "f4", offset=1
+        ).reshape(y.shape),
         lambda y: y.tolist(),
         lambda y: y * 1e300,
         lambda y: y * 1e-300,
@@ -68,7 +77,9 @@ def test_extreme_values_keep_their_signs():
 
 
 def test_amplitude_is_in_the_units_of_the_input():
-    assert_allclose(DECODER.decode(FLOATS.astype(float) * 1e200).amplitude, 1e200, rtol=0.1)
+    assert_allclose(
+        DECODER.decode(FLOATS.astype(float) * 1e200).amplitude, 1e200, rtol=0.1
+    )
 
 
 @pytest.mark.parametrize(
@@ -94,7 +105,9 @@ def test_frames_keep_their_numbers_across_chunks():
     assert_array_equal(sent[1090:], CODE.random_messages(10, first_frame=1090))
     channel = drsd.Channel(CODE, 2.0)
     samples = channel.transmit(CODE.encode(sent))
-    assert_array_equal(samples[1090:], channel.transmit(CODE.encode(sent[1090:]), first_frame=1090))
+    assert_array_equal(
+        samples[1090:], channel.transmit(CODE.encode(sent[1090:]), first_frame=1090)
+    )
     whole = DECODER.decode(samples.astype(float)).packed[1090:]
     assert_array_equal(whole, DECODER.decode(samples[1090:], first_frame=1090).packed)
     assert (whole != DECODER.decode(samples[1090:]).packed).any()
@@ -164,11 +177,16 @@ def test_code_variants_and_pickling():
     code = drsd.Code(np.int64(128), 113, shorten=5, convention="aff3ct")
     assert (code.n, code.k, code.t, code.family) == (123, 108, 2, "extended")
     assert CODE in drsd.Code.all() and code not in drsd.Code.all()
-    made = drsd.Channel(code, 5.0), drsd.Decoder(code, drsd.Config(iterations=np.uint8(7)))
+    made = (
+        drsd.Channel(code, 5.0),
+        drsd.Decoder(code, drsd.Config(iterations=np.uint8(7))),
+    )
     channel, decoder = pickle.loads(pickle.dumps(made))
     assert decoder.code == code and decoder.config.iterations == 7
     sent = code.random_messages(2)
-    assert_array_equal(decoder.decode(channel.transmit(code.encode(sent))).messages, sent)
+    assert_array_equal(
+        decoder.decode(channel.transmit(code.encode(sent))).messages, sent
+    )
 
 
 def decode_hopeless(_):
@@ -181,7 +199,9 @@ def test_threads_and_forks_can_share_a_decoder():
     with ThreadPoolExecutor(4) as threads:
         assert_array_equal(list(threads.map(decode_hopeless, range(8))), expected)
     with multiprocessing.get_context("fork").Pool(1) as processes:
-        assert_array_equal(processes.map_async(decode_hopeless, range(8)).get(60), expected)
+        assert_array_equal(
+            processes.map_async(decode_hopeless, range(8)).get(60), expected
+        )
 
 
 def test_ctrl_c_ends_a_long_batch():

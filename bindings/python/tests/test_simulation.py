@@ -13,7 +13,9 @@ def test_either_side_resumes_the_file_of_the_other(cli, counts, tmp_path):
     path, whole = tmp_path / "shared.json", tmp_path / "whole.json"
     cli(f"{SWEEP} --frame-errors 5 -o", path)
     seen = []
-    results = drsd.simulate(CODE, [2.5, 3], frame_errors=10, path=path, progress=seen.append)
+    results = drsd.simulate(
+        CODE, [2.5, 3], frame_errors=10, path=path, progress=seen.append
+    )
     assert results["frame_errors"].tolist() == [10, 10]
     assert seen[-1] == results.points[-1]
     cli(f"{SWEEP} --frame-errors 15 -o", path)
@@ -36,8 +38,13 @@ def test_shards_merge(cli, counts, tmp_path):
 
 def test_threshold_is_that_of_the_command(cli):
     found = drsd.threshold(CODE, 1e-3, drsd.Config("ibdd"), tolerance_db=0.05)
-    (row,) = cli("threshold --code 63,51 --decoder ibdd --target-ber 1e-3 --tolerance 0.05")
-    assert (found.ebn0_db, found.uncertainty_db) == (row["ebn0_db"], row["uncertainty_db"])
+    (row,) = cli(
+        "threshold --code 63,51 --decoder ibdd --target-ber 1e-3 --tolerance 0.05"
+    )
+    assert (found.ebn0_db, found.uncertainty_db) == (
+        row["ebn0_db"],
+        row["uncertainty_db"],
+    )
     assert found.results["frames"].sum() == row["frames"]
 
 
