@@ -1,5 +1,6 @@
 """Simulation on a Dask cluster."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -79,6 +80,8 @@ def _or_local(client: Client | None) -> Iterator[Client]:
             host="127.0.0.1",
             dashboard_address="127.0.0.1:0",
             scheduler_kwargs={"dashboard": False},
+            # Dask warns of each task that is dropped because its point has ended.
+            silence_logs=logging.ERROR,
         ) as cluster,
         Client(cluster, set_as_default=False) as local,
     ):

@@ -2,12 +2,20 @@ import os
 import subprocess
 import sys
 
+import dask
 import drsd
 import drsd.cluster
 import pytest
 from distributed import Client, LocalCluster
 
 CODE = drsd.Code(63, 51)
+
+
+@pytest.fixture(autouse=True)
+def short_timeout():
+    """Dask may try for 30 s to fetch a result from the worker that was killed."""
+    with dask.config.set({"distributed.comm.timeouts.connect": "5s"}):
+        yield
 
 
 @pytest.fixture
@@ -58,17 +66,17 @@ def test_losing_a_worker_changes_no_count(client, cli, counts, tmp_path):
     # The first point ends on its frame errors, and the second on its frames.
     results = drsd.cluster.simulate(
         CODE,
-        [3.0, 3.6],
+        [3.0, 4.0],
         client=client,
-        max_frames=30_000,
+        max_frames=90_000,
         path=tmp_path / "dask.json",
         progress=kill_a_busy_worker,
         task_seconds=0.03,
     )
-    assert killed_at[0] < 30_000 and len(client.nthreads()) == 1
-    assert results.points[0].frame_errors == 100 and results.points[1].frames == 30_000
+    assert killed_at[0] < 90_000 and len(client.nthreads()) == 1
+    assert results.points[0].frame_errors == 100 and results.points[1].frames == 90_000
     cli(
-        "simulate --code 63,51 --ebn0 3.0,3.6 --max-frames 30000 -o",
+        "simulate --code 63,51 --ebn0 3.0,4.0 --max-frames 90000 -o",
         tmp_path / "cli.json",
     )
     assert counts(tmp_path / "dask.json") == counts(tmp_path / "cli.json")
