@@ -110,7 +110,7 @@ pub struct DecoderArgs {
     /// Initial score above which a bit is an anchor [default: by code and decoder]
     #[arg(long, value_name = "TA")]
     anchor_threshold: Option<u8>,
-    /// Pairs of fills per line for drsd-list; test positions p for tpd
+    /// Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list, 5 for tpd]
     #[arg(long, value_name = "E")]
     effort: Option<u8>,
     /// Take the group boundaries from a subsample, or from the whole frame

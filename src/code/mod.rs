@@ -7,6 +7,8 @@ pub(crate) mod field;
 mod locators;
 pub(crate) mod pair_table;
 mod roots;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};

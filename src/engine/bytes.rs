@@ -3,6 +3,9 @@
 use bytemuck::cast;
 use wide::u8x16;
 
+use crate::rules::likelihood::LlrScale;
+use crate::simd::{Simd, kernel};
+
 /// How far a kernel may run past the end of a line, and so of an array.
 pub(super) const OVERRUN: usize = 32;
 /// A sort key is a `u16`: a reliability above a position of this many bits.
@@ -12,6 +15,15 @@ const TILE: usize = 16;
 /// An n×n array for each axis, with that axis's lines one after the other.
 pub(super) fn both_axes(n: usize) -> [Vec<i8>; 2] {
     [(); 2].map(|()| vec![0; n * n + OVERRUN])
+}
+
+pub(super) fn estimate_scale<S: Simd>(simd: S, samples: &[i8]) -> LlrScale {
+    kernel!(simd, LlrScale::estimate(samples))
+}
+
+/// Copies the rows' array into the columns'.
+pub(super) fn mirror<S: Simd>(simd: S, [rows, columns]: &mut [Vec<i8>; 2], n: usize) {
+    kernel!(simd, transpose_bytes(rows, columns, n));
 }
 
 #[inline(always)]
@@ -25,7 +37,7 @@ fn interleave(rows: [u8x16; TILE]) -> [u8x16; TILE] {
 }
 
 #[inline(always)]
-pub(super) fn transpose_bytes(source: &[i8], target: &mut [i8], n: usize) {
+fn transpose_bytes(source: &[i8], target: &mut [i8], n: usize) {
     if n < TILE {
         for (index, &byte) in source[..n * n].iter().enumerate() {
             target[index % n * n + index / n] = byte;

@@ -4,7 +4,7 @@ use super::front;
 use super::sweep::{Bits, fit};
 use crate::Code;
 use crate::bits::{Packer, Plane, byte_per_bit, transpose, transpose_strip};
-use crate::code::bdd::{POSITIONS, TAG_SHIFT};
+use crate::code::bdd::{Corrections, POSITIONS, TAG_SHIFT};
 use crate::rules::{COLUMNS, ROWS};
 use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
@@ -140,6 +140,21 @@ impl<S: Simd> Grid<S> {
     #[inline(always)]
     pub fn lines<const AXIS: usize>(&mut self) -> Lines<'_, AXIS> {
         self.sweep()
+    }
+
+    /// Accepts every result. Their tags are their lines.
+    pub fn correct_all<const AXIS: usize, const NARROW: bool, const T: usize>(
+        &mut self,
+        results: &Corrections,
+    ) {
+        kernel!(self.simd, {
+            let mut steps = self.ahead.take(results.len());
+            let (mut lines, results) = (self.sweep::<AXIS, NARROW>(), results.view::<T>());
+            for (index, &line) in results.tags.iter().enumerate() {
+                lines.correct(line.into(), results.positions(index));
+                steps.step();
+            }
+        });
     }
 
     pub fn finish(&mut self, message: &mut [u8]) -> u32 {

@@ -4,7 +4,7 @@ use super::grid::Grid;
 use super::plain::Lists;
 use super::sweep::sweep;
 use crate::rules::{Frame, Machine, Rules, State};
-use crate::simd::{Prefetcher, Simd, kernel};
+use crate::simd::{Prefetcher, Simd};
 
 /// About how many steps the decoder's loops take in a frame near the threshold.
 const PREFETCH_STEPS_PER_LINE: usize = 10;
@@ -27,14 +27,7 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
     fn half<const AXIS: usize, const NARROW: bool>(&mut self) {
         let (grid, lists) = (&mut self.grid, &mut self.lists[AXIS]);
         lists.decode_plain::<S, T>(grid, AXIS);
-        kernel!(grid.simd, {
-            let mut steps = grid.ahead.take(lists.winners.len());
-            let (mut lines, winners) = (grid.sweep::<AXIS, NARROW>(), lists.winners.view::<T>());
-            for (index, &line) in winners.tags.iter().enumerate() {
-                lines.correct(line.into(), winners.positions(index));
-                steps.step();
-            }
-        });
+        grid.correct_all::<AXIS, NARROW, T>(&lists.winners);
     }
 }
 

@@ -1,9 +1,11 @@
 //! `ibdd-sr`: after BDD, a bit leaves the channel's decision only if its line decoded and its
 //! sample is weak. The few bits that have left it are kept in a list.
 
-use super::cell;
+use super::bytes::estimate_scale;
 use super::grid::Grid;
-use crate::code::bdd::{Corrections, POSITIONS};
+use super::plain::Lists;
+use super::sweep::cell;
+use crate::code::bdd::POSITIONS;
 use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::magnitude;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
@@ -21,8 +23,7 @@ pub(super) struct IbddSr<S, const T: usize> {
     rules: Rules,
     grid: Grid<S>,
     scale: LlrScale,
-    trials: Vec<u64>,
-    corrections: Corrections,
+    lists: Lists,
     departures: Vec<Departure>,
     departure_count: usize,
     /// The cells that go back to the channel's decision.
@@ -38,8 +39,7 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
             rules: rules.clone(),
             grid: Grid::new(&rules.code, simd),
             scale: LlrScale::default(),
-            trials: vec![0; n],
-            corrections: Corrections::new(n),
+            lists: Lists::new(n),
             departures: vec![Departure::default(); n * n + 1],
             departure_count: 0,
             reverts: vec![[0; 2]; n * n],
@@ -49,15 +49,8 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
 
     fn half<const AXIS: usize>(&mut self, frame: &Frame, half: u32) {
         let simd = self.grid.simd;
-        let count = self.grid.dirty_lines(AXIS, &mut self.trials);
-        let bdd = self.rules.code.bdd();
-        bdd.decode::<S, T>(simd, &self.trials[..count], &mut self.corrections);
-        kernel!(simd, {
-            let (mut lines, found) = (self.grid.lines::<AXIS>(), self.corrections.view::<T>());
-            for (index, &line) in found.tags.iter().enumerate() {
-                lines.correct(line.into(), found.positions(index));
-            }
-        });
+        self.lists.decode_plain::<S, T>(&self.grid, AXIS);
+        self.grid.correct_all::<AXIS, false, T>(&self.lists.winners);
         if let Some(weight) = self.rules.scaled_reliability(self.scale, half) {
             kernel!(simd, self.list_departures::<AXIS>(frame.samples));
             kernel!(simd, self.revert::<AXIS>(weight));
@@ -66,7 +59,7 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
 
     #[inline(always)]
     fn list_departures<const AXIS: usize>(&mut self, samples: &[i8]) {
-        let (n, found) = (self.grid.n(), self.corrections.view::<T>());
+        let (n, found) = (self.grid.n(), self.lists.winners.view::<T>());
         let mut count = self.departure_count;
         for (index, &line) in found.tags.iter().enumerate() {
             for position in found.positions(index) {
@@ -122,7 +115,7 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
 impl<S: Simd, const T: usize> Machine for IbddSr<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
-        self.scale = kernel!(self.grid.simd, LlrScale::estimate(frame.samples));
+        self.scale = estimate_scale(self.grid.simd, frame.samples);
         self.departure_count = 0;
     }
 

@@ -28,7 +28,6 @@ mod weak;
 use crate::Algorithm;
 use crate::rules::{Machine, Rules};
 use crate::simd::{AnySimd, Simd, dispatch};
-use sweep::cell;
 
 pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
     dispatch!(simd, simd => match rules.code.t() {

@@ -1,7 +1,7 @@
 //! `sabm` and `sabm-sr`: BDD with a check against marked bits, and a second try with the least
 //! reliable bits flipped.
 
-use super::bytes::{POSITION_BITS, both_axes, transpose_bytes};
+use super::bytes::{POSITION_BITS, both_axes, estimate_scale, mirror};
 use super::grid::{Grid, Lines};
 use crate::code::bdd::{Corrections, POSITIONS, TAG_SHIFT};
 use crate::rules::comparison::{Marking, RANK_LIMIT, WEAKEST};
@@ -27,18 +27,28 @@ struct Reliabilities {
 }
 
 impl Reliabilities {
-    #[inline(always)]
-    fn prepare(&mut self, crossing: &[u64], marking: Marking) {
+    fn load<S: Simd>(&mut self, simd: S, samples: &[i8]) {
+        kernel!(simd, {
+            for (support, &sample) in self.support[ROWS].iter_mut().zip(samples) {
+                *support = magnitude(sample) as i8;
+            }
+        });
+        mirror(simd, &mut self.support, self.n);
+    }
+
+    fn prepare<S: Simd>(&mut self, simd: S, crossing: &[u64], marking: Marking) {
         let Marking {
             threshold,
             weight,
             trusts_crossing,
         } = marking;
         let crossed = if trusts_crossing { -1 } else { threshold };
-        for (position, &syndrome) in crossing[..self.n].iter().enumerate() {
-            self.weights[position] = if syndrome == 0 { weight } else { 0 };
-            self.thresholds[position] = if syndrome == 0 { crossed } else { threshold };
-        }
+        kernel!(simd, {
+            for (position, &syndrome) in crossing[..self.n].iter().enumerate() {
+                self.weights[position] = if syndrome == 0 { weight } else { 0 };
+                self.thresholds[position] = if syndrome == 0 { crossed } else { threshold };
+            }
+        });
         self.thresholds[self.n] = i16::MAX;
     }
 
@@ -115,6 +125,29 @@ struct Retry {
     positions: [u16; WEAKEST],
 }
 
+/// Writes a trial for each line that is still no codeword, and counts them.
+fn make_second_tries<S: Simd>(
+    grid: &Grid<S>,
+    axis: usize,
+    reliabilities: &mut Reliabilities,
+    retries: &mut [Retry],
+    trials: &mut [u64],
+) -> usize {
+    let (count, checks) = (grid.dirty_lines(axis, trials), &grid.code.bdd().columns);
+    kernel!(grid.simd, {
+        for trial in &mut trials[..count] {
+            let line = (*trial >> TAG_SHIFT) as usize;
+            let Retry { count, positions } = &mut retries[line];
+            let positions = &mut positions[..usize::from(*count)];
+            reliabilities.find_weakest(axis, line, positions);
+            for &position in &*positions {
+                *trial ^= checks[usize::from(position)];
+            }
+        }
+    });
+    count
+}
+
 pub(super) struct Sabm<S, const T: usize> {
     rules: Rules,
     grid: Grid<S>,
@@ -169,20 +202,18 @@ impl<S: Simd, const T: usize> Sabm<S, T> {
         let simd = self.grid.simd;
         let count = self.decode_dirty_lines(AXIS);
         let Some(marking) = self.rules.marking(self.scale, half) else {
-            return kernel!(simd, {
-                let (mut lines, found) = (self.grid.lines::<AXIS>(), self.corrections.view::<T>());
-                for (index, &line) in found.tags.iter().enumerate() {
-                    lines.correct(line.into(), found.positions(index));
-                }
-            });
+            return self.grid.correct_all::<AXIS, false, T>(&self.corrections);
         };
-        kernel!(
-            simd,
-            self.reliabilities
-                .prepare(&self.grid.syndromes[1 - AXIS], marking)
-        );
+        self.reliabilities
+            .prepare(simd, &self.grid.syndromes[1 - AXIS], marking);
         kernel!(simd, self.judge_first_tries::<AXIS>(count));
-        let count = kernel!(simd, self.make_second_tries::<AXIS>());
+        let count = make_second_tries(
+            &self.grid,
+            AXIS,
+            &mut self.reliabilities,
+            &mut self.retries,
+            &mut self.trials,
+        );
         self.decode(count);
         kernel!(simd, self.judge_second_tries::<AXIS>());
     }
@@ -206,22 +237,6 @@ impl<S: Simd, const T: usize> Sabm<S, T> {
     }
 
     #[inline(always)]
-    fn make_second_tries<const AXIS: usize>(&mut self) -> usize {
-        let count = self.grid.dirty_lines(AXIS, &mut self.trials);
-        let checks = &self.rules.code.bdd().columns;
-        for trial in &mut self.trials[..count] {
-            let line = (*trial >> TAG_SHIFT) as usize;
-            let Retry { count, positions } = &mut self.retries[line];
-            let positions = &mut positions[..usize::from(*count)];
-            self.reliabilities.find_weakest(AXIS, line, positions);
-            for &position in &*positions {
-                *trial ^= checks[usize::from(position)];
-            }
-        }
-        count
-    }
-
-    #[inline(always)]
     fn judge_second_tries<const AXIS: usize>(&mut self) {
         let (mut lines, found) = (self.grid.lines::<AXIS>(), self.corrections.view::<T>());
         for (index, &line) in found.tags.iter().enumerate() {
@@ -241,14 +256,8 @@ impl<S: Simd, const T: usize> Sabm<S, T> {
 impl<S: Simd, const T: usize> Machine for Sabm<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
-        self.scale = kernel!(self.grid.simd, LlrScale::estimate(frame.samples));
-        kernel!(self.grid.simd, {
-            let [rows, columns] = &mut self.reliabilities.support;
-            for (support, &sample) in rows.iter_mut().zip(frame.samples) {
-                *support = magnitude(sample) as i8;
-            }
-            transpose_bytes(rows, columns, self.grid.n());
-        });
+        self.scale = estimate_scale(self.grid.simd, frame.samples);
+        self.reliabilities.load(self.grid.simd, frame.samples);
     }
 
     fn step(&mut self, _: &Frame, half: u32) {

@@ -3,13 +3,13 @@
 //! A half-iteration's lines are always the columns of its input, so that vector lanes search many
 //! lines at once. It writes each line's output as a row, which is the layout that the next needs.
 
-use super::bytes::{OVERRUN, both_axes, transpose_bytes};
+use super::bytes::{OVERRUN, both_axes, estimate_scale, mirror};
 use super::front;
 use super::grid::Grid;
 use super::tpd_chase::{Chase, LINES};
 use crate::bits::{Plane, transpose};
 use crate::rules::comparison::Feedback;
-use crate::rules::likelihood::{LlrScale, soft_input};
+use crate::rules::likelihood::soft_input;
 use crate::rules::{COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::{Prefetcher, Simd, kernel};
 
@@ -44,6 +44,17 @@ fn push_towards(signs: &[u64], step: i8, channel: &[i8], output: &mut [i8]) {
         }
         *output = sums;
     }
+}
+
+fn load_llrs<S: Simd>(grid: &Grid<S>, samples: &[i8], channel: &mut [Vec<i8>; 2]) {
+    let gain = estimate_scale(grid.simd, samples).gain();
+    kernel!(grid.simd, {
+        let gain = gain;
+        for (llr, &sample) in channel[ROWS].iter_mut().zip(samples) {
+            *llr = soft_input(sample, gain);
+        }
+    });
+    mirror(grid.simd, channel, grid.n());
 }
 
 impl<S: Simd, const T: usize> Tpd<S, T> {
@@ -86,16 +97,8 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
 
 impl<S: Simd, const T: usize> Machine for Tpd<S, T> {
     fn start(&mut self, frame: &Frame) {
-        let (simd, n) = (self.grid.simd, self.grid.n());
         self.grid.load(frame.samples, None);
-        let gain = kernel!(simd, LlrScale::estimate(frame.samples)).gain();
-        kernel!(simd, {
-            let [rows, columns] = &mut self.channel;
-            for (llr, &sample) in rows.iter_mut().zip(frame.samples) {
-                *llr = soft_input(sample, gain);
-            }
-            transpose_bytes(rows, columns, n);
-        });
+        load_llrs(&self.grid, frame.samples, &mut self.channel);
         self.input.copy_from_slice(&self.channel[COLUMNS]);
     }
 

@@ -89,7 +89,7 @@ pub struct Config {
     pub erasure_threshold: Option<f64>,
     /// Ta: at first, a bit whose score is above this is an anchor.
     pub anchor_threshold: Option<u8>,
-    /// How hard `drsd-list` and `tpd` try on each line.
+    /// How many bits of a line `drsd-list` and `tpd` try both ways.
     pub effort: Option<u8>,
     /// Where the group boundaries come from, unless they are fixed.
     pub ranking: Ranking,

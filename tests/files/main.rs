@@ -1,10 +1,12 @@
-//! `encode`, `channel` and `decode`, run as a user runs them.
+//! `encode`, `channel`, `decode`, `vectors` and `bench`, run as a user runs them.
 #![cfg(feature = "cli")]
 
 mod arrays;
+mod bench;
 mod corruption;
 mod outputs;
 mod round_trip;
 mod samples;
 mod support;
 mod text;
+mod vectors;

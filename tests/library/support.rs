@@ -48,3 +48,8 @@ pub fn ebn0_for_errors(code: &Code, errors_per_line: f64) -> f64 {
         .find(|&db| errors(db) < errors_per_line)
         .unwrap()
 }
+
+/// The codeword at amplitude 45.
+pub fn noiseless(code: &Code, sent: &Sent) -> Vec<i8> {
+    receive_i8(code, sent, 100.0, 0)
+}

@@ -1,0 +1,81 @@
+//! What the decoders allocate. It is one test, because the allocator counts for all threads.
+
+use std::alloc::System;
+
+use drsd::channel::Channel;
+use drsd::schedule::{Plan, Pool, Schedule};
+use drsd::{Algorithm, Code, Config, Decoder, Encoder, Error, Samples};
+use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
+
+#[global_allocator]
+static ALLOCATOR: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+fn bytes_allocated_by(work: impl FnOnce()) -> usize {
+    let region = Region::new(ALLOCATOR);
+    work();
+    region.change().bytes_allocated
+}
+
+#[test]
+fn a_worker_stays_under_two_megabytes_and_allocates_nothing_per_frame() {
+    let code = Code::new(255, 238).unwrap();
+    let (mut message, mut codeword) = (
+        vec![0; code.message_bytes()],
+        vec![0; code.codeword_bytes()],
+    );
+    let (mut bytes, mut floats) = (
+        vec![0; code.codeword_bits()],
+        vec![0.0; code.codeword_bits()],
+    );
+    let (mut encoder, channel) = (Encoder::new(&code), Channel::awgn(&code, 4.0, 1).unwrap());
+    let sending = bytes_allocated_by(|| {
+        encoder.encode(&message, &mut codeword).unwrap();
+        channel.transmit_i8(&codeword, 0, &mut bytes).unwrap();
+        channel.transmit_f32(&codeword, 0, &mut floats).unwrap();
+    });
+    assert_eq!(sending, 0);
+
+    for &algorithm in Algorithm::ALL
+        .iter()
+        .filter(|&&algorithm| algorithm != Algorithm::Ideal)
+    {
+        let mut decoder = None;
+        let size =
+            bytes_allocated_by(|| decoder = Decoder::new(&code, &Config::new(algorithm)).ok());
+        println!("{algorithm}: {size} bytes");
+        assert!(size < 2_000_000, "{algorithm} takes {size} bytes");
+        let mut decoder = decoder.unwrap();
+        for samples in [
+            Samples::I8(&bytes),
+            Samples::F32(&floats),
+            Samples::Bits(&codeword),
+        ] {
+            assert_eq!(
+                bytes_allocated_by(|| assert!(decoder.decode(samples, 0, &mut message).is_ok())),
+                0,
+                "{algorithm}"
+            );
+        }
+    }
+
+    for &schedule in Schedule::ALL {
+        let mut plan = Plan::default();
+        (plan.schedule, plan.threads) = (schedule, Some(2));
+        let [short, long] = [10, 500].map(|frames| {
+            bytes_allocated_by(|| {
+                let mut left = 0..frames;
+                let source = |frame: &mut [i8]| {
+                    frame.copy_from_slice(&bytes);
+                    Ok::<_, Error>(left.next().is_some())
+                };
+                let mut pool = Pool::new(&code, &Config::default(), &plan).unwrap();
+                pool.decode_stream(0, source, |_, _| Ok(())).unwrap();
+            })
+        });
+        println!("{schedule}: {} bytes per worker", long / 2);
+        assert!(
+            long < 2 * 2_000_000 && long.abs_diff(short) < 10_000,
+            "{schedule}: {short} and {long} bytes"
+        );
+    }
+}
