@@ -41,6 +41,7 @@ mod code;
 mod decoder;
 mod engine;
 mod error;
+mod gaussian;
 mod named;
 mod reference;
 mod rules;
@@ -50,6 +51,9 @@ mod simd;
 
 pub use code::{Code, CodeSpec, Convention, Encoder, Family};
 pub use decoder::{Decoder, Report, Samples, Timing, Trace, decode};
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+pub use engine::kernels::for_each_kernel;
 pub use error::Error;
 pub use rules::State;
 pub use rules::config::{Algorithm, Config, Ranking};

@@ -1,6 +1,8 @@
 //! The `drsd` command.
 
 mod cli;
+// The library keeps its copy private.
+mod gaussian;
 mod io;
 mod plot;
 mod vectors;

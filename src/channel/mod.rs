@@ -26,11 +26,6 @@ named_enum! {
     }
 }
 
-/// Q(x): the probability that a standard normal variable exceeds `x`.
-pub(crate) fn gaussian_tail(x: f64) -> f64 {
-    0.5 * libm::erfc(x / std::f64::consts::SQRT_2)
-}
-
 /// Fills `message` with the random packed message of frame `index`, as a simulation sends it.
 pub fn random_message(code: &Code, seed: u64, index: u64, message: &mut [u8]) -> Result<(), Error> {
     Error::check_length("the message in bytes", code.message_bytes(), message.len())?;

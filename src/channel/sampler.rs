@@ -2,7 +2,7 @@
 
 use rand::Rng;
 
-use super::gaussian_tail;
+use crate::gaussian::q;
 use crate::simd::{Block, Simd, Vector, kernel};
 
 /// With this many, the table fits the first-level cache.
@@ -41,7 +41,7 @@ impl<V: Vector> Lanes<V> {
 impl Sampler {
     /// `edges` are the standard normal values that part each level from the next.
     pub fn new(levels: &[i8], edges: impl Iterator<Item = f64>) -> Self {
-        let scaled_tail = |x: f64| (gaussian_tail(x) * 2f64.powi(64)) as u64;
+        let scaled_tail = |x: f64| (q(x) * 2f64.powi(64)) as u64;
         let thresholds = edges
             .map(|edge| {
                 if edge < 0.0 {

@@ -232,7 +232,8 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let inputs = [args.input.as_deref(), args.expect.as_deref()];
     let conversion = Conversion::new(&inputs, &[args.picture.as_deref()], json)?;
     let mut source = Source::open(&args, &code, &config)?;
-    let manifest = Manifest::new(&code, decoder.config(), args.ebn0, &args.encoding);
+    let mut manifest = Manifest::new(&code, decoder.config(), args.ebn0, &args.encoding);
+    manifest.float_input = matches!(&source, Source::File(samples, _) if !samples.is_i8());
     let mut set = args
         .output
         .as_ref()

@@ -14,6 +14,8 @@ mod genie;
 mod grid;
 mod ibdd;
 mod ibdd_sr;
+#[cfg(feature = "kernels")]
+pub(crate) mod kernels;
 mod list;
 mod list_trials;
 mod pairs;

@@ -49,7 +49,6 @@ fn push_towards(signs: &[u64], step: i8, channel: &[i8], output: &mut [i8]) {
 fn load_llrs<S: Simd>(grid: &Grid<S>, samples: &[i8], channel: &mut [Vec<i8>; 2]) {
     let gain = estimate_scale(grid.simd, samples).gain();
     kernel!(grid.simd, {
-        let gain = gain;
         for (llr, &sample) in channel[ROWS].iter_mut().zip(samples) {
             *llr = soft_input(sample, gain);
         }

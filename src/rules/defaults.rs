@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::list::{DEFAULT_EFFORT, MAX_EFFORT};
+use crate::gaussian::q_inverse;
 use crate::{Algorithm, Code, Config};
 
 /// The default effort and its range, for a decoder that has one.
@@ -14,22 +15,52 @@ pub(super) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> 
     }
 }
 
-/// The erasure threshold T and the initial anchor threshold Ta.
+/// The erasure threshold T and the initial anchor threshold Ta: rules fitted to what `drsd tune`
+/// finds. `docs/results.md` lists the codes that it was run on.
 pub(super) fn thresholds(code: &Code, config: &Config) -> (f64, u8) {
-    let even = usize::from(code.has_even_weight());
-    let size = code.n().next_power_of_two().ilog2().clamp(7, 9) as usize - 7;
-    let t = code.t().max(2) - 2;
-    let erasure = [
-        [[0.12, 0.13], [0.12, 0.13], [0.15, 0.15]],
-        [[0.09, 0.1], [0.09, 0.1], [0.1, 0.1]],
-        [[0.07, 0.09], [0.07, 0.08], [0.08, 0.08]],
-    ][size][t][even];
-    let anchor = [[10, 11, 15], [10, 11, 13], [10, 11, 13]][size][t];
-    if config.algorithm == Algorithm::DrsdList {
-        return (2.0 * erasure + 0.01, anchor);
-    }
     (
-        erasure,
-        anchor + u8::from(size == 0 && t == 0 && config.iterations < 15),
+        erasure_threshold(code, config.algorithm),
+        anchor_threshold(code, config),
     )
+}
+
+/// At the waterfall, a line has a number of errors that depends on t alone. That gives σ, and a
+/// line then has the best number of erasures when T is a constant times σ².
+fn erasure_threshold(code: &Code, algorithm: Algorithm) -> f64 {
+    const ERRORS_PER_LINE: [f64; 4] = [2.0, 3.75, 5.5, 7.2];
+    /// By t, for odd and for even design distance.
+    const PER_VARIANCE: [[f64; 2]; 4] = [[0.5, 0.65], [0.42, 0.48], [0.37, 0.41], [0.37, 0.38]];
+    const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
+    const LEVELS: f64 = 45.0;
+
+    let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
+    let variance = q_inverse((ERRORS_PER_LINE[t] / code.n() as f64).min(0.2)).powi(-2);
+    let factor = if algorithm == Algorithm::DrsdList {
+        LIST_FACTOR[even]
+    } else {
+        1.0
+    };
+    let threshold = (PER_VARIANCE[t][even] * variance).min(0.3) * factor;
+    // Midway between two 8-bit levels, so that a median that is off by one moves no erasure.
+    (((threshold * LEVELS).floor() + 0.5) / LEVELS * 1000.0).round() / 1000.0
+}
+
+fn anchor_threshold(code: &Code, config: &Config) -> u8 {
+    /// By t, for n near 32, 64, 128, 256, and 512 or more.
+    const FOR_TEN_ITERATIONS: [[u8; 5]; 4] = [
+        [9, 9, 9, 9, 9],
+        [13, 12, 11, 10, 10],
+        [16, 15, 13, 12, 11],
+        [18, 17, 16, 14, 13],
+    ];
+
+    let size = (code.n() * 4 / 3).ilog2().clamp(5, 9) as usize - 5;
+    let threshold = FOR_TEN_ITERATIONS[code.t() - 1][size];
+    // A longer run, or a list, has time for more anchors. Below 10 a list is much slower.
+    match config.algorithm {
+        Algorithm::DrsdList if code.has_even_weight() => (threshold - 1).max(threshold.min(10)),
+        Algorithm::DrsdList => (threshold - 1).max(9),
+        _ if config.iterations >= 15 => (threshold - 1).max(9),
+        _ => threshold,
+    }
 }

@@ -49,8 +49,10 @@ impl Rules {
     pub fn anchor_threshold(&self, half: u32) -> Option<u8> {
         let initial = self.config.anchor_threshold?;
         let (iteration, iterations) = (half / 2, self.config.iterations);
+        // Without a plain iteration at the end, nothing would free a wrong anchor.
+        let plain = (iterations / 5).max(1);
         let risen = (u32::from(initial) + iteration / 5).min(MAX_SCORE.into());
-        (iteration < iterations - iterations / 5).then_some(risen as u8)
+        (iteration + plain < iterations).then_some(risen as u8)
     }
 }
 

@@ -92,7 +92,7 @@ impl Results {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sim::theory::q;
+    use crate::gaussian::q;
 
     #[test]
     fn uncoded_bpsk_shifted_by_5_db_gains_5_db() {

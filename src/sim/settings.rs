@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::error::{Error, Result};
-use super::theory::q;
 use crate::channel::Model;
+use crate::gaussian::q;
 use crate::{Code, Config};
 
 /// The code, the decoder and the channel of a simulation.

@@ -1,28 +1,13 @@
-//! Closed forms: the Gaussian tail, and the error floor of stall patterns.
-
-use std::f64::consts::SQRT_2;
+//! Closed forms: uncoded BPSK, and the error floor of stall patterns.
 
 use super::Settings;
 use crate::Algorithm;
 use crate::channel::Model;
-
-/// The probability that a standard normal variable exceeds `x`.
-pub(super) fn q(x: f64) -> f64 {
-    0.5 * libm::erfc(x / SQRT_2)
-}
+use crate::gaussian::q_inverse;
 
 /// The Eb/N0 in dB at which uncoded BPSK has the bit error rate `ber`.
 pub(super) fn uncoded_ebn0_db(ber: f64) -> f64 {
-    let (mut low, mut high) = (0.0, 40.0);
-    for _ in 0..64 {
-        let middle = (low + high) / 2.0;
-        if q(middle) > ber {
-            low = middle
-        } else {
-            high = middle
-        }
-    }
-    10.0 * (low * low / 2.0).log10()
+    10.0 * (q_inverse(ber).powi(2) / 2.0).log10()
 }
 
 /// The bit error rate that minimal stall patterns alone would cause at `ebn0_db`.

@@ -28,6 +28,7 @@ pub struct Manifest {
     pub decoder: Config,
     /// `None` where the frames came from a file.
     ebn0_db: Option<f64>,
+    pub float_input: bool,
     pub encodings: Vec<Encoding>,
     pub arrays: BTreeMap<Kind, String>,
     pub frames: Vec<Entry>,
@@ -68,6 +69,7 @@ impl Manifest {
             code: code.clone(),
             decoder: decoder.clone(),
             ebn0_db,
+            float_input: false,
             encodings: encodings.to_vec(),
             arrays: BTreeMap::new(),
             frames: Vec::new(),

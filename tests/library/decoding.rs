@@ -117,7 +117,7 @@ fn a_power_of_two_in_the_scale_changes_no_bit() {
         let scaled: Vec<f32> = samples.iter().map(|sample| sample * scale).collect();
         decoder.trace(&scaled[..], 0, None).unwrap().states
     };
-    assert!(states(1.0) == states(1024.0) && states(1.0) == states(1e-3f32.log2().floor().exp2()));
+    assert!(states(1.0) == states(1024.0) && states(1.0) == states(1.0 / 1024.0));
 }
 
 #[test]
@@ -138,6 +138,29 @@ fn the_fills_depend_on_the_seed_and_the_frame_index() {
             && message(1, 0) != message(2, 0)
             && message(1, 0) != message(1, 1)
     );
+}
+
+#[test]
+fn few_iterations_still_free_wrong_anchors() {
+    let code = Code::new(127, 112).unwrap();
+    let sent = send(&code, 0);
+    let mut samples = receive_i8(&code, &sent, 6.0, 0);
+    samples[500] = -noiseless(&code, &sent)[500].signum() * 127;
+    for (iterations, algorithm) in
+        (1..=6).flat_map(|count| [(count, Algorithm::Drsd), (count, Algorithm::DrsdList)])
+    {
+        let mut config = Config::new(algorithm);
+        config.iterations = iterations;
+        let trace = Decoder::new(&code, &config)
+            .unwrap()
+            .trace(&samples[..], 0, None)
+            .unwrap();
+        assert_eq!(
+            trace.states.last().unwrap().bits[500],
+            u8::from(samples[500] > 0),
+            "{algorithm}, {iterations}"
+        );
+    }
 }
 
 #[test]

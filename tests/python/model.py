@@ -98,7 +98,7 @@ def levels(size: Array, cfg: Fields, floats: bool) -> Fields:
         a = nominal
     elif cfg["amplitude"] is not None:
         a = round(cfg["amplitude"])
-    level = min(top - 1, round(1000 * cfg["erasure_threshold"]) * a // 1000)
+    level = min(top - 1, int(1000 * cfg["erasure_threshold"] + 0.5) * a // 1000)
     return {"boundaries": bounds, "amplitude": a, "erasure_level": level}
 
 
@@ -166,7 +166,7 @@ def decode(
         success = not (blank or wrong or erased.any())
         if success or blank or h == 2 * rounds:
             break
-        scored = has_scores and h // 2 < rounds - rounds // 5
+        scored = has_scores and h // 2 < rounds - max(1, rounds // 5)
         thresholds.append(cfg["anchor_threshold"] + h // 10 if scored else None)
         fills.append(pattern(cfg["seed"], index, h, n))
         # Transposes are views, so writing to a line writes to the frame.

@@ -30,19 +30,17 @@ def load(folder: Path, index: int) -> dict[str, np.ndarray]:
     return {p.stem: np.load(p) for p in (folder / f"frame-{index}").glob("*.npy")}
 
 
-def run_model(manifest: dict, index: int, given: dict, floats: bool = False) -> tuple:
+def run_model(manifest: dict, index: int, given: dict) -> tuple:
     code, cfg = make_code(**manifest["code"]), manifest["decoder"]
+    floats = manifest["float_input"]
     return model.decode(code, cfg, given["input"], index, given.get("sent"), floats)
 
 
-def compare(folder: Path, manifest: dict, floats: bool = False) -> set[bool]:
-    """Check every array and field of a set, and return the frames' outcomes.
-
-    The manifest does not say whether the input was floats. A simulation's is bytes.
-    """
+def compare(folder: Path, manifest: dict) -> set[bool]:
+    """Check every array and field of a set, and return the frames' outcomes."""
     for frame in manifest["frames"]:
         given = load(folder, frame["index"])
-        arrays, fields = run_model(manifest, frame["index"], given, floats)
+        arrays, fields = run_model(manifest, frame["index"], given)
         assert set(arrays) == set(given) - {"input", "sent"}
         for name, array in arrays.items():
             where = f"frame {frame['index']}, {name}"
@@ -103,7 +101,7 @@ def test_captures(tmp_path: Path, decoder: str, dtype: type, options: str) -> No
     for index, frame in enumerate(y):
         q = model.quantise(frame, manifest["decoder"])
         np.testing.assert_array_equal(q, load(folder, index)["input"], strict=True)
-    compare(folder, manifest, floats)
+    compare(folder, manifest)
     assert [f["half_iterations"] > 0 for f in manifest["frames"]] == [True, True, False]
 
 

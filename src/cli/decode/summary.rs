@@ -7,6 +7,7 @@ use drsd::{Code, Report};
 use serde::Serialize;
 
 use super::expect::Errors;
+use crate::gaussian::q_inverse;
 use crate::io::SampleStatistics;
 
 /// Beyond this share of clipped samples, their moments say little about the noise.
@@ -70,7 +71,7 @@ impl Summary {
         });
         // The frames that decode are the luckier ones, so they only speak for all if most do.
         let from_errors = pre_fec_ber.filter(|&ber| ber > 0.0 && decoded >= 0.9 * frames);
-        let signal_to_noise = from_errors.map(|ber| inverse_q(ber).powi(2)).or_else(|| {
+        let signal_to_noise = from_errors.map(|ber| q_inverse(ber).powi(2)).or_else(|| {
             samples
                 .filter(|s| s.clipped_share() <= MAX_CLIPPED_FOR_MOMENTS)?
                 .signal_to_noise()
@@ -126,18 +127,4 @@ impl fmt::Display for Summary {
             self.seconds, self.info_gbps
         )
     }
-}
-
-/// The x ≥ 0 at which the Gaussian tail Q(x) equals `probability`, by bisection.
-fn inverse_q(probability: f64) -> f64 {
-    let (mut low, mut high) = (0.0, 40.0);
-    for _ in 0..60 {
-        let middle: f64 = (low + high) / 2.0;
-        if libm::erfc(middle / std::f64::consts::SQRT_2) / 2.0 > probability {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    low
 }

@@ -1,0 +1,1 @@
+//! Cargo wants a target. The program is `peer.c`.
