@@ -23,6 +23,8 @@ pub(super) struct Grid<S> {
 
 impl<S: Simd> Grid<S> {
     pub fn new(code: &Code, simd: S) -> Self {
+        // Builds the code's tables now, and not in the first frame.
+        code.bdd();
         Self {
             simd,
             code: code.clone(),
