@@ -35,7 +35,9 @@ Side = Callable[[], Speed]
 
 def run(*command: str | Path, one_core: bool = True) -> str:
     core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if one_core else []
-    return subprocess.run([*core, *command], check=True, stdout=subprocess.PIPE, text=True).stdout
+    return subprocess.run(
+        [*core, *command], check=True, stdout=subprocess.PIPE, text=True
+    ).stdout
 
 
 def speed(output: str, field: str = "info_gbps") -> Speed:
@@ -49,7 +51,9 @@ class Cases:
 
     def command(self, line: str, field: str = "info_gbps") -> Side:
         one_core = "--threads 2" not in line
-        return lambda: speed(run(self.drsd, *line.split(), "--json", one_core=one_core), field)
+        return lambda: speed(
+            run(self.drsd, *line.split(), "--json", one_core=one_core), field
+        )
 
     def bench(self, options: str = "") -> Side:
         return self.command(f"bench --seconds 0.3 {options}")
@@ -58,7 +62,13 @@ class Cases:
         """The frames that `bench` makes."""
         codewords, samples = self.scratch / "codewords.bin", self.scratch / "capture.i8"
         run(self.drsd, "encode", *f"{code} --random {frames} -o".split(), codewords)
-        run(self.drsd, "channel", codewords, *f"{code} --ebn0 {ebn0} -o".split(), samples)
+        run(
+            self.drsd,
+            "channel",
+            codewords,
+            *f"{code} --ebn0 {ebn0} -o".split(),
+            samples,
+        )
         return samples
 
     def baseline(self, program: Path) -> Iterator[tuple[str, Side, Side]]:
@@ -66,13 +76,20 @@ class Cases:
 
         def theirs(soft: int, ebn0: float) -> Side:
             def measure() -> Speed:
-                fields = dict(re.findall(r"(\w+)=(\S+)", run(program, str(soft), str(ebn0))))
+                fields = dict(
+                    re.findall(r"(\w+)=(\S+)", run(program, str(soft), str(ebn0)))
+                )
                 return Speed(float(fields["info_gbps"]), float(fields["ber"]))
 
             return measure
 
-        for soft, name, ebn0, seconds in [(1, "drsd", 4.37, 0.45), (0, "ibdd", 5.1, 0.12)]:
-            ours = self.command(f"bench --decoder {name} --seconds {seconds}", "best_info_gbps")
+        for soft, name, ebn0, seconds in [
+            (1, "drsd", 4.37, 0.45),
+            (0, "ibdd", 5.1, 0.12),
+        ]:
+            ours = self.command(
+                f"bench --decoder {name} --seconds {seconds}", "best_info_gbps"
+            )
             yield f"`{name}`, {ebn0} dB / baseline", ours, theirs(soft, ebn0)
 
     def peer(self) -> Iterator[tuple[str, Side, Side]]:
@@ -96,43 +113,81 @@ class Cases:
             ("portable / AVX2", self.bench("--backend portable")),
             ("`simulate` / `bench`", self.command(simulate)),
             ("two cores, `frames` / one", self.bench("--threads 2")),
-            ("two cores, `pipeline` / one", self.bench("--threads 2 --schedule pipeline")),
-            ("`drsd-list`, 20 it., 4.12 dB / `drsd`", self.bench("--decoders drsd-list:20 --ebn0 4.12")),
-            ("`tpd`, (256,239), 4.0 dB / `drsd`", self.bench("--code 256,239 --decoder tpd --ebn0 4")),
+            (
+                "two cores, `pipeline` / one",
+                self.bench("--threads 2 --schedule pipeline"),
+            ),
+            (
+                "`drsd-list`, 20 it., 4.12 dB / `drsd`",
+                self.bench("--decoders drsd-list:20 --ebn0 4.12"),
+            ),
+            (
+                "`tpd`, (256,239), 4.0 dB / `drsd`",
+                self.bench("--code 256,239 --decoder tpd --ebn0 4"),
+            ),
         ]:
             yield name, side, self.bench()
 
     def files(self) -> Iterator[tuple[str, Side, Side]]:
-        decode = f"decode {self.capture('', 4.37, 8000)} -o {self.scratch / 'decoded.bin'}"
+        decode = (
+            f"decode {self.capture('', 4.37, 8000)} -o {self.scratch / 'decoded.bin'}"
+        )
         for threads in ["--threads 1", "--threads 2"]:
             name = f"`decode` of `.i8` / `bench`, {threads}"
             yield name, self.command(f"{decode} {threads}"), self.bench(threads)
 
     def python(self) -> Iterator[tuple[str, Side, Side]]:
-        script = [sys.executable, str(HERE / "python_batch.py"), "--threads", "1", "--seconds", "0.3"]
+        script = [
+            sys.executable,
+            str(HERE / "python_batch.py"),
+            "--threads",
+            "1",
+            "--seconds",
+            "0.3",
+        ]
         yield "Python batch / `bench`", lambda: speed(run(*script)), self.bench()
 
     def codes(self) -> Iterator[tuple[str, Side, Side]]:
         headline = self.bench(f"--ebn0 {BER_1E6_POINTS['255,238']}")
         for code, ebn0 in BER_1E6_POINTS.items():
-            yield f"({code}), {ebn0} dB / (255,238)", self.bench(f"--code {code} --ebn0 {ebn0}"), headline
+            yield (
+                f"({code}), {ebn0} dB / (255,238)",
+                self.bench(f"--code {code} --ebn0 {ebn0}"),
+                headline,
+            )
 
 
 def report(name: str, first: Side, second: Side, rounds: int) -> None:
     pairs = [(first(), second()) for _ in range(rounds)]
     ratios = [a.gbps / b.gbps for a, b in pairs]
     low, median, high = statistics.quantiles(ratios, n=4)
-    gbps = [f"{statistics.median(speed.gbps for speed in side):.3g}" for side in zip(*pairs, strict=True)]
+    gbps = [
+        f"{statistics.median(speed.gbps for speed in side):.3g}"
+        for side in zip(*pairs, strict=True)
+    ]
     ber = "" if pairs[0][0].ber is None else f"{pairs[0][0].ber:.2g}"
-    print(f"| {name} | {median:.3g} | {low:.3g} to {high:.3g} | {' / '.join(gbps)} | {ber} |", flush=True)
+    print(
+        f"| {name} | {median:.3g} | {low:.3g} to {high:.3g} | {' / '.join(gbps)} | {ber} |",
+        flush=True,
+    )
 
 
 def main() -> None:
     groups = ["paths", "files", "peer", "codes", "python"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="*", choices=groups, default=groups[:-1], help="python needs the wheel")
-    parser.add_argument("--drsd", type=Path, default=HERE.parent / "target/release/drsd")
-    parser.add_argument("--baseline", type=Path, help="the baseline decoder, if you have it")
+    parser.add_argument(
+        "--only",
+        nargs="*",
+        choices=groups,
+        default=groups[:-1],
+        help="python needs the wheel",
+    )
+    parser.add_argument(
+        "--drsd", type=Path, default=HERE.parent / "target/release/drsd"
+    )
+    parser.add_argument(
+        "--baseline", type=Path, help="the baseline decoder, if you have it"
+    )
     parser.add_argument("--rounds", type=int, default=9)
     args = parser.parse_args()
     if args.rounds < 2:

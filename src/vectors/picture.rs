@@ -95,12 +95,15 @@ impl Story<'_> {
             .collect()
     }
 
+    fn time_axis(&self) -> Axis {
+        Axis {
+            min: Some(0.0),
+            ..Axis::linear("Half-iteration")
+        }
+    }
+
     fn counts(&self) -> Chart {
-        let mut chart = Chart::new(
-            "What is left",
-            Axis::linear("Half-iteration"),
-            Axis::log("Bits"),
-        );
+        let mut chart = Chart::new("What is left", self.time_axis(), Axis::log("Bits"));
         for (fault, ((name, _), colour)) in FAULTS.iter().zip([6, 5, 1]).enumerate() {
             let points = self.over_time(|step| {
                 Some(self.cells(step, fault).count() as f64).filter(|&count| count > 0.0)
@@ -127,7 +130,7 @@ impl Story<'_> {
             .find(|cells| !cells.is_empty())?;
         let mut chart = Chart::new(
             "Scores of the last wrong bits",
-            Axis::linear("Half-iteration"),
+            self.time_axis(),
             Axis::linear("Score"),
         );
         for &cell in last.iter().step_by(last.len().div_ceil(MAX_FOLLOWED)) {

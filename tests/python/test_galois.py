@@ -51,7 +51,9 @@ def test_lines_of_every_code_are_multiples_of_its_generator(tmp_path, m, t, conv
     for extended, even in [(0, 0), (0, 1), (1, 0)]:
         n, k = length + extended, length - m * t - even
         message = random_message(k)
-        frame = encode(tmp_path, message, "--code", f"{n},{k}", "--convention", convention)
+        frame = encode(
+            tmp_path, message, "--code", f"{n},{k}", "--convention", convention
+        )
         block = slice(length - k, length) if is_aff3ct else slice(k)
         assert np.array_equal(frame[block, block], message)
         for line in [frame[0], frame[-1], frame[:, 1], frame[:, -1]]:
