@@ -217,7 +217,7 @@ impl Bdd {
         let method = if tabled {
             Method::Table(PairTable::new(&columns[..n]))
         } else {
-            let (solver, family) = (Solver::new(field), code.family());
+            let (solver, family) = (Solver::new(field, code.t()), code.family());
             Method::ClosedForm(Box::new(ClosedForm {
                 solver,
                 family,

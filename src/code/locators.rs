@@ -56,6 +56,8 @@ pub(super) struct Solver {
     powers: [[u16; 2]; MAX_SIZE],
     /// For each non-zero x: the logarithms of x⁻³, x⁻⁵ and x⁻⁷.
     inverse_logs: [[u16; 4]; MAX_SIZE],
+    /// For t = 3 and m ≤ 8, by T₅ and T₃: two of the shifted locators, or zeros if there are none.
+    shifted: Option<Box<[[[u8; 2]; 256]; 256]>>,
 }
 
 /// S₁, S₃, S₅ and S₇.
@@ -74,7 +76,7 @@ fn located(trial: u64, [a, b, c, d]: [usize; 4]) -> Located {
 }
 
 impl Solver {
-    pub fn new(field: &Field) -> Self {
+    pub fn new(field: &Field, t: usize) -> Self {
         let mut powers = [[0; 2]; MAX_SIZE];
         let mut inverse_logs = [[0; 4]; MAX_SIZE];
         for x in 1..=field.order {
@@ -82,7 +84,19 @@ impl Solver {
             inverse_logs[x] =
                 [3, 5, 7, 0].map(|power| field.log(field.div(1, field.pow(x, power))) as u16);
         }
+        let shifted = (t == 3 && field.order < 256).then(|| {
+            let mut table: Box<[[[u8; 2]; 256]; 256]> = bytemuck::zeroed_box();
+            for (z1, z2) in (0..=field.order).flat_map(|z2| (0..z2).map(move |z1| (z1, z2))) {
+                let sum =
+                    |power: usize| powers[z1][power] ^ powers[z2][power] ^ powers[z1 ^ z2][power];
+                table[usize::from(sum(1))][usize::from(sum(0))] = [z1 as u8, z2 as u8];
+            }
+            // One error or none. Two equal locators cancel.
+            table[0][0] = [1, 1];
+            table
+        });
         Self {
+            shifted,
             roots: Roots::new(field),
             powers,
             inverse_logs,
@@ -99,7 +113,10 @@ impl Solver {
         let count = match T {
             1 => Self::one(trials, &mut scratch.located),
             2 => self.two(trials, &mut scratch.located),
-            3 => self.three(trials, scratch),
+            3 => match &self.shifted {
+                Some(table) => self.three_by_table(table, trials, &mut scratch.located),
+                None => self.three(trials, scratch),
+            },
             _ => self.four(trials, scratch),
         };
         &scratch.located.slots[..count]
@@ -186,6 +203,33 @@ impl Solver {
                 located(trial, [z1 ^ s1, z2 ^ s1, z1 ^ z2 ^ s1, 0]),
                 true,
             );
+        }
+        count
+    }
+
+    /// As [`Self::three`], with the cubic's roots looked up.
+    #[inline(always)]
+    fn three_by_table(
+        &self,
+        table: &[[[u8; 2]; 256]; 256],
+        trials: &[u64],
+        out: &mut Shortlist<Located>,
+    ) -> usize {
+        let mut count = 0;
+        for &trial in trials {
+            let [s1, s3, s5, _] = syndromes(trial).map(|syndrome| syndrome as u8);
+            let [cube, fifth] = self.powers[usize::from(s1)];
+            let shifted = u16::from_le_bytes(
+                table[usize::from(s5 ^ fifth as u8)][usize::from(s3 ^ cube as u8)],
+            );
+            let slot = &mut out.slots[count % BATCH];
+            (slot.trial, slot.locators[0]) = (trial, shifted);
+            count += usize::from(shifted != 0);
+        }
+        for Located { trial, locators } in &mut out.slots[..count] {
+            let (s1, z1, z2) = (*trial as u16 % 256, locators[0] % 256, locators[0] / 256);
+            let distinct = u16::from(z1 != z2).wrapping_neg();
+            *locators = [(z1 ^ s1) & distinct, (z2 ^ s1) & distinct, z1 ^ z2 ^ s1, 0];
         }
         count
     }

@@ -153,7 +153,7 @@ impl Scores {
             let Scratch { marked, slots } = &mut self.scratch[AXIS];
             let marked = &mut **marked;
             for (axis, marks) in [(AXIS, erased.lines), (1 - AXIS, erased.positions)] {
-                for index in 0..if NARROW { 256 } else { n.next_multiple_of(64) } {
+                for index in 0..n.next_multiple_of(64).min(POSITIONS) {
                     marked[axis][index] =
                         i16::from_le_bytes([tables.counters[axis][index], marks[index]]);
                 }
