@@ -228,7 +228,9 @@ impl Config {
         match self.input_bits {
             8 => 45,
             7 => 25,
-            _ => 15,
+            5 | 6 => 15,
+            4 => 12,
+            _ => 4,
         }
     }
 }

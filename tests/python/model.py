@@ -63,7 +63,8 @@ class Code:
 
 def limits(cfg: Fields) -> tuple[int, int]:
     """The largest magnitude M and the nominal amplitude A0."""
-    return 2 ** (cfg["input_bits"] - 1) - 1, {8: 45, 7: 25}.get(cfg["input_bits"], 15)
+    width = cfg["input_bits"]
+    return 2 ** (width - 1) - 1, {8: 45, 7: 25, 6: 15, 5: 15, 4: 12, 3: 4}[width]
 
 
 def subsample(frame: Array, c: int) -> Array:
