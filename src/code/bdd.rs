@@ -3,6 +3,7 @@
 //! A *trial* is a `u64`: a word's syndrome in the low [`SYNDROME_BITS`] bits, and a tag of the
 //! caller's from bit [`TAG_SHIFT`] up. The bits between are ignored.
 
+use super::division::Division;
 use super::field::MAX_SIZE;
 use super::locators::{Scratch, Solver};
 use super::pair_table::{PairTable, TABLE_BITS};
@@ -186,6 +187,8 @@ pub(crate) struct Bdd {
     pub columns: [u64; POSITIONS],
     /// Bit `j` of every column's syndrome, as a sum of a plane's rows.
     pub checks: Combiner,
+    /// The syndromes of a plane's rows.
+    pub division: Division,
     /// The syndrome's bit for the overall parity, or 0 if the code has none.
     pub parity: u64,
     method: Method,
@@ -228,6 +231,7 @@ impl Bdd {
             n,
             columns,
             checks: Combiner::new(&columns[..n]),
+            division: Division::new(code, &columns),
             parity,
             method,
         }

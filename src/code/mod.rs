@@ -2,6 +2,7 @@
 
 pub(crate) mod bdd;
 mod catalogue;
+mod division;
 mod encoder;
 pub(crate) mod field;
 mod locators;

@@ -4,8 +4,7 @@ use super::front;
 use super::sweep::{Bits, fit};
 use crate::Code;
 use crate::bits::{Packer, Plane, byte_per_bit, transpose, transpose_strip};
-use crate::code::bdd::{Corrections, POSITIONS, TAG_SHIFT};
-use crate::rules::{COLUMNS, ROWS};
+use crate::code::bdd::{Bdd, Corrections, POSITIONS, TAG_SHIFT};
 use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
 pub(super) struct Grid<S> {
@@ -19,6 +18,29 @@ pub(super) struct Grid<S> {
     pub syndromes: Box<[[u64; POSITIONS]; 2]>,
     packer: Packer,
     pub ahead: Prefetcher,
+}
+
+fn column_syndromes<S: Simd>(
+    simd: S,
+    bdd: &Bdd,
+    plane: &Plane,
+    syndromes: &mut [u64; POSITIONS],
+    ahead: &Prefetcher,
+) {
+    kernel!(simd, {
+        let (n, mut sums) = (plane.n(), [Block::default(); 64]);
+        for column in 0..n.div_ceil(256) {
+            bdd.checks.combine(simd, plane, column, &mut sums, ahead);
+            transpose_strip(
+                simd,
+                (&sums, 1),
+                (&mut syndromes[256 * column..], 1),
+                n.div_ceil(64) - 4 * column,
+                ahead,
+            );
+        }
+        syndromes[n..n.next_multiple_of(64)].fill(0);
+    });
 }
 
 impl<S: Simd> Grid<S> {
@@ -50,25 +72,19 @@ impl<S: Simd> Grid<S> {
     }
 
     pub fn compute_syndromes(&mut self) {
-        let (simd, n, checks) = (self.simd, self.n(), &self.code.bdd().checks);
-        transpose(simd, &self.bits, &mut self.transposed, &self.ahead);
-        kernel!(simd, {
-            let mut sums = [Block::default(); 64];
-            for (axis, plane) in [(ROWS, &self.transposed), (COLUMNS, &self.bits)] {
-                for column in 0..n.div_ceil(256) {
-                    checks.combine(simd, plane, column, &mut sums, &self.ahead);
-                    let syndromes = &mut self.syndromes[axis][256 * column..];
-                    transpose_strip(
-                        simd,
-                        (&sums, 1),
-                        (syndromes, 1),
-                        n.div_ceil(64) - 4 * column,
-                        &self.ahead,
-                    );
-                }
-                self.syndromes[axis][n..n.next_multiple_of(64)].fill(0);
-            }
-        });
+        let (simd, bdd, ahead, [rows, columns]) = (
+            self.simd,
+            self.code.bdd(),
+            &self.ahead,
+            &mut *self.syndromes,
+        );
+        column_syndromes(simd, bdd, &self.bits, columns, ahead);
+        if let Some(multiplier) = simd.carryless() {
+            kernel!(simd, bdd.division.rows(multiplier, &self.bits, rows, ahead));
+        } else {
+            transpose(simd, &self.bits, &mut self.transposed, ahead);
+            column_syndromes(simd, bdd, &self.transposed, rows, ahead);
+        }
     }
 
     pub fn is_codeword(&self) -> bool {

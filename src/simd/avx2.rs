@@ -1,6 +1,6 @@
 //! The AVX2 back end.
 //!
-//! SAFETY: every `unsafe` block here only calls AVX2 intrinsics on values, and rests on the check
+//! SAFETY: every `unsafe` block here only calls intrinsics on values, and rests on the check
 //! in [`Avx2::detect`]: that alone makes an [`Avx2`], and only an [`Avx2`] makes a [`Ymm`].
 #![allow(unsafe_code)]
 
@@ -9,7 +9,7 @@ use std::ops::{BitAnd, BitOr, BitXor};
 
 use bytemuck::cast;
 
-use super::{Block, SET_BITS, Simd, Vector};
+use super::{Block, Carryless, Divisor, SET_BITS, Simd, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -20,6 +20,7 @@ impl Avx2 {
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("pclmulqdq")
             && is_x86_feature_detected!("popcnt");
         present.then_some(Self(()))
     }
@@ -100,11 +101,36 @@ impl Vector for Ymm {
     }
 }
 
+impl Carryless for Avx2 {
+    #[inline(always)]
+    fn remainder(self, words: &[[u64; 2]], factors: &[[[u64; 2]; 2]], divisor: Divisor) -> u64 {
+        unsafe {
+            let mut sum = _mm_setzero_si128();
+            for (&words, &[mask, factors]) in words.iter().zip(factors) {
+                let words = _mm_and_si128(cast(words), cast(mask));
+                sum = _mm_xor_si128(sum, _mm_clmulepi64_si128::<0x00>(words, cast(factors)));
+                sum = _mm_xor_si128(sum, _mm_clmulepi64_si128::<0x11>(words, cast(factors)));
+            }
+            let divisor = cast([divisor.reciprocal, divisor.lower_terms]);
+            let quotient = _mm_xor_si128(sum, _mm_clmulepi64_si128::<0x01>(sum, divisor));
+            _mm_cvtsi128_si64(_mm_xor_si128(
+                sum,
+                _mm_clmulepi64_si128::<0x11>(quotient, divisor),
+            )) as u64
+        }
+    }
+}
+
 impl Simd for Avx2 {
     type Vector = Ymm;
 
     #[inline(always)]
     fn avx2(self) -> Option<Self> {
+        Some(self)
+    }
+
+    #[inline(always)]
+    fn carryless(self) -> Option<impl Carryless> {
         Some(self)
     }
 

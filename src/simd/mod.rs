@@ -27,7 +27,7 @@ named_enum! {
         /// The fastest that this CPU runs.
         #[default]
         Auto = "auto",
-        /// x86-64 with AVX2 and BMI2.
+        /// x86-64 with AVX2, BMI2 and PCLMULQDQ.
         Avx2 = "avx2",
         /// The target's baseline SIMD: SSE2 or NEON.
         Portable = "portable",
@@ -67,6 +67,29 @@ pub(crate) trait Vector:
     fn zero_lanes(self) -> u32;
 }
 
+/// A binary polynomial P of degree D, prepared for Barrett's reduction.
+#[derive(Clone, Copy)]
+pub(crate) struct Divisor {
+    /// The quotient of x^(64 + D) by P, without its leading term.
+    pub reciprocal: u64,
+    /// P without its leading term, in the top D bits.
+    pub lower_terms: u64,
+}
+
+/// Multiplication of binary polynomials.
+pub(crate) trait Carryless: Copy {
+    /// Masks each of `words` with the first of its pair of `factors`, and multiplies it by the
+    /// second. Returns the remainder of the sum, which like those factors is in the top D bits.
+    fn remainder(self, words: &[[u64; 2]], factors: &[[[u64; 2]; 2]], divisor: Divisor) -> u64;
+}
+
+/// Stands for the multiplier of a back end that has none.
+impl Carryless for std::convert::Infallible {
+    fn remainder(self, _: &[[u64; 2]], _: &[[[u64; 2]; 2]], _: Divisor) -> u64 {
+        match self {}
+    }
+}
+
 /// A back end. Holding one proves that the CPU has its instructions.
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Vector: Vector;
@@ -74,6 +97,7 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     /// This back end, if it is AVX2.
     #[cfg(target_arch = "x86_64")]
     fn avx2(self) -> Option<Avx2>;
+    fn carryless(self) -> Option<impl Carryless>;
     fn load(self, lanes: &[u64; 4]) -> Self::Vector;
     fn splat(self, lane: u64) -> Self::Vector;
     /// Bit `i` is set where sample `i` is negative.
@@ -122,7 +146,7 @@ impl AnySimd {
             Backend::Portable => Ok(Some(Self::Portable(Portable))),
             Backend::Avx2 if best.backend() != Backend::Avx2 => Err(Error::setting(
                 "back end",
-                "this CPU lacks AVX2 or BMI2; use auto or portable",
+                "this CPU lacks AVX2, BMI2 or PCLMULQDQ; use auto or portable",
             )),
             Backend::Avx2 | Backend::Auto => Ok(Some(best)),
         }
@@ -156,7 +180,7 @@ macro_rules! kernel {
         #[inline(always)]
         fn enter<R>(simd: impl $crate::simd::Simd, kernel: impl FnOnce() -> R) -> R {
             #[cfg(target_arch = "x86_64")]
-            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,pclmulqdq,popcnt")]
             #[inline(never)]
             fn avx2<R>(kernel: impl FnOnce() -> R) -> R {
                 kernel()

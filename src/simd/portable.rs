@@ -80,6 +80,11 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn carryless(self) -> Option<impl super::Carryless> {
+        None::<std::convert::Infallible>
+    }
+
+    #[inline(always)]
     fn load(self, lanes: &[u64; 4]) -> u64x4 {
         u64x4::from(*lanes)
     }
