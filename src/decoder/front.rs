@@ -16,6 +16,16 @@ pub(super) struct FrontEnd {
     levels: Levels,
 }
 
+/// The parts of the next frame that the quantiser and the engine prefetch.
+fn split_upcoming<'a>(input: &Input<'a>) -> (&'a [u8], &'a [u8]) {
+    let is_float = matches!(input.samples, Samples::F32(_));
+    input.upcoming.split_at(if is_float {
+        input.upcoming.len() / 4
+    } else {
+        0
+    })
+}
+
 impl FrontEnd {
     pub fn new(rules: &Rules, simd: Option<AnySimd>) -> Self {
         let quantised = vec![0; rules.code.codeword_bits()];
@@ -56,7 +66,7 @@ impl FrontEnd {
                     }
                 };
                 let scale = quantiser::scale(config.amplitude.unwrap_or_else(measure), nominal);
-                self.quantise(samples, scale, limit);
+                self.quantise(samples, scale, limit, split_upcoming(input).0);
                 // Where the quantiser clips below the amplitude, the ranking cannot find it again.
                 let known = config.amplitude.is_some() || config.input_bits < 8;
                 (scale, known.then_some(nominal.into()))
@@ -73,11 +83,11 @@ impl FrontEnd {
         })
     }
 
-    fn quantise(&mut self, samples: &[f32], scale: f32, limit: i8) {
+    fn quantise(&mut self, samples: &[f32], scale: f32, limit: i8, upcoming: &[u8]) {
         let out = &mut self.quantised;
         match self.simd {
             Some(any) => {
-                dispatch!(any, simd => engine::front::quantise(simd, samples, scale, limit, out))
+                dispatch!(any, simd => engine::front::quantise(simd, samples, scale, limit, out, upcoming))
             }
             None => {
                 for (out, &sample) in out.iter_mut().zip(samples) {
@@ -110,7 +120,7 @@ impl FrontEnd {
             index: input.index,
             levels: self.levels,
             sent: input.sent,
-            upcoming: input.upcoming,
+            upcoming: split_upcoming(input).1,
         }
     }
 }

@@ -3,12 +3,20 @@
 use crate::bits::Plane;
 use crate::code::field::MAX_SIZE;
 use crate::rules::quantiser;
-use crate::simd::{Simd, kernel};
+use crate::simd::{Prefetcher, Simd, kernel};
 
-pub(crate) fn quantise<S: Simd>(simd: S, samples: &[f32], scale: f32, limit: i8, out: &mut [i8]) {
+pub(crate) fn quantise<S: Simd>(
+    simd: S,
+    samples: &[f32],
+    scale: f32,
+    limit: i8,
+    out: &mut [i8],
+    upcoming: &[u8],
+) {
     kernel!(simd, {
         let (scale, limit) = (scale, limit);
         let (chunks, tail) = samples.as_chunks::<32>();
+        let mut steps = Prefetcher::new(upcoming, chunks.len().max(1)).take(chunks.len());
         let (out_chunks, out_tail) = out.as_chunks_mut::<32>();
         // Plain rounding takes a third of the work, and is right unless it gives 0 or passes the limit.
         for (out, chunks) in out_chunks.chunks_mut(64).zip(chunks.chunks(64)) {
@@ -19,6 +27,7 @@ pub(crate) fn quantise<S: Simd>(simd: S, samples: &[f32], scale: f32, limit: i8,
                     u64::from(simd.within(&rounded, 0) | !simd.within(&rounded, limit as u8) != 0)
                         << index;
                 *out = rounded;
+                steps.step();
             }
             while doubtful != 0 {
                 let index = doubtful.trailing_zeros() as usize;

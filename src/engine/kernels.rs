@@ -52,7 +52,7 @@ fn run<S: Simd, const T: usize>(
     let floats: Vec<f32> = samples.iter().map(|&sample| sample.into()).collect();
     let (mut bytes, mut message) = (samples.to_vec(), vec![0; code.message_bytes()]);
     measure("quantise", &mut || {
-        front::quantise(simd, &floats, 1.0, i8::MAX, &mut bytes)
+        front::quantise(simd, &floats, 1.0, i8::MAX, &mut bytes, &[])
     });
     measure("rank", &mut || _ = black_box(rank()));
     let level = frame.levels.erasure_level;

@@ -35,7 +35,7 @@ impl Prefetcher {
     pub fn take(&self, steps: usize) -> Steps {
         let address = self.address.get();
         if address >= self.end {
-            // Staying on a line that is in the cache costs less than a branch in the loop.
+            // Staying on one line costs less than a branch in the loop.
             return Steps {
                 address: std::ptr::from_ref(self).addr(),
                 step: 0,
