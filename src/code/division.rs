@@ -6,12 +6,12 @@
 use super::field::remainder;
 use super::{Code, Convention, Family};
 use crate::bits::Plane;
-use crate::simd::{Carryless, Divisor, Prefetcher};
+use crate::simd::{Carryless, Divisor, Factors, Prefetcher};
 
 pub(crate) struct Division {
     divisor: Divisor,
-    /// For each 128 bits of a row: which count, and what each half is multiplied by.
-    chunks: Vec<[[u64; 2]; 2]>,
+    /// For each 128 bits of a row.
+    chunks: Vec<Factors>,
     /// The syndrome of each byte of the remainder, from the top.
     tables: Vec<[u64; 256]>,
     /// The syndrome of the extension bit, or 0.
@@ -95,7 +95,7 @@ impl Division {
     fn divide(
         &self,
         multiplier: impl Carryless,
-        (chunks, tables, extension): (&[[[u64; 2]; 2]], &[[u64; 256]], u64),
+        (chunks, tables, extension): (&[Factors], &[[u64; 256]], u64),
         plane: &Plane,
         syndromes: &mut [u64],
         ahead: &Prefetcher,

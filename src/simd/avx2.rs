@@ -9,7 +9,7 @@ use std::ops::{BitAnd, BitOr, BitXor};
 
 use bytemuck::cast;
 
-use super::{Block, Carryless, Divisor, SET_BITS, Simd, Vector};
+use super::{Block, Carryless, Divisor, Factors, SET_BITS, Simd, Vector};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -103,7 +103,7 @@ impl Vector for Ymm {
 
 impl Carryless for Avx2 {
     #[inline(always)]
-    fn remainder(self, words: &[[u64; 2]], factors: &[[[u64; 2]; 2]], divisor: Divisor) -> u64 {
+    fn remainder(self, words: &[[u64; 2]], factors: &[Factors], divisor: Divisor) -> u64 {
         unsafe {
             let mut sum = _mm_setzero_si128();
             for (&words, &[mask, factors]) in words.iter().zip(factors) {

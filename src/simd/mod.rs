@@ -76,16 +76,18 @@ pub(crate) struct Divisor {
     pub lower_terms: u64,
 }
 
+/// For two words: masks of the bits that count, and what to multiply each by, in the top D bits.
+pub(crate) type Factors = [[u64; 2]; 2];
+
 /// Multiplication of binary polynomials.
 pub(crate) trait Carryless: Copy {
-    /// Masks each of `words` with the first of its pair of `factors`, and multiplies it by the
-    /// second. Returns the remainder of the sum, which like those factors is in the top D bits.
-    fn remainder(self, words: &[[u64; 2]], factors: &[[[u64; 2]; 2]], divisor: Divisor) -> u64;
+    /// The remainder of the sum of the products, in the top D bits.
+    fn remainder(self, words: &[[u64; 2]], factors: &[Factors], divisor: Divisor) -> u64;
 }
 
 /// Stands for the multiplier of a back end that has none.
 impl Carryless for std::convert::Infallible {
-    fn remainder(self, _: &[[u64; 2]], _: &[[[u64; 2]; 2]], _: Divisor) -> u64 {
+    fn remainder(self, _: &[[u64; 2]], _: &[Factors], _: Divisor) -> u64 {
         match self {}
     }
 }
