@@ -69,6 +69,7 @@ class Cases:
             *f"{code} --ebn0 {ebn0} -o".split(),
             samples,
         )
+        os.sync()  # Writing it back would otherwise compete with the measurement.
         return samples
 
     def baseline(self, program: Path) -> Iterator[tuple[str, Side, Side]]:

@@ -13,6 +13,9 @@ use crate::simd::{Block, Prefetcher, Simd, kernel};
 /// About how many steps the decoder's loops take in a frame near the threshold.
 const PREFETCH_STEPS_PER_LINE: usize = 32;
 
+/// An accepted line has fewer than d erasures.
+const MAX_FILLED_PER_LINE: usize = 9;
+
 /// By axis and line, once [added up](Erasures::add_up).
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(super) struct LineTotals {
@@ -41,10 +44,10 @@ impl Erasures {
         Self {
             plane,
             lines: bytemuck::zeroed_box(),
-            cells: bytemuck::zeroed_vec(n * n + 16),
+            cells: bytemuck::zeroed_vec(n * n + 8),
             len: 0,
             words: bytemuck::zeroed_vec(n * n.div_ceil(64)),
-            filled: bytemuck::zeroed_vec(n * n + 16),
+            filled: bytemuck::zeroed_vec(n * MAX_FILLED_PER_LINE + 8),
         }
     }
 
@@ -130,7 +133,7 @@ impl Erasures {
             let first = [accepted[0]];
             let accepted = if NARROW { &first[..] } else { accepted };
             let (len, whole) = (self.len, self.len / 8 * 8);
-            let (cells, filled) = (&mut self.cells[..len + 8], &mut self.filled[..len + 8]);
+            let (cells, filled) = (&mut self.cells[..len + 8], &mut self.filled[..]);
             let mut taken = 0;
             let mut split = inlined(
                 #[inline(always)]

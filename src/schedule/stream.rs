@@ -57,9 +57,14 @@ struct Inlet<Source, E> {
 
 struct Outlet<Sink, E> {
     sink: Sink,
-    /// Results by frame number, modulo the length.
-    window: Vec<(Vec<u8>, Option<Report>)>,
     error: Option<E>,
+}
+
+struct Waiting {
+    /// Results by frame number, modulo the length.
+    results: Vec<(Vec<u8>, Option<Report>)>,
+    /// Whether a worker is passing them to the sink. The others then leave theirs and go on.
+    draining: bool,
 }
 
 struct Stream<T, Source, Sink, E> {
@@ -67,6 +72,7 @@ struct Stream<T, Source, Sink, E> {
     first_index: u64,
     window: u64,
     inlet: Mutex<Inlet<Source, E>>,
+    waiting: Mutex<Waiting>,
     outlet: Mutex<Outlet<Sink, E>>,
     delivered: AtomicU64,
     sink_failed: AtomicBool,
@@ -126,24 +132,30 @@ where
 
     fn deliver(&self, job: &mut Job<T>, decoder: &mut Decoder) {
         let report = decoder.finish(&mut job.message);
-        let Ok(mut outlet) = self.outlet.lock() else {
-            return;
-        };
-        let Outlet {
-            sink,
-            window,
-            error,
-        } = &mut *outlet;
-        let (message, slot) = &mut window[(job.number % self.window) as usize];
+        let mut waiting = lock(&self.waiting);
+        let (message, slot) = &mut waiting.results[(job.number % self.window) as usize];
         std::mem::swap(message, &mut job.message);
         *slot = Some(report);
-        while error.is_none() {
+        if std::mem::replace(&mut waiting.draining, true) {
+            return;
+        }
+        loop {
             let next = self.delivered.load(Ordering::Relaxed);
-            let (message, slot) = &mut window[(next % self.window) as usize];
-            let Some(report) = slot.take() else { break };
-            *error = sink(message, &report).err();
-            self.sink_failed.store(error.is_some(), Ordering::Relaxed);
+            let (message, slot) = &mut waiting.results[(next % self.window) as usize];
+            let Some(report) = slot.take() else {
+                waiting.draining = false;
+                return;
+            };
+            std::mem::swap(message, &mut job.message);
+            drop(waiting);
+            let outlet = &mut *lock(&self.outlet);
+            outlet.error = (outlet.sink)(&job.message, &report).err();
+            if outlet.error.is_some() {
+                // `draining` stays set, so that the sink is never called again.
+                return self.sink_failed.store(true, Ordering::Relaxed);
+            }
             self.delivered.store(next + 1, Ordering::Release);
+            waiting = lock(&self.waiting);
         }
     }
 }
@@ -181,22 +193,22 @@ impl Pool {
     ) -> Result<(), E> {
         self.refuse_genie()?;
         let code = self.code().clone();
-        let window =
+        let results =
             vec![(vec![0; code.message_bytes()], None); WINDOW_PER_DECODER * self.decoders.len()];
         let stream = Stream {
             code,
             first_index,
-            window: window.len() as u64,
+            window: results.len() as u64,
             inlet: Mutex::new(Inlet {
                 source,
                 read: 0,
                 end: None,
             }),
-            outlet: Mutex::new(Outlet {
-                sink,
-                window,
-                error: None,
+            waiting: Mutex::new(Waiting {
+                results,
+                draining: false,
             }),
+            outlet: Mutex::new(Outlet { sink, error: None }),
             delivered: AtomicU64::new(0),
             sink_failed: AtomicBool::new(false),
             element: PhantomData,
