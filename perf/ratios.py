@@ -6,6 +6,7 @@ median of the ratios counts. Run nothing else meanwhile.
 """
 
 import argparse
+import functools
 import json
 import os
 import re
@@ -20,8 +21,27 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 
 # The paper's codes, and the Eb/N0 in dB at which drsd reaches BER 1e-6 with 10 iterations, from
-# `drsd threshold --target-ber 1e-6`.
-BER_1E6_POINTS: dict[str, float] = {}
+# `drsd bench --at-ber 1e-6 --tolerance 0.03`.
+BER_1E6_POINTS: dict[str, float] = {
+    "127,113": 3.82,
+    "127,112": 3.73,
+    "127,106": 3.37,
+    "127,105": 3.38,
+    "127,99": 3.24,
+    "127,98": 3.29,
+    "255,239": 4.41,
+    "255,238": 4.33,
+    "255,231": 3.95,
+    "255,230": 3.93,
+    "255,223": 3.73,
+    "255,222": 3.75,
+    "511,493": 5.06,
+    "511,492": 4.99,
+    "511,484": 4.62,
+    "511,483": 4.6,
+    "511,475": 4.38,
+    "511,474": 4.39,
+}
 
 
 @dataclass
@@ -113,11 +133,6 @@ class Cases:
             ("f32 / i8", self.bench("--input f32")),
             ("portable / AVX2", self.bench("--backend portable")),
             ("`simulate` / `bench`", self.command(simulate)),
-            ("two cores, `frames` / one", self.bench("--threads 2")),
-            (
-                "two cores, `pipeline` / one",
-                self.bench("--threads 2 --schedule pipeline"),
-            ),
             (
                 "`drsd-list`, 20 it., 4.12 dB / `drsd`",
                 self.bench("--decoders drsd-list:20 --ebn0 4.12"),
@@ -129,13 +144,37 @@ class Cases:
         ]:
             yield name, side, self.bench()
 
+    def cores(self) -> Iterator[tuple[str, Side, Side]]:
+        """Two separate processes show what the machine's two cores can give at all."""
+
+        def separate() -> Speed:
+            bench = [str(self.drsd), "bench", "--seconds", "0.3", "--json"]
+            runs = [
+                subprocess.Popen(
+                    ["taskset", "-c", str(core), *bench],
+                    stdout=subprocess.PIPE,
+                    text=True,
+                )
+                for core in sorted(os.sched_getaffinity(0))[:2]
+            ]
+            return Speed(sum(speed(run.communicate()[0]).gbps for run in runs))
+
+        frames = self.bench("--threads 2")
+        yield "two cores, `frames` / one", frames, self.bench()
+        yield "two cores, `frames` / two processes", frames, separate
+        pipeline = self.bench("--threads 2 --schedule pipeline")
+        yield "two cores, `pipeline` / one", pipeline, self.bench()
+
     def files(self) -> Iterator[tuple[str, Side, Side]]:
-        decode = (
-            f"decode {self.capture('', 4.37, 8000)} -o {self.scratch / 'decoded.bin'}"
-        )
+        samples, output = self.capture("", 4.37, 8000), self.scratch / "decoded.bin"
+
+        def decode(threads: str) -> Speed:
+            output.unlink(missing_ok=True)  # ext4 flushes a file that replaces another.
+            return self.command(f"decode {samples} -o {output} {threads}")()
+
         for threads in ["--threads 1", "--threads 2"]:
             name = f"`decode` of `.i8` / `bench`, {threads}"
-            yield name, self.command(f"{decode} {threads}"), self.bench(threads)
+            yield name, functools.partial(decode, threads), self.bench(threads)
 
     def python(self) -> Iterator[tuple[str, Side, Side]]:
         script = [
@@ -174,7 +213,7 @@ def report(name: str, first: Side, second: Side, rounds: int) -> None:
 
 
 def main() -> None:
-    groups = ["paths", "files", "peer", "codes", "python"]
+    groups = ["paths", "cores", "files", "peer", "codes", "python"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only",
