@@ -35,10 +35,11 @@ fn erasure_threshold(code: &Code, algorithm: Algorithm) -> f64 {
 
     let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
     let variance = q_inverse((ERRORS_PER_LINE[t] / code.n() as f64).min(0.2)).powi(-2);
-    let factor = if algorithm == Algorithm::DrsdList {
-        LIST_FACTOR[even]
-    } else {
-        1.0
+    let factor = match algorithm {
+        Algorithm::DrsdList => LIST_FACTOR[even],
+        // Nothing checks its results, and more erasures bring more miscorrections.
+        Algorithm::Eaed => 0.7,
+        _ => 1.0,
     };
     let threshold = (PER_VARIANCE[t][even] * variance).min(0.3) * factor;
     // Midway between two 8-bit levels, so that a median that is off by one moves no erasure.
