@@ -2,6 +2,7 @@
 
 mod cli;
 // The library keeps its copy private.
+#[path = "../../gaussian.rs"]
 mod gaussian;
 mod io;
 mod plot;
