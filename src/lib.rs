@@ -38,22 +38,23 @@
 mod bits;
 pub mod channel;
 mod code;
+mod component;
 mod decoder;
 mod engine;
 mod error;
 mod gaussian;
 mod named;
-mod reference;
 mod rules;
 pub mod schedule;
 pub mod sim;
 mod simd;
 
-pub use code::{Code, CodeSpec, Convention, Encoder, Family};
+pub use code::product::{Code, CodeSpec, Encoder};
+pub use component::{Convention, Family};
 pub use decoder::{Decoder, Report, Samples, Timing, Trace, decode};
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
-pub use engine::kernels::for_each_kernel;
+pub use engine::sparse::kernels::for_each_kernel;
 pub use error::Error;
 pub use rules::State;
 pub use rules::config::{Algorithm, Config, Ranking};

@@ -2,14 +2,14 @@
 
 use super::samples::{Input, Samples};
 use crate::bits::{modulate, unpack_bytes};
-use crate::engine;
+use crate::engine::sparse::shared::front;
 use crate::rules::ranking::Levels;
 use crate::rules::{Frame, Rules, quantiser};
 use crate::simd::{AnySimd, dispatch};
 
 pub(super) struct FrontEnd {
     /// `None` for the reference.
-    pub simd: Option<AnySimd>,
+    simd: Option<AnySimd>,
     quantised: Vec<i8>,
     /// Whether the frame is used where it lies, and not from `quantised`.
     in_place: bool,
@@ -87,7 +87,7 @@ impl FrontEnd {
         let out = &mut self.quantised;
         match self.simd {
             Some(any) => {
-                dispatch!(any, simd => engine::front::quantise(simd, samples, scale, limit, out, upcoming))
+                dispatch!(any, simd => front::quantise(simd, samples, scale, limit, out, upcoming))
             }
             None => {
                 for (out, &sample) in out.iter_mut().zip(samples) {

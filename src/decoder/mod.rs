@@ -6,11 +6,11 @@ mod samples;
 
 use std::time::{Duration, Instant};
 
+use crate::engine::Engine;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::is_blank;
 use crate::rules::{Machine, Rules};
-use crate::simd::AnySimd;
-use crate::{Algorithm, Backend, Code, Config, Error, engine, reference};
+use crate::{Algorithm, Backend, Code, Config, Error};
 use front::FrontEnd;
 
 pub use report::{Report, Timing, Trace};
@@ -44,6 +44,7 @@ pub struct Decoder {
     rules: Rules,
     front: FrontEnd,
     machine: Box<dyn Machine>,
+    backend: Backend,
     report: Report,
     done: bool,
     /// When the frame was begun, if frames are timed.
@@ -54,16 +55,17 @@ impl Decoder {
     /// Checks the settings, and builds the tables.
     pub fn new(code: &Code, config: &Config) -> Result<Self, Error> {
         let rules = Rules::new(code, config)?;
-        let simd = AnySimd::select(config.backend)?;
-        let machine = match simd {
-            Some(simd) => engine::build(&rules, simd),
-            None => reference::build(&rules),
-        };
+        let Engine {
+            machine,
+            simd,
+            backend,
+        } = Engine::new(&rules)?;
         let front = FrontEnd::new(&rules, simd);
         Ok(Self {
             rules,
             front,
             machine,
+            backend,
             report: Report::default(),
             done: true,
             begun: None,
@@ -82,7 +84,7 @@ impl Decoder {
 
     /// The back end in use; never `Auto`.
     pub fn backend(&self) -> Backend {
-        self.front.simd.map_or(Backend::Reference, AnySimd::backend)
+        self.backend
     }
 
     /// Whether reports carry a [`Timing`]. It costs two clock readings per half-iteration.
@@ -219,7 +221,7 @@ impl Decoder {
 
     pub(crate) fn finish(&mut self, message: &mut [u8]) -> Report {
         let start = self.begun.map(|_| Instant::now());
-        self.report.corrected_bits = self.machine.finish(message);
+        self.report.corrected_bits = self.machine.board().finish(message);
         self.report.iterations = self.report.half_iterations.div_ceil(2);
         self.charge(start, |timing| &mut timing.output);
         self.charge(self.begun, |timing| &mut timing.latency);

@@ -1,54 +1,31 @@
-//! The fast decoders.
-//!
-//! Syndromes are computed once per frame. From then on a flip XORs one parity-check column into
-//! the crossing line's syndrome, and a half-iteration is a few branch-free passes over short
-//! lists: make trials, decode them, choose, check, apply.
+//! The engines, which all give the same bits, and the choice among them.
 
-mod bytes;
-mod choice;
-mod eaed;
-mod erasures;
-mod fills;
-pub(crate) mod front;
-mod genie;
-mod grid;
-mod ibdd;
-mod ibdd_sr;
-#[cfg(feature = "kernels")]
-pub(crate) mod kernels;
-mod list;
-mod list_trials;
-mod pairs;
-mod plain;
-mod sabm;
-mod scores;
-mod sweep;
-mod tpd;
-mod tpd_chase;
-mod weak;
+pub(crate) mod reference;
+pub(crate) mod sparse;
 
-use crate::Algorithm;
 use crate::rules::{Machine, Rules};
-use crate::simd::{AnySimd, Simd, dispatch};
+use crate::simd::AnySimd;
+use crate::{Backend, Error};
 
-pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
-    dispatch!(simd, simd => match rules.code.t() {
-        1 => build_for::<_, 1>(rules, simd),
-        2 => build_for::<_, 2>(rules, simd),
-        3 => build_for::<_, 3>(rules, simd),
-        _ => build_for::<_, 4>(rules, simd),
-    })
+/// An algorithm on the engine that its settings ask for.
+pub(crate) struct Engine {
+    pub machine: Box<dyn Machine>,
+    /// The vector code for the front end; the reference has none.
+    pub simd: Option<AnySimd>,
+    /// What really runs; never `Auto`.
+    pub backend: Backend,
 }
 
-fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn Machine> {
-    match rules.algorithm() {
-        Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),
-        Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::<S, T>::new(rules, simd)),
-        Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::<S, T>::new(rules, simd)),
-        Algorithm::Tpd => Box::new(tpd::Tpd::<S, T>::new(rules, simd)),
-        Algorithm::DrsdList => Box::new(list::List::<S, T>::new(rules, simd)),
-        Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
-            Box::new(eaed::Eaed::<S, T>::new(rules, simd))
-        }
+impl Engine {
+    pub fn new(rules: &Rules) -> Result<Self, Error> {
+        let simd = AnySimd::select(rules.config.backend)?;
+        Ok(Self {
+            machine: match simd {
+                Some(simd) => sparse::build(rules, simd),
+                None => reference::build(rules),
+            },
+            simd,
+            backend: simd.map_or(Backend::Reference, AnySimd::backend),
+        })
     }
 }

@@ -33,7 +33,10 @@ fn erasure_threshold(code: &Code, algorithm: Algorithm) -> f64 {
     const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
     const LEVELS: f64 = 45.0;
 
-    let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
+    let (t, even) = (
+        code.t() - 1,
+        usize::from(code.component().has_even_weight()),
+    );
     let variance = q_inverse((ERRORS_PER_LINE[t] / code.n() as f64).min(0.2)).powi(-2);
     let factor = match algorithm {
         Algorithm::DrsdList => LIST_FACTOR[even],
@@ -59,7 +62,9 @@ fn anchor_threshold(code: &Code, config: &Config) -> u8 {
     let threshold = FOR_TEN_ITERATIONS[code.t() - 1][size];
     // A longer run, or a list, has time for more anchors. Below 10 a list is much slower.
     match config.algorithm {
-        Algorithm::DrsdList if code.has_even_weight() => (threshold - 1).max(threshold.min(10)),
+        Algorithm::DrsdList if code.component().has_even_weight() => {
+            (threshold - 1).max(threshold.min(10))
+        }
         Algorithm::DrsdList => (threshold - 1).max(9),
         _ if config.iterations >= 15 => (threshold - 1).max(9),
         _ => threshold,

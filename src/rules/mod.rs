@@ -90,9 +90,27 @@ pub(crate) trait Machine: Send {
     fn start(&mut self, frame: &Frame);
     /// Runs half-iteration `half`, counted from 0: rows where it is even, else columns.
     fn step(&mut self, frame: &Frame, half: u32);
+    fn board(&mut self) -> &mut dyn Board;
+
     /// Whether every line is an erasure-free codeword.
+    fn is_codeword(&mut self) -> bool {
+        self.board().is_codeword()
+    }
+
+    fn state(&mut self, _: &Frame) -> State {
+        State {
+            bits: self.board().bits(),
+            ..State::default()
+        }
+    }
+}
+
+/// A frame's hard bits, as an engine holds them for any algorithm.
+pub(crate) trait Board {
+    /// Whether every line is a codeword.
     fn is_codeword(&self) -> bool;
     /// Writes the packed message, and counts the bits that differ from the channel's.
     fn finish(&mut self, message: &mut [u8]) -> u32;
-    fn state(&mut self, frame: &Frame) -> State;
+    /// Row-major, a byte per bit.
+    fn bits(&self) -> Vec<u8>;
 }

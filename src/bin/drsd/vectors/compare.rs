@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
-use super::array::UNKNOWN;
+use super::kind::UNKNOWN;
 use super::manifest::Entry;
 use super::{Encoding, Kind, Manifest};
 

@@ -8,7 +8,7 @@ use std::io::{self, Read, Write};
 use anyhow::{Context, Result, bail, ensure};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::array::UNKNOWN;
+use super::kind::UNKNOWN;
 use super::{Kind, Manifest};
 
 /// No dump of one frame comes near this.

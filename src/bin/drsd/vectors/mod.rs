@@ -3,12 +3,14 @@
 mod array;
 mod compare;
 mod hex;
+mod kind;
 mod manifest;
 mod picture;
 mod writer;
 
-pub use array::{Encoding, Kind};
+pub use array::Encoding;
 pub use compare::{Verdict, compare};
+pub use kind::Kind;
 pub use manifest::Manifest;
 pub use picture::draw;
 pub use writer::SetWriter;

@@ -7,8 +7,6 @@ use std::time::Instant;
 
 use serde::Serialize;
 
-use super::measure::Row;
-
 /// The nominal rates of ITU-T G.709, in Gb/s.
 const NAMED_RATES: [(&str, f64); 4] = [
     ("OTU1", 2.666),
@@ -62,11 +60,16 @@ impl FromStr for LineRate {
 }
 
 impl LineRate {
-    /// `bandwidth` is in GB/s.
-    pub fn extrapolate(&self, row: &Row, bandwidth: f64) -> Extrapolation {
+    /// From the coded rate that `threads` reached together. `bandwidth` is in GB/s.
+    pub fn extrapolate(
+        &self,
+        (coded_gbps, threads): (f64, usize),
+        bytes_per_sample: f64,
+        bandwidth: f64,
+    ) -> Extrapolation {
         // Threads beyond the cores add none.
-        let per_core = row.coded_gbps / row.threads.min(cores()) as f64;
-        let memory_cap_gbps = bandwidth / row.input.bytes_per_sample();
+        let per_core = coded_gbps / threads.min(cores()) as f64;
+        let memory_cap_gbps = bandwidth / bytes_per_sample;
         Extrapolation {
             name: self.name.clone(),
             coded_gbps: self.coded_gbps,

@@ -204,7 +204,13 @@ fn sweep(args: &Args, json: bool) -> Result<()> {
                     row.line_rates = args
                         .line_rate
                         .iter()
-                        .map(|rate| rate.extrapolate(&row, bandwidth))
+                        .map(|rate| {
+                            rate.extrapolate(
+                                (row.coded_gbps, row.threads),
+                                row.input.bytes_per_sample(),
+                                bandwidth,
+                            )
+                        })
                         .collect();
                 }
                 output::print(&row, rows.is_empty(), json)?;

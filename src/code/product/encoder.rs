@@ -1,0 +1,120 @@
+//! The product encoder, on bit planes.
+
+use super::Code;
+use crate::bits::{Combiner, Packer, Plane, transpose};
+use crate::component::{Component, field::remainder};
+use crate::simd::{AnySimd, Block, Prefetcher, Simd, dispatch, kernel};
+use crate::{Error, Family};
+
+/// Encodes packed messages. It allocates nothing per frame.
+///
+/// ```
+/// let code = drsd::Code::new(127, 112)?;
+/// let message = vec![0xa5; code.message_bytes()];
+/// let mut codeword = vec![0; code.codeword_bytes()];
+/// drsd::Encoder::new(&code).encode(&message, &mut codeword)?;
+/// assert_eq!(codeword[..14], message[..14]); // The first row starts with its message.
+/// # Ok::<(), drsd::Error>(())
+/// ```
+pub struct Encoder {
+    code: Code,
+    simd: AnySimd,
+    parity: Parity,
+    message_packer: Packer,
+    codeword_packer: Packer,
+    frame: Plane,
+    transposed: Plane,
+}
+
+/// The parity rows of a frame, as sums of its message rows.
+struct Parity {
+    sums: Combiner,
+    /// The row that each sum belongs in.
+    rows: Vec<usize>,
+}
+
+impl Parity {
+    fn new(code: &Component) -> Self {
+        let generator = code.generator();
+        let checks = generator.ilog2() as usize;
+        let extended = code.family() == Family::Extended;
+        let remainders: Vec<u64> =
+            std::iter::successors(Some(1), |power| Some(remainder(power << 1, generator)))
+                .take(code.n())
+                .collect();
+        let mut rows = vec![0; code.n() - code.k()];
+        let mut coefficients = vec![0; code.n()];
+        for (position, coefficient) in coefficients.iter_mut().enumerate() {
+            match code.degree(position) {
+                None => rows[checks] = position,
+                Some(degree) if degree < checks => rows[degree] = position,
+                Some(degree) => {
+                    let parity = remainders[degree];
+                    let odd_weight = parity.count_ones().is_multiple_of(2);
+                    *coefficient = parity | u64::from(extended && odd_weight) << checks;
+                }
+            }
+        }
+        Self {
+            sums: Combiner::new(&coefficients),
+            rows,
+        }
+    }
+
+    /// Makes every column of `plane` a codeword.
+    fn encode_columns<S: Simd>(&self, simd: S, plane: &mut Plane) {
+        kernel!(simd, {
+            let mut sums = [Block::default(); 64];
+            let stride = plane.row_blocks();
+            for column in 0..plane.n().div_ceil(256) {
+                self.sums
+                    .combine(simd, plane, column, &mut sums, &Prefetcher::default());
+                for (row, sum) in self.rows.iter().zip(&sums) {
+                    plane.blocks_mut()[row * stride + column] = *sum;
+                }
+            }
+        });
+    }
+}
+
+impl Encoder {
+    /// An encoder for `code`.
+    pub fn new(code: &Code) -> Self {
+        Self::with_simd(code, AnySimd::best())
+    }
+
+    pub(crate) fn with_simd(code: &Code, simd: AnySimd) -> Self {
+        Self {
+            code: code.clone(),
+            simd,
+            parity: Parity::new(code.component()),
+            message_packer: Packer::new(code.message_offset(), code.k()),
+            codeword_packer: Packer::new(0, code.n()),
+            frame: Plane::new(code.n()),
+            transposed: Plane::new(code.n()),
+        }
+    }
+
+    /// Encodes one frame. The padding bits of `message` are ignored.
+    pub fn encode(&mut self, message: &[u8], codeword: &mut [u8]) -> Result<(), Error> {
+        Error::check_length(
+            "the message in bytes",
+            self.code.message_bytes(),
+            message.len(),
+        )?;
+        Error::check_length(
+            "the codeword in bytes",
+            self.code.codeword_bytes(),
+            codeword.len(),
+        )?;
+        dispatch!(self.simd, simd => {
+            self.message_packer.unpack(simd, message, &mut self.frame);
+            transpose(simd, &self.frame, &mut self.transposed, &Prefetcher::default());
+            self.parity.encode_columns(simd, &mut self.transposed);
+            transpose(simd, &self.transposed, &mut self.frame, &Prefetcher::default());
+            self.parity.encode_columns(simd, &mut self.frame);
+            self.codeword_packer.pack(simd, &self.frame, codeword, &Prefetcher::default());
+        });
+        Ok(())
+    }
+}

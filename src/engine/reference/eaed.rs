@@ -1,0 +1,119 @@
+//! The frame's loop for `ibdd`, `eaed`, `ideal`, `drsd` and `drsd-list`.
+
+use super::component::{bdd, is_codeword};
+use super::grid::{Grid, gather, scatter};
+use super::line::Line;
+use super::list::{self, Context};
+use crate::Algorithm;
+use crate::bits::unpack_bytes;
+use crate::rules::random::Pattern;
+use crate::rules::ranking::magnitude;
+use crate::rules::{Board, Frame, Machine, Rules, State};
+
+pub(super) struct Eaed {
+    rules: Rules,
+    grid: Grid,
+    erasures: Vec<u8>,
+    scores: Vec<u8>,
+    sent: Vec<u8>,
+}
+
+impl Eaed {
+    pub fn new(rules: &Rules) -> Self {
+        let grid = Grid::new(&rules.code);
+        Self {
+            rules: rules.clone(),
+            grid,
+            erasures: Vec::new(),
+            scores: Vec::new(),
+            sent: Vec::new(),
+        }
+    }
+}
+
+impl Machine for Eaed {
+    fn start(&mut self, frame: &Frame) {
+        let erases = self.rules.algorithm().has_erasures();
+        let is_erased =
+            |&sample| u8::from(erases && magnitude(sample) <= frame.levels.erasure_level);
+        self.grid.load(frame.samples);
+        self.erasures = frame.samples.iter().map(is_erased).collect();
+        self.scores = frame
+            .samples
+            .iter()
+            .map(|&sample| frame.levels.initial_score(sample))
+            .collect();
+        self.sent = unpack_bytes(frame.sent).collect();
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        let code = self.rules.code.component();
+        let pattern = Pattern::new(self.rules.config.seed, frame.index, half);
+        let axis = half as usize % 2;
+        let is_open = |line| {
+            !is_codeword(
+                code,
+                &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
+            )
+        };
+        let open: Vec<bool> = (0..code.n()).map(is_open).collect();
+        for index in 0..code.n() {
+            let cells = self.grid.cells(axis, index);
+            let mut line = Line {
+                bits: gather(&self.grid.bits, &cells),
+                erasures: gather(&self.erasures, &cells),
+                scores: gather(&self.scores, &cells),
+            };
+            match (self.rules.algorithm(), self.rules.anchor_threshold(half)) {
+                (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+                (Algorithm::Ideal, _) => {
+                    let sent = gather(&self.sent, &cells);
+                    line.accept(line.eaed(code, pattern).filter(|result| *result == sent));
+                }
+                (Algorithm::DrsdList, threshold) => {
+                    let magnitudes: Vec<u8> = cells
+                        .iter()
+                        .map(|&cell| magnitude(frame.samples[cell]))
+                        .collect();
+                    let context = Context {
+                        magnitudes: &magnitudes,
+                        open: &open,
+                        levels: &frame.levels,
+                    };
+                    list::decode(&self.rules, &mut line, &context, threshold);
+                }
+                (_, Some(threshold)) => line.drsd(code, pattern, threshold),
+                (_, None) => line.accept(line.eaed(code, pattern)),
+            }
+            scatter(&mut self.grid.bits, &cells, &line.bits);
+            scatter(&mut self.erasures, &cells, &line.erasures);
+            scatter(&mut self.scores, &cells, &line.scores);
+        }
+    }
+
+    fn is_codeword(&mut self) -> bool {
+        let keeps_marks = self.rules.algorithm() == Algorithm::DrsdList;
+        (keeps_marks || !self.erasures.contains(&1)) && self.grid.is_codeword()
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+
+    fn state(&mut self, _: &Frame) -> State {
+        let algorithm = self.rules.algorithm();
+        State {
+            bits: self.grid.bits.clone(),
+            erasures: if algorithm.has_erasures() {
+                self.erasures.clone()
+            } else {
+                Vec::new()
+            },
+            scores: if algorithm.has_scores() {
+                self.scores.clone()
+            } else {
+                Vec::new()
+            },
+        }
+    }
+}

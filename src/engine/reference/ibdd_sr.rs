@@ -1,0 +1,61 @@
+//! `ibdd-sr`: after BDD, each bit is the sign of w·u + L.
+
+use super::component::bdd;
+use super::grid::{Grid, gather, scatter};
+use crate::rules::likelihood::LlrScale;
+use crate::rules::ranking::magnitude;
+use crate::rules::{Board, Frame, Machine, Rules};
+
+pub(super) struct IbddSr {
+    rules: Rules,
+    grid: Grid,
+    scale: LlrScale,
+}
+
+impl IbddSr {
+    pub fn new(rules: &Rules) -> Self {
+        Self {
+            rules: rules.clone(),
+            grid: Grid::new(&rules.code),
+            scale: LlrScale::default(),
+        }
+    }
+}
+
+impl Machine for IbddSr {
+    fn start(&mut self, frame: &Frame) {
+        self.grid.load(frame.samples);
+        self.scale = LlrScale::estimate(frame.samples);
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        let code = self.rules.code.component();
+        for index in 0..code.n() {
+            let cells = self.grid.cells(half as usize % 2, index);
+            let bits = gather(&self.grid.bits, &cells);
+            let received = gather(&self.grid.received, &cells);
+            let samples = gather(frame.samples, &cells);
+            let result = match (
+                bdd(code, &bits),
+                self.rules.scaled_reliability(self.scale, half),
+            ) {
+                (result, None) => result.unwrap_or(bits),
+                (None, Some(_)) => received,
+                (Some(result), Some(weight)) => (0..code.n())
+                    .map(|i| {
+                        if i16::from(magnitude(samples[i])) <= weight {
+                            result[i]
+                        } else {
+                            received[i]
+                        }
+                    })
+                    .collect(),
+            };
+            scatter(&mut self.grid.bits, &cells, &result);
+        }
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+}

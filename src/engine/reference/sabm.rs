@@ -1,0 +1,106 @@
+//! `sabm` and `sabm-sr`. The first is the second with w = 0 and trust in the crossing lines.
+
+use super::component::{bdd, is_codeword};
+use super::grid::{Grid, gather, scatter};
+use crate::component::Component;
+use crate::rules::comparison::{Marking, RANK_LIMIT};
+use crate::rules::likelihood::LlrScale;
+use crate::rules::ranking::magnitude;
+use crate::rules::{Board, Frame, Machine, Rules};
+
+/// The positions from least to most reliable. Among equals, the lower position comes first.
+pub(super) fn reliability_order(values: &[i32]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by_key(|&i| values[i].abs().min(RANK_LIMIT.into()));
+    order
+}
+
+/// `soft` is L + w·u, and `crossed` says which crossing lines are codewords.
+fn decode_line(
+    code: &Component,
+    bits: &[u8],
+    soft: &[i32],
+    crossed: &[bool],
+    marking: Marking,
+) -> Option<Vec<u8>> {
+    let is_marked = |i: usize| {
+        soft[i].abs() > marking.threshold.into() || marking.trusts_crossing && crossed[i]
+    };
+    let flips = |word: &[u8], result: &[u8]| -> Vec<usize> {
+        (0..word.len()).filter(|&i| word[i] != result[i]).collect()
+    };
+    let is_trusted = |word: &[u8], result: &[u8]| !flips(word, result).into_iter().any(is_marked);
+    let count = match bdd(code, bits) {
+        Some(result) if is_trusted(bits, &result) => return Some(result),
+        Some(result) => code.distance() - flips(bits, &result).len() - code.t(),
+        None => 1,
+    };
+    let mut word = bits.to_vec();
+    for &i in &reliability_order(soft)[..count] {
+        word[i] ^= 1;
+    }
+    bdd(code, &word).filter(|result| is_trusted(&word, result))
+}
+
+pub(super) struct Sabm {
+    rules: Rules,
+    grid: Grid,
+    scale: LlrScale,
+}
+
+impl Sabm {
+    pub fn new(rules: &Rules) -> Self {
+        Self {
+            rules: rules.clone(),
+            grid: Grid::new(&rules.code),
+            scale: LlrScale::default(),
+        }
+    }
+}
+
+impl Machine for Sabm {
+    fn start(&mut self, frame: &Frame) {
+        self.grid.load(frame.samples);
+        self.scale = LlrScale::estimate(frame.samples);
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        let (code, axis) = (self.rules.code.component(), half as usize % 2);
+        let crossed: Vec<bool> = (0..code.n())
+            .map(|line| {
+                is_codeword(
+                    code,
+                    &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
+                )
+            })
+            .collect();
+        for index in 0..code.n() {
+            let cells = self.grid.cells(axis, index);
+            let (bits, samples) = (
+                gather(&self.grid.bits, &cells),
+                gather(frame.samples, &cells),
+            );
+            let result = match self.rules.marking(self.scale, half) {
+                None => bdd(code, &bits),
+                Some(marking) => {
+                    let soft = |i: usize| {
+                        let llr = i32::from(samples[i].signum()) * i32::from(magnitude(samples[i]));
+                        let u = if crossed[i] {
+                            1 - 2 * i32::from(bits[i])
+                        } else {
+                            0
+                        };
+                        llr + i32::from(marking.weight) * u
+                    };
+                    let soft: Vec<i32> = (0..code.n()).map(soft).collect();
+                    decode_line(code, &bits, &soft, &crossed, marking)
+                }
+            };
+            scatter(&mut self.grid.bits, &cells, &result.unwrap_or(bits));
+        }
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+}

@@ -1,0 +1,199 @@
+//! `drsd-list`: DRSD that tries every fill of a few erasures, and takes the cheapest result.
+
+mod trials;
+mod weak_bits;
+
+use crate::component::bdd::{Corrections, LANES, POSITIONS};
+use crate::engine::sparse::shared::choice::{
+    Auction, Rejected, fill_of, for_each_accepted, line_of,
+};
+use crate::engine::sparse::shared::erasures::Erasures;
+use crate::engine::sparse::shared::grid::Grid;
+use crate::engine::sparse::shared::scores::{Erased, Scores};
+use crate::engine::sparse::shared::sweep::{fit, sample_indices, sweep};
+use crate::rules::ranking::MAGNITUDES;
+use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::simd::{Simd, kernel};
+use trials::ListTrials;
+use weak_bits::WeakBits;
+
+/// Rows and columns each have their own, so that little changes cores in a pipeline.
+struct Side {
+    list: Box<ListTrials>,
+    trials: Vec<u64>,
+    candidates: Corrections,
+    /// By candidate.
+    costs: Vec<u16>,
+    indices: Vec<u32>,
+    auction: Box<Auction>,
+    winners: Corrections,
+    rejected: Box<Rejected>,
+}
+
+impl Side {
+    /// A candidate costs the magnitudes of its fill's and its BDD's flips, with their penalties.
+    fn price<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        grid: &Grid<S>,
+        samples: &[i8],
+    ) {
+        kernel!(grid.simd, {
+            let (list, n, samples) = (&*self.list, grid.n(), samples);
+            let costs = &mut self.costs[..self.candidates.len()];
+            for (cost, &tag) in costs.iter_mut().zip(self.candidates.padded(0).0) {
+                *cost = list.tested[line_of::<NARROW>(tag)].cost(fill_of(tag).into()) as u16;
+            }
+            for slot in 0..grid.code.t() {
+                let (tags, positions) = self.candidates.padded(slot);
+                sample_indices::<AXIS>(n, (tags, positions), &mut self.indices);
+                for ((cost, &index), &position) in
+                    costs.iter_mut().zip(&self.indices).zip(positions)
+                {
+                    let magnitude = MAGNITUDES[usize::from(samples[index as usize] as u8)];
+                    let [mask, penalty] = list.prices[fit::<NARROW>(position.into())];
+                    *cost += u16::from((magnitude & mask) + penalty);
+                }
+            }
+        });
+    }
+
+    fn apply<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
+        &self,
+        grid: &mut Grid<S>,
+    ) {
+        let simd = grid.simd;
+        kernel!(simd, {
+            let (mut lines, winners, list) = (
+                grid.sweep::<AXIS, NARROW>(),
+                self.winners.view::<T>(),
+                &*self.list,
+            );
+            for_each_accepted(
+                simd,
+                &self.rejected,
+                winners.tags.len(),
+                #[inline(always)]
+                |winner| {
+                    let (line, mut fill) = (
+                        line_of::<NARROW>(winners.tags[winner]),
+                        fill_of(winners.tags[winner]),
+                    );
+                    lines.correct(line, winners.positions(winner));
+                    for &position in &list.tested[line].positions[..list.effort] {
+                        lines.flip_if(line, position.into(), (fill & 1).into());
+                        fill >>= 1;
+                    }
+                },
+            );
+        });
+    }
+}
+
+pub(super) struct List<S, const T: usize> {
+    rules: Rules,
+    grid: Grid<S>,
+    weak: Erasures,
+    scores: Scores,
+    sides: [Side; 2],
+}
+
+impl<S: Simd, const T: usize> List<S, T> {
+    pub fn new(rules: &Rules, simd: S) -> Self {
+        let (n, trials) = (rules.code.n(), rules.code.n() << rules.effort());
+        Self {
+            rules: rules.clone(),
+            grid: Grid::new(&rules.code, simd),
+            weak: Erasures::new(n),
+            scores: Scores::new(n, T),
+            sides: [ROWS, COLUMNS].map(|_| Side {
+                list: bytemuck::zeroed_box(),
+                trials: vec![0; trials],
+                candidates: Corrections::new(trials),
+                costs: vec![0; trials],
+                indices: vec![0; trials + LANES],
+                auction: bytemuck::zeroed_box(),
+                winners: Corrections::new(n),
+                rejected: bytemuck::zeroed_box(),
+            }),
+        }
+    }
+
+    fn half<const AXIS: usize, const NARROW: bool>(&mut self, frame: &Frame, half: u32) {
+        let Self {
+            rules,
+            grid,
+            scores,
+            sides,
+            ..
+        } = self;
+        let (side, simd) = (&mut sides[AXIS], grid.simd);
+        let count =
+            side.list
+                .make::<S, AXIS, NARROW>(grid, frame, rules.effort(), &mut side.trials);
+        grid.code
+            .bdd()
+            .decode::<S, T>(simd, &side.trials[..count], &mut side.candidates);
+        side.price::<S, AXIS, NARROW>(grid, frame.samples);
+        let Side {
+            list,
+            candidates,
+            costs,
+            auction,
+            winners,
+            rejected,
+            ..
+        } = side;
+        auction.cheapest::<S, NARROW, T>(simd, candidates, costs, winners);
+        if let Some(threshold) = rules.anchor_threshold(half) {
+            let mut clean = [0; POSITIONS];
+            grid.mark_codewords(AXIS, &mut clean);
+            scores.reward(simd, AXIS, &clean);
+            let level = if list.endgame {
+                u8::MAX
+            } else {
+                frame.levels.erasure_level
+            };
+            let erased = Erased {
+                level,
+                lines: &[1; POSITIONS],
+                positions: &list.open,
+            };
+            scores.check::<S, AXIS, NARROW>(grid, frame, (winners, rejected), erased, threshold);
+        } else {
+            rejected[..winners.len()].fill(0);
+        }
+        side.apply::<S, AXIS, NARROW, T>(grid);
+    }
+}
+
+impl<S: Simd, const T: usize> Machine for List<S, T> {
+    fn start(&mut self, frame: &Frame) {
+        let Self {
+            grid,
+            weak,
+            scores,
+            sides,
+            ..
+        } = self;
+        weak.load(grid, frame);
+        let lists = sides.each_mut().map(|side| &mut side.list.weak);
+        WeakBits::gather(grid.simd, lists, weak.cells(), frame.samples, grid.n());
+        scores.start(grid.simd, frame);
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        sweep!(self.half(frame, half), half);
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+
+    fn state(&mut self, frame: &Frame) -> State {
+        State {
+            bits: self.grid.bits.to_bytes(),
+            erasures: self.weak.plane.to_bytes(),
+            scores: self.scores.bytes(frame),
+        }
+    }
+}

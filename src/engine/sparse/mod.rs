@@ -1,0 +1,41 @@
+//! The sparse engine, whose work goes with the errors and erasures, not with the bits.
+//!
+//! Syndromes are computed once per frame. From then on a flip XORs one parity-check column into
+//! the crossing line's syndrome, and a half-iteration is a few branch-free passes over short
+//! lists: make trials, decode them, choose, check, apply.
+
+mod eaed;
+mod ibdd;
+mod ibdd_sr;
+#[cfg(feature = "kernels")]
+pub(crate) mod kernels;
+mod list;
+mod sabm;
+pub(crate) mod shared;
+mod tpd;
+
+use crate::Algorithm;
+use crate::rules::{Machine, Rules};
+use crate::simd::{AnySimd, Simd, dispatch};
+
+pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
+    dispatch!(simd, simd => match rules.code.t() {
+        1 => build_for::<_, 1>(rules, simd),
+        2 => build_for::<_, 2>(rules, simd),
+        3 => build_for::<_, 3>(rules, simd),
+        _ => build_for::<_, 4>(rules, simd),
+    })
+}
+
+fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn Machine> {
+    match rules.algorithm() {
+        Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),
+        Algorithm::IbddSr => Box::new(ibdd_sr::IbddSr::<S, T>::new(rules, simd)),
+        Algorithm::Sabm | Algorithm::SabmSr => Box::new(sabm::Sabm::<S, T>::new(rules, simd)),
+        Algorithm::Tpd => Box::new(tpd::Tpd::<S, T>::new(rules, simd)),
+        Algorithm::DrsdList => Box::new(list::List::<S, T>::new(rules, simd)),
+        Algorithm::Eaed | Algorithm::Ideal | Algorithm::Drsd => {
+            Box::new(eaed::Eaed::<S, T>::new(rules, simd))
+        }
+    }
+}
