@@ -1,0 +1,1 @@
+//! From a capture to frames: demapping, synchronisation and diagnosis.
