@@ -27,4 +27,6 @@ pub use layout::Square;
 pub use output::{Output, refuse_overlap};
 pub use samples::SampleReader;
 pub use statistics::SampleStatistics;
+#[allow(unused_imports)]
+pub use text::scanner;
 pub use writer::FrameWriter;

@@ -1,7 +1,7 @@
 //! Numbers in text, as spreadsheets, MATLAB, NumPy, pandas and test benches write them.
 
 mod dialect;
-mod scanner;
+pub mod scanner;
 
 use anyhow::{Context, Result, bail, ensure};
 
