@@ -1,14 +1,13 @@
-//! The files of a frame's arrays.
+//! The file of one array, in either encoding.
 
-use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::kind::{Kind, UNKNOWN};
-use super::{Manifest, hex};
-use crate::io::{Element, Input, npy};
+use super::kind::{Kind, Shape};
+use super::{hex, npy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -17,118 +16,68 @@ pub enum Encoding {
     Hex,
 }
 
-impl Kind {
-    pub fn path(self, folder: &Path, encoding: Encoding) -> PathBuf {
-        folder
-            .join(self.name())
-            .with_extension(format!("{encoding:?}").to_lowercase())
+impl Encoding {
+    pub const ALL: [Self; 2] = [Self::Npy, Self::Hex];
+
+    pub fn file_name(self, kind: Kind) -> String {
+        format!("{}.{self:?}", kind.name()).to_lowercase()
     }
 
-    /// `values` holds a byte each; those of the input are signed.
-    pub fn write(
+    pub fn write_header(
         self,
-        manifest: &Manifest,
-        values: &[u8],
-        encoding: Encoding,
+        kind: Kind,
+        description: &str,
+        shape: Shape,
         out: &mut impl Write,
-    ) -> Result<()> {
-        if encoding == Encoding::Hex {
-            return Ok(hex::write(self, manifest, values, out)?);
+    ) -> io::Result<()> {
+        match self {
+            Self::Npy => npy::write_header(shape, out),
+            Self::Hex => hex::write_header(&format!("{} {description}", kind.name()), shape, out),
         }
-        let (side, steps) = (
-            self.side(manifest) as u64,
-            (values.len() / self.step_len(manifest)) as u64,
-        );
-        let shape: &[u64] = match self {
-            Self::Patterns => &[steps, side],
-            _ if self.is_state() => &[steps, side, side],
-            _ => &[side, side],
-        };
-        out.write_all(&npy::header(
-            if self == Self::Input {
-                Element::I8
-            } else {
-                Element::U8
-            },
-            shape,
-        ))?;
-        Ok(out.write_all(values)?)
     }
 
-    /// The values in row-major order, at most `limit`, if `folder` has the file.
-    pub fn read(
-        self,
-        manifest: &Manifest,
-        folder: &Path,
-        encoding: Encoding,
-        limit: usize,
-    ) -> Result<Option<Vec<i64>>> {
-        let path = self.path(folder, encoding);
-        if !path.try_exists()? {
-            return Ok(None);
+    /// `values` holds whole rows, a byte for each value.
+    pub fn write_rows(self, shape: Shape, values: &[u8], out: &mut impl Write) -> io::Result<()> {
+        match self {
+            Self::Npy => out.write_all(values),
+            Self::Hex => hex::write_rows(shape, values, out),
         }
-        let mut input = Input::open(&path)?;
-        let values = match encoding {
-            Encoding::Hex => hex::read(self, manifest, input, limit),
-            Encoding::Npy => self.read_npy(manifest, &mut input, limit),
+    }
+}
+
+/// Reads an array a layer at a time, so that memory does not grow with the file.
+pub struct ArrayReader<'a> {
+    path: &'a Path,
+    source: Source,
+    layer: Vec<i64>,
+}
+
+enum Source {
+    Npy(npy::Reader),
+    Hex(hex::Reader),
+}
+
+impl<'a> ArrayReader<'a> {
+    /// The file may have more or fewer layers than `shape`.
+    pub fn open(path: &'a Path, encoding: Encoding, shape: Shape) -> Result<Self> {
+        let source = match encoding {
+            Encoding::Npy => npy::Reader::open(path, shape).map(Source::Npy),
+            Encoding::Hex => hex::Reader::open(path, shape).map(Source::Hex),
         };
-        values.map(Some).with_context(|| path.display().to_string())
+        Ok(Self {
+            path,
+            source: source.with_context(|| path.display().to_string())?,
+            layer: vec![0; shape.layer_len()],
+        })
     }
 
-    fn read_npy(self, manifest: &Manifest, input: &mut Input, limit: usize) -> Result<Vec<i64>> {
-        let array = npy::read_header(input)?;
-        let (claimed, size, step) = (
-            array.bytes()?,
-            array.element.size(),
-            self.step_len(manifest) as u64,
-        );
-        let (count, side) = (claimed / size as u64, self.side(manifest) as u64);
-        let last = array
-            .shape
-            .iter()
-            .rev()
-            .find(|&&length| length != 1)
-            .copied()
-            .unwrap_or(1);
-        ensure!(
-            count.is_multiple_of(step) && [side, step, count].contains(&last),
-            "its shape is {:?}, but the array is {}",
-            array.shape,
-            self.description()
-        );
-        let mut bytes = Vec::new();
-        input.take(claimed).read_to_end(&mut bytes)?;
-        ensure!(
-            bytes.len() as u64 == claimed,
-            "its header claims {claimed} bytes of values, but {} follow",
-            bytes.len()
-        );
-        if array.big_endian {
-            array.element.swap_bytes(&mut bytes);
-        }
-        let mut stored = vec![0; count as usize];
-        array.element.convert(&bytes, &mut stored, |value| {
-            if value.fract() == 0.0 {
-                value as i64
-            } else {
-                UNKNOWN
-            }
-        });
-        let place = |index: usize| {
-            if !array.column_major {
-                return index;
-            }
-            // The digits of a row-major index, in the opposite order.
-            let reverse = |(place, rest), &length: &u64| {
-                (
-                    place * length as usize + rest % length as usize,
-                    rest / length as usize,
-                )
-            };
-            array.shape.iter().rev().fold((0, index), reverse).0
+    /// The next layer, in row-major order.
+    pub fn next_layer(&mut self) -> Result<Option<&[i64]>> {
+        let present = match &mut self.source {
+            Source::Npy(reader) => reader.read(&mut self.layer),
+            Source::Hex(reader) => reader.read(&mut self.layer),
         };
-        Ok((0..stored.len().min(limit))
-            .map(|index| stored[place(index)])
-            .collect())
+        let present = present.with_context(|| self.path.display().to_string())?;
+        Ok(present.then_some(&self.layer))
     }
 }

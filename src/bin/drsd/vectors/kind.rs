@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Manifest;
-
 /// What a simulator writes as x or z, and whatever is no integer. It equals no reference value.
 pub const UNKNOWN: i64 = i64::MIN;
 
@@ -49,31 +47,44 @@ impl Kind {
         }
     }
 
-    /// The length of a row.
-    pub fn side(self, manifest: &Manifest) -> usize {
-        if self == Self::Output {
-            manifest.code.k()
-        } else {
-            manifest.code.n()
-        }
-    }
-
-    /// How many values belong to one half-iteration, or to the whole if it has none.
-    pub fn step_len(self, manifest: &Manifest) -> usize {
-        self.side(manifest)
-            .pow(if self == Self::Patterns { 1 } else { 2 })
-    }
-
     pub fn is_state(self) -> bool {
         matches!(self, Self::Bits | Self::Erasures | Self::Scores)
     }
 
+    /// Whether the decoder produces it. The others are given to it, and prove nothing about it.
+    pub fn is_result(self) -> bool {
+        self.is_state() || self == Self::Output
+    }
+}
+
+/// An array as a sequence of layers, which are read and written one at a time.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// The half-iterations, stages or steps. `None` for an array that is one layer.
+    pub layers: Option<usize>,
+    /// `None` for a layer that is one row.
+    pub rows: Option<usize>,
+    pub columns: usize,
     /// The bits of one value.
-    pub fn width(self, manifest: &Manifest) -> u32 {
-        match self {
-            Self::Input => manifest.decoder.input_bits.into(),
-            Self::Scores => 5,
-            _ => 1,
-        }
+    pub width: u32,
+    pub is_signed: bool,
+}
+
+impl Shape {
+    pub fn layer_count(self) -> usize {
+        self.layers.unwrap_or(1)
+    }
+
+    pub fn layer_len(self) -> usize {
+        self.rows.unwrap_or(1) * self.columns
+    }
+
+    pub fn row_count(self) -> usize {
+        self.layer_count().saturating_mul(self.rows.unwrap_or(1))
+    }
+
+    pub fn axes(self) -> Vec<u64> {
+        let axes = [self.layers, self.rows, Some(self.columns)];
+        axes.iter().flatten().map(|&axis| axis as u64).collect()
     }
 }

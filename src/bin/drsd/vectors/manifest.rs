@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use drsd::{Code, Config};
 use serde::{Deserialize, Serialize};
 
-use super::{Encoding, Kind};
+use super::{Encoding, Kind, Shape};
 
 pub const FILE_NAME: &str = "manifest.json";
 const FORMAT: &str = "drsd-vectors";
@@ -73,6 +73,28 @@ impl Manifest {
             encodings: encodings.to_vec(),
             arrays: BTreeMap::new(),
             frames: Vec::new(),
+        }
+    }
+
+    pub fn shape(&self, kind: Kind, entry: &Entry) -> Shape {
+        let halves = entry.half_iterations as usize;
+        let side = match kind {
+            Kind::Output => self.code.k(),
+            _ => self.code.n(),
+        };
+        Shape {
+            layers: match kind {
+                Kind::Patterns => Some(halves),
+                _ => kind.is_state().then_some(halves + 1),
+            },
+            rows: (kind != Kind::Patterns).then_some(side),
+            columns: side,
+            width: match kind {
+                Kind::Input => self.decoder.input_bits.into(),
+                Kind::Scores => 5,
+                _ => 1,
+            },
+            is_signed: kind == Kind::Input,
         }
     }
 

@@ -2,15 +2,18 @@
 
 mod array;
 mod compare;
+mod difference;
 mod hex;
 mod kind;
 mod manifest;
+mod npy;
 mod picture;
+mod survey;
 mod writer;
 
 pub use array::Encoding;
 pub use compare::{Verdict, compare};
-pub use kind::Kind;
+pub use kind::{Kind, Shape};
 pub use manifest::Manifest;
 pub use picture::draw;
 pub use writer::SetWriter;

@@ -108,8 +108,11 @@ impl SetWriter {
                 };
                 self.manifest.arrays.insert(kind, kind.description().into());
                 for &encoding in &self.manifest.encodings {
-                    let mut file = BufWriter::new(File::create(kind.path(&folder, encoding))?);
-                    kind.write(&self.manifest, &values, encoding, &mut file)?;
+                    let shape = self.manifest.shape(kind, &entry);
+                    let path = folder.join(encoding.file_name(kind));
+                    let mut file = BufWriter::new(File::create(path)?);
+                    encoding.write_header(kind, kind.description(), shape, &mut file)?;
+                    encoding.write_rows(shape, &values, &mut file)?;
                     file.flush()?;
                 }
             }

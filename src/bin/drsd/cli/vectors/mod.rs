@@ -2,7 +2,9 @@
 //!
 //! `drsd vectors --check dump --against set`
 
-use std::path::{Path, PathBuf};
+mod check;
+
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use drsd::channel::{Channel, Model, random_message};
@@ -11,10 +13,10 @@ use serde_json::json;
 
 use super::files::{Conversion, stop_if_interrupted};
 use super::options::{CodeArgs, DecoderArgs};
-use super::{Status, Usage, console};
+use super::{Status, Usage};
 use crate::io::{BitReader, Format, ReadOptions, SampleReader, Square, bits};
 use crate::plot;
-use crate::vectors::{self, Encoding, Manifest, Record, SetWriter, Verdict};
+use crate::vectors::{self, Encoding, Manifest, Record, SetWriter};
 
 /// A frame's states are held in memory, at three bytes per bit and half-iteration.
 const MAX_TRACE_BYTES: usize = 2 << 30;
@@ -65,12 +67,15 @@ pub struct Args {
     /// Draw the first frame's errors, erasures and scores, as .svg or .png
     #[arg(long, value_name = "FILE")]
     picture: Option<PathBuf>,
-    /// Compare this folder's arrays with a set; exit with 3 if they differ
+    /// Compare this folder's arrays with a set; exit with 3 if they differ, or some are missing
     #[arg(long, value_name = "DUMP", requires = "against", conflicts_with_all = ["output", "picture"])]
     check: Option<PathBuf>,
     /// The set for --check, which also gives the code and the decoder
     #[arg(long, value_name = "SET", requires = "check")]
     against: Option<PathBuf>,
+    /// Let the dump pass without some of the set's frames or of the decoder's arrays
+    #[arg(long, requires = "check", conflicts_with_all = ["ebn0", "input"])]
+    partial: bool,
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
@@ -180,36 +185,9 @@ fn draw(
     ))
 }
 
-fn check(set: &Path, dump: &Path, json: bool) -> Result<Status> {
-    let verdict = vectors::compare(set, dump)?;
-    let Verdict {
-        compared_frames,
-        compared_files,
-        missing_frames,
-        first_difference,
-    } = &verdict;
-    if !missing_frames.is_empty() {
-        console::warn(format_args!(
-            "the dump has nothing for the frames {missing_frames:?}"
-        ));
-    }
-    match first_difference {
-        _ if json => console::print_json(&verdict)?,
-        Some(difference) => console::print(format_args!("First difference: {difference}"))?,
-        None => console::print(format_args!(
-            "No difference in {compared_files} files of {compared_frames} frames"
-        ))?,
-    }
-    Ok(if first_difference.is_some() {
-        Status::CheckFailed
-    } else {
-        Status::Done
-    })
-}
-
 pub fn run(args: Args, json: bool) -> Result<Status> {
     if let (Some(set), Some(dump)) = (&args.against, &args.check) {
-        return check(set, dump, json);
+        return check::run(set, dump, args.partial, json);
     }
     let code = args.code.build()?;
     let mut config = args.decoder.config(&code)?;

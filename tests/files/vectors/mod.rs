@@ -1,10 +1,14 @@
 //! `vectors`: the committed sets pin the decoders' output, and the check finds what differs.
 
+mod gaps;
+#[cfg(target_os = "linux")]
+mod large_dumps;
+
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::support::{AREA, Lab, N};
+use crate::support::{AREA, Lab, N, bytes, column_major, npy};
 
 fn pinned(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -177,6 +181,26 @@ fn hex_dumps_are_read_as_simulators_write_them() {
 }
 
 #[test]
+fn npy_dumps_may_have_any_type_and_order() {
+    let (lab, name) = (lab_with_dump("npy"), "dump/frame-0/scores.npy");
+    let mut scores: Vec<f32> = lab.read(name)[128..].iter().map(|&s| s.into()).collect();
+    let shape = [scores.len() / AREA, N, N];
+    let save = |scores: &[f32]| {
+        let values = bytes(&column_major(scores, &shape), f32::to_be_bytes);
+        lab.write(name, npy(">f4", true, &shape, &values));
+    };
+    save(&scores);
+    lab.run("vectors --check dump --against set").exits(0);
+    scores[3 * AREA + 5 * N + 7] += 0.5;
+    save(&scores);
+    let found = difference(&lab);
+    assert_eq!(
+        [&found["half_iteration"], &found["line"], &found["bit"]],
+        [3, 5, 7]
+    );
+}
+
+#[test]
 fn damaged_dumps_and_sets_never_pass_or_panic() {
     let lab = lab_with_dump("npy");
     for name in [
@@ -195,11 +219,11 @@ fn damaged_dumps_and_sets_never_pass_or_panic() {
     }
     let newer = String::from_utf8(lab.read("set/manifest.json"))
         .unwrap()
-        .replace("\"version\": 1", "\"version\": 2");
+        .replace("\"version\": 1", "\"version\": 9");
     lab.write("dump/manifest.json", newer);
     lab.run("vectors --check set --against dump")
         .exits(1)
-        .says("version 2");
+        .says("version 9");
     lab.run("vectors --check . --against set")
         .exits(1)
         .says("nothing to compare");
