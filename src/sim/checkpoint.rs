@@ -3,21 +3,27 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::Results;
+use super::AtomicFile;
 use super::error::{Error, Result};
 
+/// What a checkpoint keeps.
+pub(crate) trait Stored: Clone {
+    fn load(path: &Path) -> Result<Self>;
+    fn to_json(&self) -> String;
+}
+
 #[derive(Debug)]
-pub(super) struct Checkpoint {
+pub(crate) struct Checkpoint<T> {
     path: PathBuf,
     /// What this run last saw in the file. Anything else there is another run's work.
-    on_disk: Option<Results>,
+    on_disk: Option<T>,
     saved_at: Instant,
 }
 
-impl Checkpoint {
+impl<T: Stored> Checkpoint<T> {
     /// Also gives the results that the file holds, if there is one.
-    pub fn open(path: &Path) -> Result<(Self, Option<Results>)> {
-        let on_disk = read(path)?;
+    pub fn open(path: &Path) -> Result<(Self, Option<T>)> {
+        let on_disk = read::<T>(path)?;
         Ok((
             Self {
                 path: path.into(),
@@ -32,13 +38,14 @@ impl Checkpoint {
         self.saved_at.elapsed()
     }
 
-    pub fn save(&mut self, results: &Results) -> Result<()> {
-        let found = read(&self.path)?.as_ref().map(Results::to_json);
-        if found.is_some() && found != self.on_disk.as_ref().map(Results::to_json) {
+    pub fn save(&mut self, results: &T) -> Result<()> {
+        let found = read::<T>(&self.path)?.as_ref().map(T::to_json);
+        if found.is_some() && found != self.on_disk.as_ref().map(T::to_json) {
             return Err(Error::Changed(self.path.clone()));
         }
-        if found != Some(results.to_json()) {
-            results.save(&self.path)?;
+        let text = results.to_json();
+        if found.as_ref() != Some(&text) {
+            write(&self.path, &text)?;
             self.on_disk = Some(results.clone());
         }
         self.saved_at = Instant::now();
@@ -46,8 +53,15 @@ impl Checkpoint {
     }
 }
 
+pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
+    AtomicFile::replace(path, text.as_bytes()).map_err(|cause| Error::Io {
+        path: path.into(),
+        cause,
+    })
+}
+
 /// An empty file, as `mktemp` leaves one, holds nothing to lose.
-fn read(path: &Path) -> Result<Option<Results>> {
+fn read<T: Stored>(path: &Path) -> Result<Option<T>> {
     match path.metadata() {
         Ok(metadata) if !metadata.is_file() => Err(Error::Format {
             path: path.into(),
@@ -55,6 +69,6 @@ fn read(path: &Path) -> Result<Option<Results>> {
         }),
         Ok(metadata) if metadata.len() == 0 => Ok(None),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
-        _ => Results::load(path).map(Some),
+        _ => T::load(path).map(Some),
     }
 }

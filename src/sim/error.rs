@@ -47,10 +47,10 @@ pub enum Error {
     Cancelled,
 }
 
-pub(super) type Result<T> = std::result::Result<T, Error>;
+pub(crate) type Result<T> = std::result::Result<T, Error>;
 
 /// Fails with `message` unless `condition` holds.
-pub(super) fn require(condition: bool, message: &str) -> Result<()> {
+pub(crate) fn require(condition: bool, message: &str) -> Result<()> {
     if condition {
         Ok(())
     } else {

@@ -1,12 +1,13 @@
 //! Result files: versioned JSON, and CSV for other tools.
 
-use std::fs::{self, File};
-use std::io::{self, BufReader, Write};
+use std::fs::File;
+use std::io::BufReader;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::checkpoint;
 use super::error::{Error, Result};
 use super::ranges::FrameSet;
 use super::results::Sharding;
@@ -76,11 +77,7 @@ impl Results {
 
     /// Writes a result file, atomically, over whatever is at `path`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        replace(path, self.to_json().as_bytes()).map_err(|cause| Error::Io {
-            path: path.into(),
-            cause,
-        })
+        checkpoint::write(path.as_ref(), &self.to_json())
     }
 
     /// The text of the result file.
@@ -166,19 +163,12 @@ impl Results {
     }
 }
 
-/// Replaces the file at `path` in one step: a crash leaves the old content or the new.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    // A rename would put a plain file in the place of a device, a pipe or a link.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
+impl checkpoint::Stored for Results {
+    fn load(path: &Path) -> Result<Self> {
+        Self::load(path)
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let mut draft = target.clone().into_os_string();
-    draft.push(format!(".{}.tmp", std::process::id()));
-    let written = File::create(&draft).and_then(|mut file| {
-        file.write_all(bytes)?;
-        file.sync_all()?;
-        fs::rename(&draft, &target)
-    });
-    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+
+    fn to_json(&self) -> String {
+        self.to_json()
+    }
 }

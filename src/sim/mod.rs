@@ -21,26 +21,30 @@
 //! [`Simulation::open`] keeps the results in a file and resumes it. A [`Dispatcher`] spreads a
 //! sweep over other machines.
 
-mod checkpoint;
+mod atomic;
+pub(crate) mod checkpoint;
 mod counts;
 mod dispatch;
-mod error;
+pub(crate) mod error;
 mod file;
 mod frame;
 mod gain;
+mod gaps;
+pub(crate) mod interval;
 mod point;
 mod queue;
 mod ranges;
 mod results;
-mod settings;
+pub(crate) mod settings;
 mod simulation;
-mod sweep;
+pub(crate) mod sweep;
 mod task;
 mod theory;
 mod threshold;
 mod trial;
 mod tune;
 
+pub use atomic::AtomicFile;
 pub use counts::Counts;
 pub use dispatch::Dispatcher;
 pub use error::Error;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::interval::{Bursts, binomial};
 use super::ranges::FrameSet;
 use super::{Counts, Settings};
 
@@ -96,27 +97,26 @@ impl Estimate {
         let (ebn0_db, counts, seconds) = (point.ebn0_db, point.counts, point.seconds);
         let (frames, frame_bits) = (counts.frames as f64, settings.frame_bits() as f64);
         let channel_ber = settings.channel_ber(ebn0_db);
-        let (fer_low, fer_high) = counts.frame_error_interval();
-        let (low, high) = counts.bit_errors_per_frame_interval().unwrap_or_else(|| {
-            // No failure shows how heavy one is, so assume a heavy one: twice the channel's
-            // errors, or the nearest wrong codeword.
-            let wrong_codeword = (settings.code.distance() as f64).powi(2);
-            (
-                0.0,
-                fer_high
-                    * wrong_codeword
-                        .max(2.0 * channel_ber * frame_bits)
-                        .min(frame_bits),
-            )
-        });
+        let (fer_low, fer_high) = binomial(counts.frame_errors, counts.frames);
+        // Twice the channel's errors, or the nearest wrong codeword.
+        let wrong_codeword = (settings.code.distance() as f64).powi(2);
+        let heavy = wrong_codeword.max(2.0 * channel_ber * frame_bits);
+        let (low, high) = Bursts {
+            trials: frames,
+            failures: counts.frame_errors as f64,
+            sum: counts.bit_errors as f64,
+            squares: counts.squared_bit_errors as f64,
+            heavy: heavy.min(frame_bits),
+        }
+        .interval();
         Self {
             ebn0_db,
             esn0_db: ebn0_db - settings.rate_loss_db(),
             channel_ber,
             counts,
             ber: counts.bit_errors as f64 / (frames * frame_bits),
-            ber_low: low / frame_bits,
-            ber_high: (high / frame_bits).min(1.0),
+            ber_low: low / (frames * frame_bits),
+            ber_high: (high / (frames * frame_bits)).min(1.0),
             fer: counts.frame_errors as f64 / frames,
             fer_low,
             fer_high,

@@ -17,6 +17,21 @@ impl FrameSet {
         self.ranges().map(|range| range.end - range.start).sum()
     }
 
+    /// One more than the last frame.
+    pub fn end(&self) -> u64 {
+        self.0.last().map_or(0, |&(_, end)| end)
+    }
+
+    pub fn count_within(&self, span: &Range<u64>) -> u64 {
+        let common = |range: Range<u64>| {
+            range
+                .end
+                .min(span.end)
+                .saturating_sub(range.start.max(span.start))
+        };
+        self.ranges().map(common).sum()
+    }
+
     /// Whether a set that was read from a file keeps the invariant.
     pub fn is_valid(&self) -> bool {
         self.0.iter().all(|(start, end)| start < end) && self.0.windows(2).all(|w| w[0].1 < w[1].0)

@@ -1,5 +1,7 @@
 //! The results of one curve, and how they add up.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result, require};
@@ -25,6 +27,18 @@ pub(super) struct Sharding {
     /// Each `max_frames` that raised the one before it. Only the frames that it added are shared
     /// out, so that a shard that goes on does not run into what its neighbour has done.
     pub stages: Vec<u64>,
+}
+
+impl Sharding {
+    pub fn end(&self) -> u64 {
+        self.stages.last().copied().unwrap_or(0)
+    }
+
+    /// The frames that each stage added.
+    pub fn blocks(&self) -> impl Iterator<Item = Range<u64>> + '_ {
+        let starts = [0].iter().chain(&self.stages);
+        starts.zip(&self.stages).map(|(&start, &end)| start..end)
+    }
 }
 
 impl Results {
@@ -154,16 +168,16 @@ impl Results {
         limits.check()?;
         let end = limits.max_frames.unwrap_or(u64::MAX);
         let mut frames = FrameSet::default();
-        if let Some(Sharding { shard, stages }) = &mut self.sharding {
+        if let Some(sharding) = &mut self.sharding {
             require(
                 limits.max_frames.is_some(),
                 "a shard needs a limit on frames, to share out",
             )?;
-            if stages.last().is_none_or(|&last| last < end) {
-                stages.push(end);
+            if sharding.end() < end {
+                sharding.stages.push(end);
             }
-            for (&from, &to) in [0].iter().chain(stages.iter()).zip(stages.iter()) {
-                let share = shard.share(from..to);
+            for block in sharding.blocks() {
+                let share = sharding.shard.share(block);
                 frames.insert(share.start..share.end.min(end));
             }
         } else {

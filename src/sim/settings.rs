@@ -55,14 +55,19 @@ impl Settings {
     ///
     /// What is stored is compared, which leaves out the back end.
     pub(super) fn require_same(&self, other: &Self) -> Result<()> {
-        let stored = |settings| serde_json::to_value(settings).expect("settings are plain data");
-        let mut found = Vec::new();
-        differences("", &stored(self), &stored(other), &mut found);
-        if found.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::Mismatch(found.join(", ")))
-        }
+        require_same(self, other)
+    }
+}
+
+/// Fails, naming the differences, unless both would be stored alike.
+pub(crate) fn require_same<T: Serialize>(ours: &T, theirs: &T) -> Result<()> {
+    let stored = |settings| serde_json::to_value(settings).expect("settings are plain data");
+    let mut found = Vec::new();
+    differences("", &stored(ours), &stored(theirs), &mut found);
+    if found.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::Mismatch(found.join(", ")))
     }
 }
 

@@ -35,7 +35,7 @@ pub type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
 #[derive(Debug)]
 pub struct Simulation {
     results: Results,
-    checkpoint: Option<Checkpoint>,
+    checkpoint: Option<Checkpoint<Results>>,
     checkpoint_interval: Duration,
 }
 
@@ -61,7 +61,7 @@ impl Simulation {
         let Some(path) = path else {
             return Ok(simulation);
         };
-        let (checkpoint, stored) = Checkpoint::open(path)?;
+        let (checkpoint, stored) = Checkpoint::<Results>::open(path)?;
         if let Some(stored) = stored {
             stored.settings.require_same(&settings)?;
             if stored.shard() != shard {

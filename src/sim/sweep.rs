@@ -68,7 +68,7 @@ impl Limits {
 }
 
 /// Rounds to a millionth of a dB, so that 4.0 + 3 × 0.1 and 4.3 are the same point.
-pub(super) fn operating_point(ebn0_db: f64) -> Result<f64> {
+pub(crate) fn operating_point(ebn0_db: f64) -> Result<f64> {
     let complaint = format!("Eb/N0 must lie between -100 and 100 dB, and {ebn0_db} does not");
     require(ebn0_db.abs() <= 100.0, &complaint)?;
     // Adding zero turns -0.0 into 0.0.
@@ -79,8 +79,8 @@ pub(super) fn operating_point(ebn0_db: f64) -> Result<f64> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Shard {
-    index: u32,
-    count: u32,
+    pub(super) index: u32,
+    pub(super) count: u32,
 }
 
 impl Shard {

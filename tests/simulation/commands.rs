@@ -38,6 +38,26 @@ fn points_can_be_given_as_es_n0_or_as_crossover_probabilities() {
     ));
     assert!((column(&lines, "channel_ber")[0] - 0.05).abs() < 1e-7);
     assert!((column(&lines, "ber")[0] - 0.05).abs() < 0.002);
+    let named = folder.json(&format!(
+        "{SMALL} --decoder ibdd --iterations 0 --channel bsc --crossover 0.05"
+    ));
+    assert_eq!(named[0]["bit_errors"], lines[0]["bit_errors"]);
+    folder.refuses("simulate --channel awgn --crossover 0.05", 2, "--input-ber");
+}
+
+#[test]
+fn points_can_be_given_as_input_ber() {
+    let folder = Folder::new();
+    let lines = folder.json(&format!(
+        "{SMALL} --iterations 0 --input-ber 4e-2:-1e-2:2e-2,1e-2"
+    ));
+    assert_eq!(lines.len(), 4);
+    for (line, asked) in lines.iter().zip([4e-2, 3e-2, 2e-2, 1e-2]) {
+        let ratio = |field: &str| line[field].as_f64().unwrap() / asked;
+        assert!((ratio("channel_ber") - 1.0).abs() < 1e-5, "{line}");
+        assert!((ratio("ber") - 1.0).abs() < 0.08, "{line}");
+    }
+    folder.refuses("simulate --input-ber=-0.01", 2, "probability");
 }
 
 #[test]
@@ -47,7 +67,7 @@ fn a_point_without_errors_has_a_bound_in_every_output() {
         "{SMALL} --ebn0 10 --max-frames 1e3 -o run.json --csv run.csv"
     ));
     assert!(
-        table.contains("FRA") && table.contains("<3.8e-03"),
+        table.contains("FRA") && table.contains("<3.7e-03"),
         "{table}"
     );
     let estimate = folder.results("run.json").estimates()[0];
@@ -118,6 +138,36 @@ fn merged_shards_equal_one_run() {
     );
     assert!(!folder.path("x.json").exists());
     folder.run("merge 1.json 2.json 3.json -o sum.json");
+}
+
+#[test]
+fn merge_names_missing_and_unfinished_shards() {
+    let folder = Folder::new();
+    let shard = |index: u32, options: &str| {
+        folder.run(&format!(
+            "{SMALL} --max-frames 700 --shard {index}/7 -o {index}.json {options}"
+        ));
+    };
+    let warnings = |files: &str| {
+        let output = folder.command(&format!("merge {files}")).output().unwrap();
+        assert!(output.status.success());
+        String::from_utf8(output.stderr).unwrap()
+    };
+    shard(1, "--ebn0 2,9 --frame-errors 0");
+    shard(3, "--ebn0 2,9 --frame-errors 4");
+    shard(4, "--ebn0 2 --frame-errors 0");
+    assert_eq!(
+        warnings("4.json 1.json 3.json -o early.json"),
+        "warning: shards 2/7, 5/7 to 7/7 are missing\n\
+         warning: shard 3/7 is unfinished: it has 4 of its 100 frames at 2 dB, \
+         where its limit on errors or time ended it\n\
+         warning: shard 4/7 is unfinished: it has 0 of its 100 frames at 9 dB\n"
+    );
+    assert!(warnings("early.json").contains("196 of the first 400 frames are missing at 2 dB"));
+    (2..=7).for_each(|index| shard(index, "--ebn0 2,9 --frame-errors 0"));
+    let first_six = "1.json 2.json 3.json 4.json 5.json 6.json -o six.json";
+    assert_eq!(warnings(first_six), "warning: shard 7/7 is missing\n");
+    assert_eq!(warnings("six.json 7.json"), "");
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Runs that are killed or interrupted.
+//! Runs that are killed.
 
 use std::process::{Child, Stdio};
 use std::thread::sleep;
@@ -8,7 +8,7 @@ use drsd::sim::Results;
 
 use crate::support::{Folder, counts};
 
-fn frames_saved(folder: &Folder, name: &str) -> u64 {
+pub fn frames_saved(folder: &Folder, name: &str) -> u64 {
     if !folder.path(name).exists() {
         return 0;
     }
@@ -22,7 +22,7 @@ fn frames_saved(folder: &Folder, name: &str) -> u64 {
 }
 
 /// Waits for a checkpoint with more than `frames`, or for the run's end.
-fn await_checkpoint(child: &mut Child, folder: &Folder, name: &str, frames: u64) {
+pub fn await_checkpoint(child: &mut Child, folder: &Folder, name: &str, frames: u64) {
     while frames_saved(folder, name) <= frames && child.try_wait().unwrap().is_none() {
         sleep(Duration::from_millis(1));
     }
@@ -61,30 +61,4 @@ fn a_run_that_is_killed_again_and_again_ends_with_the_counts_of_an_unbroken_one(
         counts(&folder.results("broken.json")),
         counts(&folder.results("unbroken.json"))
     );
-}
-
-#[cfg(unix)]
-#[test]
-fn ctrl_c_keeps_the_counts_and_the_bound() {
-    let folder = Folder::new();
-    let command = "simulate --json --ebn0 10,11 --max-time 1m --checkpoint-every 1ms -o run.json";
-    let mut child = folder
-        .command(command)
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    await_checkpoint(&mut child, &folder, "run.json", 0);
-    let interrupt = format!("kill -INT {}", child.id());
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &interrupt])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
-    let line: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-    assert_eq!(line["frames"], frames_saved(&folder, "run.json"));
-    assert!(line["ber_high"].as_f64().unwrap() > 0.0);
 }

@@ -78,6 +78,15 @@ mod cli {
             std::fs::read_to_string(self.path(name)).unwrap()
         }
 
+        /// What is in a subfolder, sorted.
+        pub fn names(&self, subfolder: &str) -> Vec<String> {
+            let entries = std::fs::read_dir(self.path(subfolder)).unwrap();
+            let name = |entry: std::fs::DirEntry| entry.file_name().into_string().unwrap();
+            let mut names: Vec<_> = entries.map(Result::unwrap).map(name).collect();
+            names.sort();
+            names
+        }
+
         pub fn results(&self, name: &str) -> Results {
             Results::load(self.path(name)).unwrap()
         }

@@ -1,4 +1,4 @@
-//! Lists of signal-to-noise ratios.
+//! Lists of operating points: signal-to-noise ratios, or error rates.
 
 use std::str::FromStr;
 
@@ -9,7 +9,20 @@ const MAX_POINTS: usize = 10_000;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Decibels(pub Vec<f64>);
 
-fn number(text: &str) -> Result<f64, String> {
+/// Error probabilities, written in the same way.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probabilities(pub Vec<f64>);
+
+fn probability(text: &str) -> Result<f64, String> {
+    let value = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| (1e-30..=0.499).contains(&value.abs()));
+    value.ok_or_else(|| format!("'{text}' is not a probability from 1e-30 to 0.499"))
+}
+
+fn decibels(text: &str) -> Result<f64, String> {
     let value = text
         .trim()
         .parse()
@@ -29,25 +42,41 @@ fn range(start: f64, step: f64, end: f64) -> Result<impl Iterator<Item = f64>, S
         ));
     }
     // Rounding makes 4.0 + 3 × 0.1 the same number as a typed 4.3.
-    Ok(
-        (0..=steps as u32)
-            .map(move |index| ((start + f64::from(index) * step) * 1e9).round() / 1e9),
-    )
+    let scale = 10f64.powi(9 - (step.abs().log10().ceil() as i32).clamp(-40, 0));
+    Ok((0..=steps as u32)
+        .map(move |index| ((start + f64::from(index) * step) * scale).round() / scale))
+}
+
+fn list(text: &str, number: fn(&str) -> Result<f64, String>) -> Result<Vec<f64>, String> {
+    let mut values = Vec::new();
+    for item in text.split(',') {
+        match item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] {
+            [value] => values.push(value),
+            [start, step, end] => values.extend(range(start, step, end)?),
+            _ => return Err(format!("'{item}' is neither a number nor START:STEP:END")),
+        }
+    }
+    Ok(values)
 }
 
 impl FromStr for Decibels {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut values = Vec::new();
-        for item in text.split(',') {
-            match item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] {
-                [value] => values.push(value),
-                [start, step, end] => values.extend(range(start, step, end)?),
-                _ => return Err(format!("'{item}' is neither a number nor START:STEP:END")),
-            }
+        list(text, decibels).map(Self)
+    }
+}
+
+impl FromStr for Probabilities {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        // Only a step may be negative.
+        let values = list(text, probability)?;
+        match values.iter().find(|value| **value <= 0.0) {
+            Some(value) => Err(format!("'{value}' is not a probability")),
+            None => Ok(Self(values)),
         }
-        Ok(Self(values))
     }
 }
 

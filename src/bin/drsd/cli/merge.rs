@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use drsd::sim::Results;
 
-use super::Status;
 use super::simulate::{command_line, has_extension, table::Printer, write_file};
+use super::{Status, console};
 
 /// Add up result files of the same settings, such as those of shards
 #[derive(clap::Args)]
@@ -21,11 +21,14 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
     let printer = Printer::new(json, args.output.as_deref())?;
-    let mut sum = Results::load(&args.inputs[0])?;
-    for path in &args.inputs[1..] {
+    let parts = args.inputs.iter().map(Results::load);
+    let parts = parts.collect::<Result<Vec<_>, _>>()?;
+    let mut sum = parts[0].clone();
+    for (part, path) in parts.iter().zip(&args.inputs).skip(1) {
         let context = || format!("cannot add {} to the files before it", path.display());
-        sum.merge(&Results::load(path)?).with_context(context)?;
+        sum.merge(part).with_context(context)?;
     }
+    sum.gaps(&parts).iter().for_each(console::warn);
     sum.record_command(&command_line());
     match &args.output {
         Some(path) if has_extension(path, "csv") => {

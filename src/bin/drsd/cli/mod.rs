@@ -54,6 +54,7 @@ enum Status {
     Done = 0,
     /// Frames failed under `--strict`, or a dump differs from its vectors.
     CheckFailed = 3,
+    /// The process then dies by the signal, which a shell shows as 130 for Ctrl-C.
     Interrupted = 130,
 }
 
@@ -73,8 +74,14 @@ fn is_usage(cause: &(dyn std::error::Error + 'static)) -> bool {
         )
 }
 
+fn is_closed_pipe(cause: &(dyn std::error::Error + 'static)) -> bool {
+    let kind = cause.downcast_ref().map(std::io::Error::kind);
+    kind == Some(std::io::ErrorKind::BrokenPipe)
+}
+
 pub fn main() -> ExitCode {
     let Cli { json, command } = Cli::parse();
+    console::watch_signals();
     let outcome = match command {
         Command::Encode(args) => encode::run(args, json),
         Command::Channel(args) => channel::run(args, json),
@@ -89,11 +96,20 @@ pub fn main() -> ExitCode {
         Command::Reproduce(args) => reproduce::run(args, json),
         Command::Codes(args) => codes::run(args, json),
     };
-    match outcome {
-        Ok(status) => ExitCode::from(status as u8),
+    let status = match outcome {
+        Ok(status) => status as u8,
+        // Ctrl-C also ends the rest of a pipeline, and is then the cause.
+        Err(error) if error.chain().any(is_closed_pipe) => match console::interrupted() {
+            true => console::end_by_signal(),
+            false => console::end_by_closed_pipe(),
+        },
         Err(error) => {
             console::note(format_args!("error: {error:#}"));
-            ExitCode::from(if error.chain().any(is_usage) { 2 } else { 1 })
+            if error.chain().any(is_usage) { 2 } else { 1 }
         }
+    };
+    if console::interrupted() {
+        console::end_by_signal();
     }
+    ExitCode::from(status)
 }

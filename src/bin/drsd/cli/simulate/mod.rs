@@ -13,7 +13,7 @@ use anyhow::{Context, Result, anyhow};
 use drsd::channel::Model;
 use drsd::sim::{self, Limits, Settings, Shard, Simulation};
 
-use super::ebn0::Decibels;
+use super::ebn0::{Decibels, Probabilities};
 use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of, start_pool};
 use super::{Status, Usage, console};
 use crate::io::{Output, refuse_overlap};
@@ -44,12 +44,15 @@ pub struct Args {
         allow_hyphen_values = true
     )]
     esn0: Option<Decibels>,
+    /// The points as error rates of the hard decisions before decoding
+    #[arg(long, group = "points", value_name = "LIST")]
+    input_ber: Vec<Probabilities>,
     /// The points as error probabilities of a binary symmetric channel
-    #[arg(long, group = "points", value_name = "P,..", value_delimiter = ',', value_parser = values::crossover, conflicts_with = "channel")]
-    crossover: Vec<f64>,
-    /// bsc keeps only the hard decisions of awgn, for ibdd
-    #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
-    channel: Model,
+    #[arg(long, group = "points", value_name = "LIST")]
+    crossover: Vec<Probabilities>,
+    /// bsc keeps only the hard decisions of awgn, for ibdd [default: awgn, or bsc with --crossover]
+    #[arg(long, value_parser = one_of(Model::ALL, Model::name))]
+    channel: Option<Model>,
     /// End a point at this many frame errors; 0 for no such limit
     #[arg(long, value_name = "N", default_value = "100", value_parser = values::count)]
     frame_errors: u64,
@@ -128,7 +131,11 @@ fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<(
     let settings = simulation.results().settings().clone();
     let (limits, plan) = (args.limits(&settings), args.threads.plan());
     let mut watch = Watch::start();
+    let has_files = args.output.is_some() || args.csv.is_some() || args.save_failures.is_some();
     for ebn0_db in args.points(&settings) {
+        if !has_files {
+            console::stop_if_unread()?;
+        }
         let outcome = simulation.run(&[ebn0_db], limits, &plan, &mut |progress| {
             watch.observe(progress)
         });
@@ -150,10 +157,13 @@ fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<(
 impl Args {
     fn settings(&self) -> Result<Settings> {
         let code = self.code.build()?;
-        let channel = if self.crossover.is_empty() {
-            self.channel
-        } else {
-            Model::Bsc
+        let channel = match (self.channel, self.crossover.is_empty()) {
+            (channel, true) => channel.unwrap_or_default(),
+            (None | Some(Model::Bsc), false) => Model::Bsc,
+            (Some(other), false) => {
+                let reason = format!("--crossover is for --channel bsc; {other} takes --input-ber");
+                return Err(Usage(reason).into());
+            }
         };
         settings(&code, &self.decoder, channel)
     }
@@ -166,13 +176,12 @@ impl Args {
             .iter()
             .flat_map(|list| &list.0)
             .map(|db| db + settings.rate_loss_db());
-        let crossover = self
-            .crossover
-            .iter()
+        let rates = (self.input_ber.iter().chain(&self.crossover))
+            .flat_map(|list| &list.0)
             .map(|&ber| settings.ebn0_at_channel_ber(ber));
         let mut seen = std::collections::HashSet::new();
         ebn0.chain(esn0)
-            .chain(crossover)
+            .chain(rates)
             .filter(|db| seen.insert(db.to_bits()))
             .collect()
     }

@@ -1,13 +1,6 @@
-//! Parsers for counts, durations and probabilities.
+//! Parsers for counts and durations.
 
 use std::time::Duration;
-
-pub fn crossover(text: &str) -> Result<f64, String> {
-    let probability = number(text)
-        .ok()
-        .filter(|value| (1e-30..=0.499).contains(value));
-    probability.ok_or_else(|| format!("'{text}' is not a probability from 1e-30 to 0.499"))
-}
 
 fn number(text: &str) -> Result<f64, String> {
     let value = text

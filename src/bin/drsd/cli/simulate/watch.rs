@@ -1,4 +1,4 @@
-//! Progress on stderr, and Ctrl-C.
+//! Progress on stderr, and the signals that end a run.
 
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
@@ -52,16 +52,22 @@ impl Watch {
             _ => format!("{:.1e}", estimate.ber),
         };
         let message = format!(
-            "{}{} dB: {} frames, {} with errors, BER {ber}",
-            self.title, estimate.ebn0_db, counts.frames, counts.frame_errors
+            "{} dB: {} frames, {} with errors, BER {ber}",
+            estimate.ebn0_db, counts.frames, counts.frame_errors
         );
+        self.show(progress.fraction, message)
+    }
+
+    /// Shows how far a point is, from 0 to 1. Breaks after a signal.
+    pub fn show(&mut self, fraction: f64, message: String) -> ControlFlow<()> {
+        let message = format!("{}{message}", self.title);
         if let Some(bar) = &self.bar {
-            bar.set_position((progress.fraction * BAR_STEPS) as u64);
+            bar.set_position((fraction * BAR_STEPS) as u64);
             bar.set_message(message);
         } else if self.logged_at.elapsed() >= self.log_interval {
             console::note(format_args!(
                 "{message} ({:.0}% of the point)",
-                100.0 * progress.fraction
+                100.0 * fraction
             ));
             self.logged_at = Instant::now();
             self.log_interval = (2 * self.log_interval).min(RAREST_LOG);
