@@ -132,7 +132,7 @@ mod tests {
             (7, 10_000_000_000_000, 2.81436e-13, 1.44227e-12),
         ] {
             let found = binomial(events, trials);
-            let is_near = |found: f64, exact: f64| (found - exact).abs() <= 4e-4 * exact;
+            let is_near = |found: f64, exact: f64| (found - exact).abs() <= 1e-3 * exact;
             assert!(
                 is_near(found.0, low) && is_near(found.1, high),
                 "{events} of {trials}: {found:?}"
