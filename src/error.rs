@@ -54,6 +54,19 @@ pub enum Error {
         /// The length of the batch.
         received: usize,
     },
+    /// A stream ends in the middle of a step.
+    #[error(
+        "the stream is no whole number of steps: {left} {unit} are left over, and a step has {step}"
+    )]
+    #[non_exhaustive]
+    PartialStep {
+        /// What is counted: samples, or bytes.
+        unit: &'static str,
+        /// The length of one step.
+        step: usize,
+        /// The length after the last whole step.
+        left: usize,
+    },
     /// The `ideal` decoder was not told what was sent.
     #[error("the ideal decoder needs the codeword that was sent, so only a simulation can run it")]
     NeedsGenie,

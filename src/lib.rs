@@ -4,6 +4,7 @@
 //! - [`decode`] takes one frame, with the default settings.
 //! - A [`Decoder`] is reusable, and takes a [`Config`].
 //! - A [`schedule::Pool`] decodes batches and streams on pinned cores.
+//! - [`stream`] has oFEC and the staircase codes, which are decoded through a window.
 //! - [`sim`] measures error rates.
 //!
 //! Frames are row-major. Packed bits run from the highest bit of each byte, and each frame is
@@ -50,7 +51,9 @@ mod rules;
 pub mod schedule;
 pub mod sim;
 mod simd;
+pub mod stream;
 
+pub use code::any::AnyCode;
 pub use code::product::{Code, CodeSpec, Encoder};
 pub use component::{Convention, Family};
 pub use decoder::{Decoder, Report, Samples, Timing, Trace, decode};

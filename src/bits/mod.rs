@@ -4,12 +4,16 @@
 compile_error!("drsd reads planes both as words and as bytes, and needs a little-endian target");
 
 mod combine;
+mod cursor;
+mod line_sums;
 mod pack;
 mod plane;
 mod quintets;
 mod transpose;
 
 pub(crate) use combine::Combiner;
+pub(crate) use cursor::{Writer, read_bits};
+pub(crate) use line_sums::LineSums;
 pub(crate) use pack::{Packer, byte_per_bit, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
 pub(crate) use quintets::{QUINTET_MAX, Quintets};

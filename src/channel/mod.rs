@@ -11,7 +11,7 @@ use rand_distr::StandardNormal;
 use crate::bits::{modulate, unpack_bytes};
 use crate::rules::random::{Draw, seed_for};
 use crate::simd::{AnySimd, dispatch};
-use crate::{Code, Config, Error, named::named_enum};
+use crate::{AnyCode, Code, Config, Error, named::named_enum};
 use sampler::Sampler;
 
 named_enum! {
@@ -28,6 +28,11 @@ named_enum! {
 
 /// Fills `message` with the random packed message of frame `index`, as a simulation sends it.
 pub fn random_message(code: &Code, seed: u64, index: u64, message: &mut [u8]) -> Result<(), Error> {
+    random_unit(&code.into(), seed, index, message)
+}
+
+/// [`random_message`], for a frame or for a step of a stream code.
+pub fn random_unit(code: &AnyCode, seed: u64, index: u64, message: &mut [u8]) -> Result<(), Error> {
     Error::check_length("the message in bytes", code.message_bytes(), message.len())?;
     Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, index, Draw::Message)).fill_bytes(message);
     message[message.len() - 1] &= u8::MAX << (8 * message.len() - code.message_bits());
@@ -46,7 +51,7 @@ pub fn matched_config(config: &Config) -> Config {
 
 /// A channel at one signal-to-noise ratio.
 pub struct Channel {
-    code: Code,
+    code: AnyCode,
     model: Model,
     seed: u64,
     sigma: f64,
@@ -72,13 +77,23 @@ impl Channel {
     /// A channel that feeds a decoder with these settings: it takes their seed and back end, and
     /// for signed bytes their input width and amplitude.
     pub fn new(code: &Code, model: Model, ebn0_db: f64, config: &Config) -> Result<Self, Error> {
+        Self::for_code(&code.into(), model, ebn0_db, config)
+    }
+
+    /// [`Self::new`], for any code. A step of a stream code takes the place of a frame.
+    pub fn for_code(
+        code: &AnyCode,
+        model: Model,
+        ebn0_db: f64,
+        config: &Config,
+    ) -> Result<Self, Error> {
         if !(-100.0..=100.0).contains(&ebn0_db) {
             return Err(Error::setting(
                 "Eb/N0",
                 format!("{ebn0_db} is outside -100 to 100 dB"),
             ));
         }
-        let config = config.resolved(code)?;
+        let config = code.resolve(config)?;
         let sigma = (2.0 * code.rate() * libm::exp10(ebn0_db / 10.0))
             .sqrt()
             .recip();

@@ -5,7 +5,7 @@ use super::field::MAX_SIZE;
 use super::locators::{Scratch, Solver};
 use super::pair_table::{PairTable, TABLE_BITS};
 use super::trial::{BATCH, FIELD_BITS, SYNDROME_BITS, TAG_SHIFT};
-use super::{Component, Family};
+use super::{Component, Family, side_check};
 use crate::bits::Combiner;
 use crate::simd::{Simd, kernel};
 
@@ -169,6 +169,7 @@ enum Method {
 struct ClosedForm {
     solver: Solver,
     family: Family,
+    has_side_check: bool,
     /// The position of each locator.
     positions: [u16; MAX_SIZE],
 }
@@ -179,7 +180,7 @@ pub(crate) struct Bdd {
     pub columns: [u64; POSITIONS],
     /// Bit `j` of every column's syndrome, as a sum of a plane's rows.
     pub checks: Combiner,
-    /// The syndromes of a plane's rows.
+    /// The syndromes of a plane's rows, unless the code has a side check.
     pub division: Division,
     /// The syndrome's bit for the overall parity, or 0 if the code has none.
     pub parity: u64,
@@ -205,6 +206,8 @@ impl Bdd {
                 continue;
             };
             positions[field.alpha(degree)] = position as u16;
+            *column |= u64::from(code.has_side_check() && side_check(field.alpha(degree)))
+                << SYNDROME_BITS;
             for index in 0..code.t() {
                 *column |= (field.alpha((2 * index + 1) * degree) as u64) << (index * width);
             }
@@ -216,6 +219,7 @@ impl Bdd {
             Method::ClosedForm(Box::new(ClosedForm {
                 solver,
                 family,
+                has_side_check: code.has_side_check(),
                 positions,
             }))
         };
@@ -281,6 +285,12 @@ impl ClosedForm {
                     & locators
                         .iter()
                         .fold(odd, |odd, &locator| odd ^ (locator != 0));
+                if T == 3 && self.has_side_check {
+                    let odd = located.trial >> SYNDROME_BITS & 1 == 1;
+                    breaks_parity |= locators
+                        .iter()
+                        .fold(odd, |odd, &locator| odd ^ side_check(locator.into()));
+                }
                 if self.family == Family::Extended {
                     // The extension bit mends the parity, if a slot is free for it.
                     for position in &mut positions {

@@ -42,12 +42,20 @@ impl Convention {
     }
 }
 
+/// Whether a locator takes part in G.709.2's check F.
+#[inline(always)]
+pub(crate) fn side_check(locator: usize) -> bool {
+    matches!(locator % 8, 1..=4)
+}
+
 /// A BCH code, perhaps shortened.
 pub(crate) struct Component {
     shape: Shape,
     shorten: usize,
     convention: Convention,
     field: Field,
+    /// For G.709.2's component, which is not cyclic: the degree of each position.
+    degrees: Option<Vec<usize>>,
     bdd: OnceLock<Bdd>,
 }
 
@@ -68,8 +76,27 @@ impl Component {
             shorten,
             convention,
             field: Field::new(shape.m as u32, polynomial)?,
+            degrees: None,
             bdd: OnceLock::new(),
         })
+    }
+
+    /// The component of ITU-T G.709.2, whose positions have these locators: an even-weight code
+    /// with t = 3, and one more check, the [`side_check`].
+    pub fn g709(locators: impl Iterator<Item = usize>) -> Self {
+        let shape = Shape {
+            family: Family::EvenWeight,
+            m: 10,
+            t: 3,
+        };
+        let mut code = Self::new(shape, 1, Convention::Matlab, 0x409).expect("0x409 is primitive");
+        code.degrees = Some(locators.map(|locator| code.field.log(locator)).collect());
+        code
+    }
+
+    /// Whether it is [G.709.2's](Self::g709), which no generator describes.
+    pub fn has_side_check(&self) -> bool {
+        self.degrees.is_some()
     }
 
     pub fn n(&self) -> usize {
@@ -77,7 +104,7 @@ impl Component {
     }
 
     pub fn k(&self) -> usize {
-        self.shape.k() - self.shorten
+        self.shape.k() - self.shorten - usize::from(self.has_side_check())
     }
 
     pub fn m(&self) -> usize {
@@ -120,6 +147,9 @@ impl Component {
 
     /// The power of x that a position stands for; the extension bit has none.
     pub fn degree(&self, position: usize) -> Option<usize> {
+        if let Some(degrees) = &self.degrees {
+            return degrees.get(position).copied();
+        }
         let from_end = self.polynomial_length().checked_sub(position + 1)?;
         Some(match self.convention {
             Convention::Matlab => from_end,

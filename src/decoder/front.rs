@@ -1,10 +1,11 @@
 //! Brings any input to signed bytes, and ranks them.
 
 use super::samples::{Input, Samples};
+use crate::Config;
 use crate::bits::{modulate, unpack_bytes};
 use crate::engine::sparse::shared::front;
 use crate::rules::ranking::Levels;
-use crate::rules::{Frame, Rules, quantiser};
+use crate::rules::{Frame, quantiser};
 use crate::simd::{AnySimd, dispatch};
 
 pub(super) struct FrontEnd {
@@ -27,8 +28,9 @@ fn split_upcoming<'a>(input: &Input<'a>) -> (&'a [u8], &'a [u8]) {
 }
 
 impl FrontEnd {
-    pub fn new(rules: &Rules, simd: Option<AnySimd>) -> Self {
-        let quantised = vec![0; rules.code.codeword_bits()];
+    /// For frames of this many samples.
+    pub fn new(samples: usize, simd: Option<AnySimd>) -> Self {
+        let quantised = vec![0; samples];
         Self {
             simd,
             quantised,
@@ -37,9 +39,14 @@ impl FrontEnd {
         }
     }
 
-    /// Takes in a frame, and returns its amplitude in the input's units.
-    pub fn load(&mut self, rules: &Rules, input: &Input) -> Option<f32> {
-        let (config, n) = (&rules.config, rules.code.n());
+    /// Takes in a frame, and returns its amplitude in the input's units. The frame is n×n, or
+    /// else a span of a stream: bytes or floats, up to a few more than n², and fewer at its end.
+    pub fn load(&mut self, config: &Config, n: usize, input: &Input) -> Option<f32> {
+        match input.samples {
+            Samples::I8(samples) => self.quantised.resize(samples.len(), 0),
+            Samples::F32(samples) => self.quantised.resize(samples.len(), 0),
+            Samples::Bits(_) => {}
+        }
         let (limit, nominal) = (config.magnitude_limit() as i8, config.nominal_amplitude());
         let soft = config.algorithm.is_soft();
         self.in_place = matches!(input.samples, Samples::I8(_)) && limit == i8::MAX;

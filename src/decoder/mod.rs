@@ -3,6 +3,7 @@
 mod front;
 mod report;
 mod samples;
+pub(crate) mod stream;
 
 use std::time::{Duration, Instant};
 
@@ -60,7 +61,7 @@ impl Decoder {
             simd,
             backend,
         } = Engine::new(&rules)?;
-        let front = FrontEnd::new(&rules, simd);
+        let front = FrontEnd::new(code.codeword_bits(), simd);
         Ok(Self {
             rules,
             front,
@@ -185,7 +186,9 @@ impl Decoder {
 
     pub(crate) fn begin(&mut self, input: &Input) {
         self.begun = self.begun.map(|_| Instant::now());
-        let amplitude = self.front.load(&self.rules, input);
+        let amplitude = self
+            .front
+            .load(&self.rules.config, self.rules.code.n(), input);
         let frame = self.front.frame(input);
         self.machine.start(&frame);
         self.report = Report {

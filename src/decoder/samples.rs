@@ -1,5 +1,7 @@
 //! The forms that received frames come in.
 
+use std::ops::Range;
+
 use crate::{Code, Error};
 
 /// Received frames, each n×n and row-major. A positive sample means bit 0, and any scale will do.
@@ -44,8 +46,22 @@ impl<'a> Samples<'a> {
 
     /// One of the frames, or nothing beyond the last.
     pub(crate) fn frame(self, code: &Code, index: usize) -> Self {
-        let (all, frame) = self.lengths(code);
-        let range = (index * frame).min(all)..((index + 1) * frame).min(all);
+        let frame = self.lengths(code).1;
+        self.part(index * frame..(index + 1) * frame)
+    }
+
+    /// In samples, or for hard bits in bytes.
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Self::I8(samples) => samples.len(),
+            Self::F32(samples) => samples.len(),
+            Self::Bits(bytes) => bytes.len(),
+        }
+    }
+
+    /// As much of `range` as there is.
+    pub(crate) fn part(self, range: Range<usize>) -> Self {
+        let range = range.start.min(self.len())..range.end.min(self.len());
         match self {
             Self::I8(samples) => Self::I8(&samples[range]),
             Self::F32(samples) => Self::F32(&samples[range]),

@@ -32,6 +32,14 @@ pub(crate) struct Feedback {
 }
 
 impl Feedback {
+    /// For half-iteration `half` of `halves`, on a code that corrects `t` errors.
+    pub fn new(t: usize, half: u32, halves: u32) -> Self {
+        Self {
+            alpha: ramp(18, 50, half, halves.min(20)) as i32,
+            beta_offset: 14 * t as i32 - 6,
+        }
+    }
+
     /// β, from the summed magnitudes of a line's [`WEAKEST`] bits and its best candidate's metric.
     #[inline(always)]
     pub fn beta(self, weakness: i32, metric: i32) -> i32 {
@@ -98,9 +106,6 @@ impl Rules {
     }
 
     pub fn feedback(&self, half: u32) -> Feedback {
-        Feedback {
-            alpha: ramp(18, 50, half, self.half_iterations().min(20)) as i32,
-            beta_offset: 14 * self.code.t() as i32 - 6,
-        }
+        Feedback::new(self.code.t(), half, self.half_iterations())
     }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{MAX_SCORE, defaults};
+use crate::component::Component;
 use crate::{Backend, Code, Error, named::named_enum};
 
 const MAX_ITERATIONS: u32 = 10_000;
@@ -89,8 +90,21 @@ pub struct Config {
     pub erasure_threshold: Option<f64>,
     /// Ta: at first, a bit whose score is above this is an anchor.
     pub anchor_threshold: Option<u8>,
+    /// How far that threshold rises with each pass over a line. It counts to three decimals. For
+    /// a product code, a pass is an iteration, and `None` stands for 0.2.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub anchor_slope: Option<f64>,
     /// How many bits of a line `drsd-list` and `tpd` try both ways.
     pub effort: Option<u8>,
+    /// For a stream code: how many of the newest steps the stages are spread over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<u32>,
+    /// For a stream code: the steps from one stage to the next.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub spacing: Option<u32>,
+    /// For a stream code: how often all stages run for each step that arrives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub repeats: Option<u32>,
     /// Where the group boundaries come from, unless they are fixed.
     pub ranking: Ranking,
     /// Fixed group boundaries: for groups 0 to 14, the largest quantised magnitude in each.
@@ -114,7 +128,11 @@ impl Default for Config {
             iterations: 10,
             erasure_threshold: None,
             anchor_threshold: None,
+            anchor_slope: None,
             effort: None,
+            window: None,
+            spacing: None,
+            repeats: None,
             ranking: Ranking::default(),
             boundaries: None,
             amplitude: None,
@@ -125,7 +143,11 @@ impl Default for Config {
     }
 }
 
-fn require(holds: bool, name: &'static str, reason: impl FnOnce() -> String) -> Result<(), Error> {
+pub(super) fn require(
+    holds: bool,
+    name: &'static str,
+    reason: impl FnOnce() -> String,
+) -> Result<(), Error> {
     if holds {
         Ok(())
     } else {
@@ -145,8 +167,19 @@ impl Config {
     /// Checks the settings, fills in the defaults for `code`, and clears those thresholds and
     /// the effort that the decoder does not have.
     pub fn resolved(&self, code: &Code) -> Result<Self, Error> {
+        Ok(Self {
+            window: None,
+            spacing: None,
+            repeats: None,
+            ..self.resolved_for(code.component())?
+        })
+    }
+
+    /// [`Self::resolved`], as far as one line's code decides it.
+    pub(crate) fn resolved_for(&self, code: &Component) -> Result<Self, Error> {
         self.check()?;
         let mut resolved = self.clone();
+        resolved.anchor_slope = self.anchor_slope.filter(|_| self.algorithm.has_scores());
         resolved.effort = defaults::efforts(self.algorithm)
             .map(|(default, range)| {
                 let effort = self.effort.unwrap_or(default);
@@ -195,6 +228,11 @@ impl Config {
                 format!("{threshold} is above the highest score, {MAX_SCORE}")
             })?;
         }
+        if let Some(slope) = self.anchor_slope {
+            require((0.0..=31.0).contains(&slope), "anchor slope", || {
+                format!("{slope} is outside 0 to 31 points a pass")
+            })?;
+        }
         if let Some(amplitude) = self.amplitude {
             require(
                 amplitude.is_finite() && amplitude > 0.0,
@@ -215,6 +253,17 @@ impl Config {
             })?;
         }
         Ok(())
+    }
+
+    /// The score above which a bit is an anchor in a line's pass `pass` of `passes`, or `None`
+    /// where scores are not in use.
+    pub(crate) fn anchor_threshold_in(&self, pass: u32, passes: u32) -> Option<u8> {
+        let initial = self.anchor_threshold?;
+        let thousandths = (1000.0 * self.anchor_slope.unwrap_or(0.2)).round() as u32;
+        // Without a plain pass at the end, nothing would free a wrong anchor.
+        let plain = (passes / 5).max(1);
+        let risen = (u32::from(initial) + thousandths * pass / 1000).min(MAX_SCORE.into());
+        (pass + plain < passes).then_some(risen as u8)
     }
 
     /// The largest magnitude of a quantised sample.

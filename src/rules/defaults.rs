@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::list::{DEFAULT_EFFORT, MAX_EFFORT};
+use crate::component::Component;
 use crate::gaussian::q_inverse;
-use crate::{Algorithm, Code, Config};
+use crate::{Algorithm, Config};
 
 /// The default effort and its range, for a decoder that has one.
 pub(super) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> {
@@ -17,7 +18,7 @@ pub(super) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> 
 
 /// The erasure threshold T and the initial anchor threshold Ta: rules fitted to what `drsd tune`
 /// finds. `docs/results.md` lists the codes that it was run on.
-pub(super) fn thresholds(code: &Code, config: &Config) -> (f64, u8) {
+pub(super) fn thresholds(code: &Component, config: &Config) -> (f64, u8) {
     (
         erasure_threshold(code, config.algorithm),
         anchor_threshold(code, config),
@@ -26,17 +27,14 @@ pub(super) fn thresholds(code: &Code, config: &Config) -> (f64, u8) {
 
 /// At the waterfall, a line has a number of errors that depends on t alone. That gives σ, and a
 /// line then has the best number of erasures when T is a constant times σ².
-fn erasure_threshold(code: &Code, algorithm: Algorithm) -> f64 {
+fn erasure_threshold(code: &Component, algorithm: Algorithm) -> f64 {
     const ERRORS_PER_LINE: [f64; 4] = [2.0, 3.75, 5.5, 7.2];
     /// By t, for odd and for even design distance.
     const PER_VARIANCE: [[f64; 2]; 4] = [[0.5, 0.65], [0.42, 0.48], [0.37, 0.41], [0.37, 0.38]];
     const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
     const LEVELS: f64 = 45.0;
 
-    let (t, even) = (
-        code.t() - 1,
-        usize::from(code.component().has_even_weight()),
-    );
+    let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
     let variance = q_inverse((ERRORS_PER_LINE[t] / code.n() as f64).min(0.2)).powi(-2);
     let factor = match algorithm {
         Algorithm::DrsdList => LIST_FACTOR[even],
@@ -49,7 +47,7 @@ fn erasure_threshold(code: &Code, algorithm: Algorithm) -> f64 {
     (((threshold * LEVELS).floor() + 0.5) / LEVELS * 1000.0).round() / 1000.0
 }
 
-fn anchor_threshold(code: &Code, config: &Config) -> u8 {
+fn anchor_threshold(code: &Component, config: &Config) -> u8 {
     /// By t, for n near 32, 64, 128, 256, and 512 or more.
     const FOR_TEN_ITERATIONS: [[u8; 5]; 4] = [
         [9, 9, 9, 9, 9],
@@ -62,9 +60,7 @@ fn anchor_threshold(code: &Code, config: &Config) -> u8 {
     let threshold = FOR_TEN_ITERATIONS[code.t() - 1][size];
     // A longer run, or a list, has time for more anchors. Below 10 a list is much slower.
     match config.algorithm {
-        Algorithm::DrsdList if code.component().has_even_weight() => {
-            (threshold - 1).max(threshold.min(10))
-        }
+        Algorithm::DrsdList if code.has_even_weight() => (threshold - 1).max(threshold.min(10)),
         Algorithm::DrsdList => (threshold - 1).max(9),
         _ if config.iterations >= 15 => (threshold - 1).max(9),
         _ => threshold,

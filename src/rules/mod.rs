@@ -9,6 +9,8 @@ pub(crate) mod list;
 pub(crate) mod quantiser;
 pub(crate) mod random;
 pub(crate) mod ranking;
+pub(crate) mod window;
+mod window_defaults;
 
 use crate::{Algorithm, Code, Config, Error};
 use ranking::Levels;
@@ -47,12 +49,8 @@ impl Rules {
 
     /// The score above which a bit is an anchor, or `None` where scores are not in use.
     pub fn anchor_threshold(&self, half: u32) -> Option<u8> {
-        let initial = self.config.anchor_threshold?;
-        let (iteration, iterations) = (half / 2, self.config.iterations);
-        // Without a plain iteration at the end, nothing would free a wrong anchor.
-        let plain = (iterations / 5).max(1);
-        let risen = (u32::from(initial) + iteration / 5).min(MAX_SCORE.into());
-        (iteration + plain < iterations).then_some(risen as u8)
+        self.config
+            .anchor_threshold_in(half / 2, self.config.iterations)
     }
 }
 

@@ -16,16 +16,13 @@ mod batch;
 mod pipeline;
 mod stream;
 mod worker;
-
-use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, Ordering};
+mod workers;
 
 use crate::{Algorithm, Backend, Code, Config, Decoder, Error, named::named_enum};
 
 pub use stream::Element;
 pub(crate) use worker::{Claim, Feed, lock};
-
-const MAX_THREADS: usize = 4096;
+pub(crate) use workers::{Patience, Workers};
 
 named_enum! {
     /// How frames are shared out.
@@ -64,9 +61,8 @@ impl Default for Plan {
 
 /// Worker threads, each with its own decoders. A worker's panic is passed on to the caller.
 pub struct Pool {
-    threads: rayon::ThreadPool,
+    workers: Workers,
     schedule: Schedule,
-    pinned: bool,
     /// The same number for each worker.
     decoders: Vec<Decoder>,
 }
@@ -74,14 +70,7 @@ pub struct Pool {
 impl Pool {
     /// Starts the workers. If the system refuses to pin them they run unpinned.
     pub fn new(code: &Code, config: &Config, plan: &Plan) -> Result<Self, Error> {
-        let available = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let count = plan.threads.unwrap_or_else(available);
-        if !(1..=MAX_THREADS).contains(&count) {
-            return Err(Error::setting(
-                "threads",
-                format!("{count} is outside 1 to {MAX_THREADS}"),
-            ));
-        }
+        let count = Workers::wanted(plan)?;
         let each = match plan.schedule {
             Schedule::Pipeline if count > 1 => pipeline::FRAMES_PER_WORKER,
             _ => 1,
@@ -89,21 +78,9 @@ impl Pool {
         let decoders = (0..count * each)
             .map(|_| Decoder::new(code, config))
             .collect::<Result<_, _>>()?;
-        let threads = rayon::ThreadPoolBuilder::new()
-            .num_threads(count)
-            .thread_name(|index| format!("drsd-{index}"))
-            .build()
-            .map_err(|error| Error::Threads(error.to_string()))?;
-        // This lists the calling thread's mask, so it respects `taskset`.
-        let cores = core_affinity::get_core_ids().unwrap_or_default();
-        let pin = |worker: rayon::BroadcastContext| {
-            core_affinity::set_for_current(cores[worker.index() % cores.len()])
-        };
-        let pinned = plan.pin && !cores.is_empty() && !threads.broadcast(pin).contains(&false);
         Ok(Self {
-            threads,
+            workers: Workers::new(count, plan.pin)?,
             schedule: plan.schedule,
-            pinned,
             decoders,
         })
     }
@@ -125,12 +102,12 @@ impl Pool {
 
     /// The number of workers.
     pub fn threads(&self) -> usize {
-        self.threads.current_num_threads()
+        self.workers.count()
     }
 
     /// Whether every worker is pinned to a core.
     pub fn is_pinned(&self) -> bool {
-        self.pinned
+        self.workers.is_pinned()
     }
 
     /// As [`Decoder::set_timed`].
@@ -169,26 +146,13 @@ impl Pool {
             .chunks_mut(per_team)
             .map(|decoders| pipeline::Team::new(decoders, feed))
             .collect();
-        let panicked = AtomicBool::new(false);
-        self.threads.broadcast(|context| {
-            let _alarm = PanicAlarm(&panicked);
-            let (team, member) = (context.index() / team_size, context.index() % team_size);
+        self.workers.run(|index, panicked| {
+            let (team, member) = (index / team_size, index % team_size);
             if team_size == 2 && 2 * team + 1 < count {
-                teams[team].work_on_axis(member, feed, &panicked);
+                teams[team].work_on_axis(member, feed, panicked);
             } else {
-                teams[team].work_alone(feed, &panicked);
+                teams[team].work_alone(feed, panicked);
             }
         });
-    }
-}
-
-/// Tells the other workers to stop waiting when its own panics.
-struct PanicAlarm<'a>(&'a AtomicBool);
-
-impl Drop for PanicAlarm<'_> {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            self.0.store(true, Ordering::Relaxed);
-        }
     }
 }

@@ -1,11 +1,10 @@
 //! The workers' loops: alone on whole frames, or as a pair that passes frames back and forth.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::time::Duration;
 
 use crossbeam_queue::ArrayQueue;
 
-use super::{Claim, Feed};
+use super::{Claim, Feed, Patience};
 use crate::Decoder;
 
 /// Frames in flight for each worker of a pair, so that neither waits for the other.
@@ -23,21 +22,6 @@ pub(super) struct Team<'a, Job> {
     waiting: [ArrayQueue<Slot<'a, Job>>; 2],
     /// The slots that have not yet met the feed's end.
     live: AtomicUsize,
-}
-
-/// Waits a little longer each time: a hand-over takes microseconds, but a pipe may take minutes.
-#[derive(Default)]
-struct Patience(u32);
-
-impl Patience {
-    fn wait(&mut self) {
-        match self.0 {
-            0..64 => std::hint::spin_loop(),
-            64..2048 => std::thread::yield_now(),
-            _ => std::thread::sleep(Duration::from_micros(200)),
-        }
-        self.0 = self.0.saturating_add(1);
-    }
 }
 
 impl<'a, Job: Send> Team<'a, Job> {

@@ -175,6 +175,11 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn shuffle(self, bytes: &[i8; 32], order: &[u8; 32]) -> [i8; 32] {
+        unsafe { cast(_mm256_shuffle_epi8(cast(*bytes), cast(*order))) }
+    }
+
+    #[inline(always)]
     fn below(self, counts: &[i16; 64], limit: i16) -> u64 {
         let halves: [[__m256i; 2]; 2] = cast(*counts);
         let mut bits = 0;

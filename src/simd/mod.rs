@@ -108,6 +108,8 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn within(self, samples: &[i8; 32], level: u8) -> u32;
     /// Negates sample `i` where bit `i` of `bits`, counted from the top of byte 0, is set.
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
+    /// Byte `i` is byte `order[i]`, below 16, of its own half of `bytes`.
+    fn shuffle(self, bytes: &[i8; 32], order: &[u8; 32]) -> [i8; 32];
     /// Bit `i` is set where count `i` is below `limit`.
     fn below(self, counts: &[i16; 64], limit: i16) -> u64;
     /// Bit `i` is set where `marks` has the bit that half `half` of `keys[i]` names.

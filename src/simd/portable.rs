@@ -115,6 +115,13 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn shuffle(self, bytes: &[i8; 32], order: &[u8; 32]) -> [i8; 32] {
+        let ([low, high], [first, second]): ([i8x16; 2], [wide::u8x16; 2]) =
+            (cast(*bytes), cast(*order));
+        cast([low.shuffle(first), high.shuffle(second)])
+    }
+
+    #[inline(always)]
     fn below(self, counts: &[i16; 64], limit: i16) -> u64 {
         let mut bits = 0;
         for (quarter, &counts) in counts.as_chunks::<16>().0.iter().enumerate() {

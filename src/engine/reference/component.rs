@@ -1,10 +1,18 @@
 //! The component code by the textbook: Berlekamp–Massey and a search over all positions.
 
 use crate::Family;
-use crate::component::Component;
+use crate::component::{Component, side_check};
 
 fn has_odd_weight(word: &[u8]) -> bool {
     word.iter().fold(0, |parity, bit| parity ^ bit) == 1
+}
+
+/// Whether `word` fails a check beyond those of the BCH code.
+fn fails_parity(code: &Component, word: &[u8]) -> bool {
+    let ones = (0..word.len()).filter(|&position| word[position] == 1);
+    let locators = ones.filter_map(|position| Some(code.field().alpha(code.degree(position)?)));
+    code.has_even_weight() && has_odd_weight(word)
+        || code.has_side_check() && locators.filter(|&locator| side_check(locator)).count() % 2 == 1
 }
 
 /// S₁ to S₂ₜ: the word's polynomial at α¹ to α²ᵗ.
@@ -20,8 +28,7 @@ fn syndromes(code: &Component, word: &[u8]) -> Vec<usize> {
 }
 
 pub(crate) fn is_codeword(code: &Component, word: &[u8]) -> bool {
-    !(code.has_even_weight() && has_odd_weight(word))
-        && syndromes(code, word).iter().all(|&syndrome| syndrome == 0)
+    !fails_parity(code, word) && syndromes(code, word).iter().all(|&syndrome| syndrome == 0)
 }
 
 /// The error locator polynomial, lowest degree first, and the number of errors that it implies.
@@ -74,5 +81,5 @@ pub(crate) fn bdd(code: &Component, word: &[u8]) -> Option<Vec<u8>> {
     if code.family() == Family::Extended && has_odd_weight(&result) && errors < code.t() {
         result[word.len() - 1] ^= 1;
     }
-    (!(code.has_even_weight() && has_odd_weight(&result))).then_some(result)
+    (!fails_parity(code, &result)).then_some(result)
 }

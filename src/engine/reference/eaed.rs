@@ -63,6 +63,7 @@ impl Machine for Eaed {
                 bits: gather(&self.grid.bits, &cells),
                 erasures: gather(&self.erasures, &cells),
                 scores: gather(&self.scores, &cells),
+                known: 0,
             };
             match (self.rules.algorithm(), self.rules.anchor_threshold(half)) {
                 (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
@@ -80,7 +81,7 @@ impl Machine for Eaed {
                         open: &open,
                         levels: &frame.levels,
                     };
-                    list::decode(&self.rules, &mut line, &context, threshold);
+                    list::decode(code, &self.rules.config, &mut line, &context, threshold);
                 }
                 (_, Some(threshold)) => line.drsd(code, pattern, threshold),
                 (_, None) => line.accept(line.eaed(code, pattern)),

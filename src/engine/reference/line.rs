@@ -5,11 +5,13 @@ use crate::component::Component;
 use crate::rules::MAX_SCORE;
 use crate::rules::random::Pattern;
 
-/// One row or column, a byte per bit.
+/// One word of the component, a byte per bit.
 pub(super) struct Line {
     pub bits: Vec<u8>,
     pub erasures: Vec<u8>,
     pub scores: Vec<u8>,
+    /// How many of the first bits are known to be zero. No result may set one.
+    pub known: usize,
 }
 
 impl Line {
@@ -52,8 +54,12 @@ impl Line {
             .min_by_key(|result| self.flips(result).len())
     }
 
+    pub fn respects_known(&self, result: &[u8]) -> bool {
+        !result[..self.known].contains(&1)
+    }
+
     pub fn accept(&mut self, result: Option<Vec<u8>>) {
-        if let Some(result) = result {
+        if let Some(result) = result.filter(|result| self.respects_known(result)) {
             self.bits = result;
             self.erasures.fill(0);
         }
@@ -82,6 +88,7 @@ impl Line {
         if self.is_clean(code) {
             self.reward();
         } else if let Some(result) = self.eaed(code, pattern)
+            && self.respects_known(&result)
             && self.admits(&self.flips(&result), anchor_threshold)
         {
             self.accept(Some(result));

@@ -2,7 +2,8 @@
 
 use super::component::{bdd, is_codeword};
 use super::line::Line;
-use crate::rules::Rules;
+use crate::Config;
+use crate::component::Component;
 use crate::rules::list::{WEAK_PER_LINE, codeword_penalty, is_endgame};
 use crate::rules::ranking::Levels;
 
@@ -10,26 +11,24 @@ use crate::rules::ranking::Levels;
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub magnitudes: &'a [u8],
-    /// Whether each crossing line was no codeword when the half-iteration began.
+    /// Whether each crossing line was no codeword when the half-iteration or stage began.
     pub open: &'a [bool],
     pub levels: &'a Levels,
 }
 
 /// `line.erasures` marks the weak bits, and never changes.
 pub(super) fn decode(
-    rules: &Rules,
+    code: &Component,
+    config: &Config,
     line: &mut Line,
     context: &Context,
     anchor_threshold: Option<u8>,
 ) {
-    let (
-        code,
-        Context {
-            magnitudes,
-            open,
-            levels,
-        },
-    ) = (rules.code.component(), *context);
+    let Context {
+        magnitudes,
+        open,
+        levels,
+    } = *context;
     if is_codeword(code, &line.bits) {
         if anchor_threshold.is_some() {
             line.reward();
@@ -47,7 +46,7 @@ pub(super) fn decode(
     let tested: Vec<usize> = weakest
         .into_iter()
         .filter(|&i| is_erased(i))
-        .take(rules.effort())
+        .take(config.effort.map_or(0, usize::from))
         .collect();
 
     let candidate = |fill: usize| {
@@ -79,7 +78,9 @@ pub(super) fn decode(
         return;
     };
     flips.retain(|&i| !is_erased(i));
-    if anchor_threshold.is_none_or(|threshold| line.admits(&flips, threshold)) {
+    if line.respects_known(&result)
+        && anchor_threshold.is_none_or(|threshold| line.admits(&flips, threshold))
+    {
         line.bits = result;
     }
 }

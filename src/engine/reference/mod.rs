@@ -9,6 +9,7 @@ mod line;
 mod list;
 mod sabm;
 mod tpd;
+pub(crate) mod window;
 
 use crate::Algorithm;
 use crate::rules::{Machine, Rules};

@@ -3,6 +3,7 @@
 use super::component::bdd;
 use super::grid::{Grid, scatter};
 use super::sabm::reliability_order;
+use crate::component::Component;
 use crate::rules::comparison::{Feedback, WEAKEST};
 use crate::rules::likelihood::{LlrScale, soft_input};
 use crate::rules::{Board, Frame, Machine, Rules};
@@ -14,18 +15,23 @@ struct Candidate {
 }
 
 /// A line's decision, and its extrinsic values times α.
-fn decode_line(rules: &Rules, input: &[i32], feedback: Feedback) -> (Vec<u8>, Vec<i32>) {
+pub(super) fn decode_line(
+    code: &Component,
+    test_bits: usize,
+    input: &[i32],
+    feedback: Feedback,
+) -> (Vec<u8>, Vec<i32>) {
     let n = input.len();
     let hard: Vec<u8> = input.iter().map(|&value| u8::from(value < 0)).collect();
     let order = reliability_order(input);
-    let tested = &order[..rules.test_bits()];
+    let tested = &order[..test_bits];
     let candidates: Vec<Candidate> = (0..1 << tested.len())
         .filter_map(|pattern: u8| {
             let mut word = hard.clone();
             for (bit, &i) in tested.iter().enumerate() {
                 word[i] ^= pattern >> bit & 1;
             }
-            let word = bdd(rules.code.component(), &word)?;
+            let word = bdd(code, &word)?;
             let metric = (0..n)
                 .filter(|&i| word[i] != hard[i])
                 .map(|i| input[i].abs())
@@ -96,7 +102,12 @@ impl Machine for Tpd {
                 .iter()
                 .map(|&cell| (self.channel[cell] + self.extrinsic[cell]).clamp(-127, 127))
                 .collect();
-            let (decision, extrinsic) = decode_line(&self.rules, &input, self.rules.feedback(half));
+            let (decision, extrinsic) = decode_line(
+                self.rules.code.component(),
+                self.rules.test_bits(),
+                &input,
+                self.rules.feedback(half),
+            );
             scatter(&mut self.grid.bits, &cells, &decision);
             scatter(&mut self.extrinsic, &cells, &extrinsic);
         }

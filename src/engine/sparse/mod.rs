@@ -13,6 +13,7 @@ mod list;
 mod sabm;
 pub(crate) mod shared;
 mod tpd;
+pub(crate) mod window;
 
 use crate::Algorithm;
 use crate::rules::{Machine, Rules};

@@ -1,7 +1,7 @@
 //! `drsd-list`: DRSD that tries every fill of a few erasures, and takes the cheapest result.
 
-mod trials;
-mod weak_bits;
+pub(super) mod trials;
+pub(super) mod weak_bits;
 
 use crate::component::bdd::{Corrections, LANES, POSITIONS};
 use crate::engine::sparse::shared::choice::{

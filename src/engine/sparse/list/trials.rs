@@ -1,6 +1,7 @@
 //! The trials of `drsd-list`: every fill of each line's weakest erasures.
 
 use super::weak_bits::{self, Key, WeakBits};
+use crate::component::Component;
 use crate::component::bdd::POSITIONS;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::shared::grid::Grid;
@@ -26,7 +27,7 @@ const COST_MASKS: [u64; 1 << MAX_EFFORT] = {
 
 /// The bits that a line tries both ways.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(super) struct Tested {
+pub(crate) struct Tested {
     /// Position n where the line has fewer.
     pub positions: [u16; MAX_EFFORT],
     costs: u64,
@@ -39,6 +40,66 @@ impl Tested {
         const EACH_FIELD: u64 = COST_MASKS[(1 << MAX_EFFORT) - 1] / ((1 << COST_BITS) - 1);
         let sums = (self.costs & COST_MASKS[fill % (1 << MAX_EFFORT)]).wrapping_mul(EACH_FIELD);
         (sums >> (COST_BITS * (MAX_EFFORT - 1))) % (1 << COST_BITS)
+    }
+}
+
+/// Writes the trials of one line after another.
+#[derive(Clone, Copy)]
+pub(crate) struct TrialWriter<'a> {
+    checks: &'a [u64; POSITIONS],
+    parity: u64,
+    wanted_parity: u64,
+    none: Key,
+    effort: usize,
+    paired: bool,
+}
+
+impl<'a> TrialWriter<'a> {
+    /// Where codewords have even weight (`paired`), the first tested bit only serves to give a
+    /// trial the parity of t errors. The other half of the fills would find nothing new.
+    #[inline(always)]
+    pub fn new(code: &'a Component, effort: usize, paired: bool) -> Self {
+        let bdd = code.bdd();
+        Self {
+            checks: &bdd.columns,
+            parity: bdd.parity,
+            wanted_parity: bdd.parity * (code.t() as u64 % 2),
+            none: weak_bits::key(0, code.n()),
+            effort,
+            paired,
+        }
+    }
+
+    /// From a line's plain trial and its `count` erasures, weakest first. Returns how many it
+    /// wrote.
+    #[inline(always)]
+    pub fn write(
+        self,
+        plain: u64,
+        (erased, count): (&[Key; WEAK_PER_LINE], usize),
+        tested: &mut Tested,
+        trials: &mut [u64],
+    ) -> usize {
+        let (effort, skipped) = (self.effort, usize::from(self.paired));
+        let (mut toggles, mut costs) = ([0; MAX_EFFORT], 0);
+        for (slot, toggle) in toggles[..effort].iter_mut().enumerate() {
+            let key = std::hint::select_unpredictable(slot < count, erased[slot], self.none);
+            tested.positions[slot] = weak_bits::position(key) as u16;
+            costs |= weak_bits::cost(key) << (COST_BITS * slot);
+            *toggle =
+                self.checks[weak_bits::position(key)] | 1 << (TAG_SHIFT + LINE_BITS + slot as u32);
+        }
+        tested.costs = costs;
+        let first = if self.paired { toggles[0] } else { 0 };
+        let out = &mut trials[..1 << (effort - skipped)];
+        out[0] =
+            plain ^ first & u64::from(plain & self.parity != self.wanted_parity).wrapping_neg();
+        for (level, toggle) in toggles[skipped..effort].iter().enumerate() {
+            for index in 0..1 << level {
+                out[index + (1 << level)] = out[index] ^ toggle ^ first;
+            }
+        }
+        1 << count.min(effort).saturating_sub(skipped)
     }
 }
 
@@ -131,8 +192,6 @@ impl ListTrials {
         }
     }
 
-    /// Where codewords have even weight (`paired`), the first tested bit only serves to give a
-    /// trial the parity of t errors. The other half of the fills would find nothing new.
     #[inline(always)]
     fn fill<S: Simd>(
         &mut self,
@@ -142,33 +201,11 @@ impl ListTrials {
         paired: bool,
         trials: &mut [u64],
     ) -> usize {
-        let (none, bdd) = (weak_bits::key(0, grid.n()), grid.code.bdd());
-        let (checks, parity) = (&bdd.columns, bdd.parity);
-        let wanted_parity = parity * (grid.code.t() as u64 % 2);
-        let skipped = usize::from(paired);
-        let mut len = 0;
+        let (writer, mut len) = (TrialWriter::new(grid.code.component(), effort, paired), 0);
         for (index, &plain) in self.lines[..lines].iter().enumerate() {
-            let count = usize::from(self.counts[index]);
+            let erased = (&self.erased[index], self.counts[index].into());
             let tested = &mut self.tested[(plain >> TAG_SHIFT) as usize];
-            let (mut toggles, mut costs) = ([0; MAX_EFFORT], 0);
-            for (slot, toggle) in toggles[..effort].iter_mut().enumerate() {
-                let key =
-                    std::hint::select_unpredictable(slot < count, self.erased[index][slot], none);
-                tested.positions[slot] = weak_bits::position(key) as u16;
-                costs |= weak_bits::cost(key) << (COST_BITS * slot);
-                *toggle =
-                    checks[weak_bits::position(key)] | 1 << (TAG_SHIFT + LINE_BITS + slot as u32);
-            }
-            tested.costs = costs;
-            let first = if paired { toggles[0] } else { 0 };
-            let out = &mut trials[len..][..1 << (effort - skipped)];
-            out[0] = plain ^ first & u64::from(plain & parity != wanted_parity).wrapping_neg();
-            for (level, toggle) in toggles[skipped..effort].iter().enumerate() {
-                for index in 0..1 << level {
-                    out[index + (1 << level)] = out[index] ^ toggle ^ first;
-                }
-            }
-            len += 1 << count.min(effort).saturating_sub(skipped);
+            len += writer.write(plain, erased, tested, &mut trials[len..]);
         }
         len
     }

@@ -8,33 +8,45 @@ use crate::rules::ranking::MAGNITUDES;
 use crate::simd::{Simd, kernel};
 
 /// A bit of a line: its magnitude above its position, so that keys sort as the bits do.
-pub(super) type Key = i32;
+pub(crate) type Key = i32;
 
 const POSITION_BITS: u32 = 16;
 
 #[inline(always)]
-pub(super) fn key(sample: i8, position: usize) -> Key {
+pub(crate) fn key(sample: i8, position: usize) -> Key {
     Key::from(MAGNITUDES[usize::from(sample as u8)]) << POSITION_BITS | position as Key
 }
 
 #[inline(always)]
-pub(super) fn position(key: Key) -> usize {
+pub(crate) fn position(key: Key) -> usize {
     usize::from(key as u16)
 }
 
 #[inline(always)]
-pub(super) fn cost(key: Key) -> u64 {
+pub(crate) fn cost(key: Key) -> u64 {
     (key as u32 >> POSITION_BITS).into()
 }
 
 /// Lines are sorted side by side, this many to a vector.
-const LANES: usize = 8;
+pub(crate) const LANES: usize = 8;
 
 /// Orders the ranks `low` and `low + gap` for each `low`, by constant indices.
 macro_rules! exchange {
     ($simd:ident, $ranks:ident, $($gap:literal: [$($low:literal),+]),+) => {$($(
         ($ranks[$low], $ranks[$low + $gap]) = $simd.order(&$ranks[$low], &$ranks[$low + $gap]);
     )+)+};
+}
+
+/// Sorts the keys of each of [`LANES`] lines.
+#[inline(always)]
+pub(crate) fn sort_ranks<S: Simd>(simd: S, ranks: &mut [[Key; LANES]; WEAK_PER_LINE]) {
+    // Batcher's odd-even merge sort, into runs of 2, 4, 8 and 16.
+    exchange!(simd, ranks, 1: [0, 2, 4, 6, 8, 10, 12, 14]);
+    exchange!(simd, ranks, 2: [0, 1, 4, 5, 8, 9, 12, 13], 1: [1, 5, 9, 13]);
+    exchange!(simd, ranks, 4: [0, 1, 2, 3, 8, 9, 10, 11], 2: [2, 3, 10, 11]);
+    exchange!(simd, ranks, 1: [1, 3, 5, 9, 11, 13]);
+    exchange!(simd, ranks, 8: [0, 1, 2, 3, 4, 5, 6, 7], 4: [4, 5, 6, 7]);
+    exchange!(simd, ranks, 2: [2, 3, 6, 7, 10, 11], 1: [1, 3, 5, 7, 9, 11, 13]);
 }
 
 /// The weak bits of all rows, or of all columns.
@@ -85,13 +97,7 @@ impl WeakBits {
     fn sort<S: Simd>(&mut self, simd: S, n: usize) {
         kernel!(simd, {
             for ranks in &mut self.keys[..n.div_ceil(LANES)] {
-                // Batcher's odd-even merge sort, into runs of 2, 4, 8 and 16.
-                exchange!(simd, ranks, 1: [0, 2, 4, 6, 8, 10, 12, 14]);
-                exchange!(simd, ranks, 2: [0, 1, 4, 5, 8, 9, 12, 13], 1: [1, 5, 9, 13]);
-                exchange!(simd, ranks, 4: [0, 1, 2, 3, 8, 9, 10, 11], 2: [2, 3, 10, 11]);
-                exchange!(simd, ranks, 1: [1, 3, 5, 9, 11, 13]);
-                exchange!(simd, ranks, 8: [0, 1, 2, 3, 4, 5, 6, 7], 4: [4, 5, 6, 7]);
-                exchange!(simd, ranks, 2: [2, 3, 6, 7, 10, 11], 1: [1, 3, 5, 7, 9, 11, 13]);
+                sort_ranks(simd, ranks);
             }
         });
     }

@@ -1,6 +1,6 @@
 //! What the sparse engine's algorithms have in common.
 
-pub(super) mod byte_arrays;
+pub(crate) mod byte_arrays;
 pub(super) mod choice;
 pub(super) mod erasures;
 pub(crate) mod front;

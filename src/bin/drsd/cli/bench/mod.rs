@@ -14,7 +14,7 @@ use drsd::sim::{self, Settings, Target};
 use drsd::{Algorithm, Code, Config};
 
 use super::ebn0::Decibels;
-use super::options::{DecoderArgs, PlacementArgs, Size, VariantArgs, start_pool};
+use super::options::{CodeName, DecoderArgs, PlacementArgs, VariantArgs, start_pool};
 use super::simulate::{self, watch};
 use super::{Status, Usage, console};
 use crate::plot;
@@ -61,7 +61,7 @@ pub struct Args {
         default_value = "255,238",
         help_heading = "Code"
     )]
-    code: Vec<Size>,
+    code: Vec<CodeName>,
     #[command(flatten)]
     variant: VariantArgs,
     #[command(flatten)]
@@ -107,7 +107,12 @@ impl Args {
     fn cases(&self) -> Result<Vec<(Code, Config)>> {
         let mut cases = Vec::new();
         for &size in &self.code {
-            let code = self.variant.build(size)?;
+            let code = self
+                .variant
+                .build(size)?
+                .product()
+                .cloned()
+                .context("bench takes a product code")?;
             if self.decoders.is_empty() {
                 cases.push((code.clone(), self.decoder.config(&code)?));
             }

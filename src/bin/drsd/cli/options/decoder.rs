@@ -1,7 +1,7 @@
 //! The options of a decoder.
 
 use anyhow::Result;
-use drsd::{Algorithm, Backend, Code, Config, Ranking};
+use drsd::{Algorithm, AnyCode, Backend, Code, Config, Ranking};
 
 use super::one_of;
 use crate::cli::console;
@@ -34,6 +34,18 @@ pub struct DecoderArgs {
     /// Initial score above which a bit is an anchor [default: by code and decoder]
     #[arg(long, value_name = "TA")]
     anchor_threshold: Option<u8>,
+    /// Rise of the anchor threshold with each pass over a line [default: 0.2 for a product code]
+    #[arg(long, value_name = "SLOPE", allow_negative_numbers = true)]
+    anchor_slope: Option<f64>,
+    /// Stream codes: newest steps that the stages are spread over [default: by code and decoder]
+    #[arg(long, value_name = "STEPS")]
+    window: Option<u32>,
+    /// Stream codes: steps from one stage to the next [default: by code and decoder]
+    #[arg(long, value_name = "STEPS")]
+    spacing: Option<u32>,
+    /// Stream codes: runs of all stages for each step that arrives [default: by code and decoder]
+    #[arg(long, value_name = "R")]
+    repeats: Option<u32>,
     /// Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list, 5 for tpd]
     #[arg(long, value_name = "E")]
     effort: Option<u8>,
@@ -69,18 +81,27 @@ impl DecoderArgs {
 
     /// The settings as given, checked against `code`. Defaults that depend on it stay `None`.
     pub fn config(&self, code: &Code) -> Result<Config> {
+        self.config_for(&code.into())
+    }
+
+    /// [`Self::config`], for any code.
+    pub fn config_for(&self, code: &AnyCode) -> Result<Config> {
         let mut config = Config::new(self.decoder);
         config.iterations = self.iterations;
         config.erasure_threshold = self.erasure_threshold;
         config.anchor_threshold = self.anchor_threshold;
+        config.anchor_slope = self.anchor_slope;
         config.effort = self.effort;
+        config.window = self.window;
+        config.spacing = self.spacing;
+        config.repeats = self.repeats;
         config.ranking = self.ranking;
         config.boundaries = self.boundaries;
         config.amplitude = self.amplitude;
         config.input_bits = self.input_bits;
         config.backend = self.backend;
         config.seed = self.seed;
-        let used = config.resolved(code)?;
+        let used = code.resolve(&config)?;
         for (option, unused) in [
             (
                 "--erasure-threshold",
@@ -90,11 +111,24 @@ impl DecoderArgs {
                 "--anchor-threshold",
                 config.anchor_threshold.is_some() && used.anchor_threshold.is_none(),
             ),
+            (
+                "--anchor-slope",
+                config.anchor_slope.is_some() && used.anchor_slope.is_none(),
+            ),
             ("--effort", config.effort.is_some() && used.effort.is_none()),
         ] {
             if unused {
                 console::warn(format_args!("{} has no use for {option}", self.decoder));
             }
+        }
+        if code.stream().is_some() {
+            if self.iterations != Config::default().iterations {
+                console::warn(
+                    "a stream code has no use for --iterations; --window, --spacing and --repeats set its passes",
+                );
+            }
+        } else if self.window.or(self.spacing).or(self.repeats).is_some() {
+            console::warn("a product code has no use for --window, --spacing or --repeats");
         }
         Ok(config)
     }

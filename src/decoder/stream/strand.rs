@@ -1,0 +1,172 @@
+//! The loop over a window, for the steps of one encoder.
+
+use std::collections::VecDeque;
+
+use super::report::{ArrivalTrace, Decoded, StageTrace, StepReport};
+use crate::rules::random::Pattern;
+use crate::rules::ranking::is_blank;
+use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};
+
+/// What is put out besides messages and reports.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extras {
+    pub codewords: bool,
+    pub traces: bool,
+}
+
+/// The steps that have arrived and not yet left.
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// For each: whether it has too little signal to decode.
+    blanks: VecDeque<bool>,
+    departed: u64,
+    ended: bool,
+}
+
+impl Ledger {
+    pub fn enter(&mut self, samples: &[i8]) {
+        self.blanks
+            .push_back(is_blank(samples, samples.len().isqrt()));
+    }
+
+    fn arrived(&self) -> u64 {
+        self.departed + self.blanks.len() as u64
+    }
+
+    /// Appends the oldest step to `out`. `depart` writes its bits.
+    pub fn leave(
+        &mut self,
+        rules: &WindowRules,
+        extras: Extras,
+        out: &mut Decoded,
+        depart: impl FnOnce(Outlet) -> Verdict,
+    ) {
+        fn extend(bytes: &mut Vec<u8>, bits: usize) -> &mut [u8] {
+            let start = bytes.len();
+            bytes.resize(start + bits.div_ceil(8), 0);
+            &mut bytes[start..]
+        }
+        let coupling = rules.coupling();
+        let verdict = depart(Outlet {
+            message: extend(&mut out.messages, coupling.message_bits()),
+            step: extend(
+                &mut out.codewords,
+                usize::from(extras.codewords) * coupling.step_bits(),
+            ),
+        });
+        out.reports.push(StepReport {
+            step: self.departed,
+            success: self.blanks.pop_front() == Some(false) && verdict.is_success(coupling),
+            corrected_bits: verdict.corrected_bits,
+            open_lines: verdict.open_lines,
+            gave_back: verdict.gives_back(rules),
+            head: verdict.head,
+            tail: self.ended,
+        });
+        self.departed += 1;
+    }
+}
+
+pub(super) struct Strand {
+    pub window: Box<dyn Window>,
+    pub ledger: Ledger,
+    pub ticks: u64,
+    encoder: usize,
+    joined: bool,
+}
+
+impl Strand {
+    pub fn new(window: Box<dyn Window>, encoder: usize) -> Self {
+        Self {
+            window,
+            ledger: Ledger::default(),
+            ticks: 0,
+            encoder,
+            joined: false,
+        }
+    }
+
+    pub fn reset(&mut self, joined: bool) {
+        self.window.reset(joined);
+        self.ledger.blanks.clear();
+        (self.ledger.departed, self.ledger.ended) = (0, false);
+        (self.ticks, self.joined) = (0, joined);
+    }
+
+    pub fn tick(
+        &mut self,
+        rules: &WindowRules,
+        extras: Extras,
+        arrival: Option<&Arrival>,
+        out: &mut Decoded,
+    ) {
+        self.window.advance(arrival);
+        if let Some(arrival) = arrival {
+            self.ledger.enter(arrival.samples);
+        }
+        if extras.traces {
+            out.arrivals.extend(arrival.map(|arrival| {
+                ArrivalTrace {
+                    encoder: self.encoder,
+                    step: self.ticks,
+                    samples: arrival
+                        .samples
+                        .iter()
+                        .map(|&sample| sample.max(-i8::MAX))
+                        .collect(),
+                    levels: *arrival.levels,
+                }
+            }));
+            out.stages.extend(
+                rules
+                    .passes
+                    .iter()
+                    .filter_map(|pass| self.trace(rules, pass)),
+            );
+        } else {
+            self.window.run(&rules.passes);
+        }
+        if self.ticks >= rules.delay() {
+            self.ledger
+                .leave(rules, extras, out, |outlet| self.window.depart(outlet));
+        }
+        self.ticks += 1;
+    }
+
+    fn trace(&mut self, rules: &WindowRules, pass: &Pass) -> Option<StageTrace> {
+        self.window.run(&[*pass]);
+        let first = if self.joined {
+            rules.coupling().memory as u64
+        } else {
+            0
+        };
+        let step = self
+            .ticks
+            .checked_sub(pass.age)
+            .filter(|step| (first..self.ledger.arrived()).contains(step))?;
+        let pattern = Pattern::new(rules.config.seed, step, pass.number);
+        let len = if rules.config.algorithm.has_random_fills() {
+            rules.coupling().n()
+        } else {
+            0
+        };
+        Some(StageTrace {
+            encoder: self.encoder,
+            tick: self.ticks,
+            repeat: pass.repeat,
+            stage: pass.stage,
+            step,
+            anchor_threshold: pass.anchor_threshold,
+            pattern: (0..len).map(|position| pattern.bit(position)).collect(),
+            state: self.window.state(step),
+        })
+    }
+
+    /// Ticks on without arrivals until every step has left.
+    pub fn drain(&mut self, rules: &WindowRules, extras: Extras, out: &mut Decoded) {
+        self.ledger.ended = true;
+        while !self.ledger.blanks.is_empty() {
+            self.tick(rules, extras, None, out);
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Window decoding of stream codes.

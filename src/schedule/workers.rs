@@ -1,0 +1,90 @@
+//! Threads that stay on their cores.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::Plan;
+use crate::Error;
+
+const MAX_THREADS: usize = 4096;
+
+pub(crate) struct Workers {
+    threads: rayon::ThreadPool,
+    pinned: bool,
+}
+
+impl Workers {
+    /// How many threads `plan` asks for.
+    pub fn wanted(plan: &Plan) -> Result<usize, Error> {
+        let available = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let count = plan.threads.unwrap_or_else(available);
+        if !(1..=MAX_THREADS).contains(&count) {
+            return Err(Error::setting(
+                "threads",
+                format!("{count} is outside 1 to {MAX_THREADS}"),
+            ));
+        }
+        Ok(count)
+    }
+
+    /// Starts the threads. If the system refuses to pin them they run unpinned.
+    pub fn new(count: usize, pin: bool) -> Result<Self, Error> {
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(count)
+            .thread_name(|index| format!("drsd-{index}"))
+            .build()
+            .map_err(|error| Error::Threads(error.to_string()))?;
+        // This lists the calling thread's mask, so it respects `taskset`.
+        let cores = core_affinity::get_core_ids().unwrap_or_default();
+        let settle = |worker: rayon::BroadcastContext| {
+            core_affinity::set_for_current(cores[worker.index() % cores.len()])
+        };
+        let pinned = pin && !cores.is_empty() && !threads.broadcast(settle).contains(&false);
+        Ok(Self { threads, pinned })
+    }
+
+    pub fn count(&self) -> usize {
+        self.threads.current_num_threads()
+    }
+
+    pub fn is_pinned(&self) -> bool {
+        self.pinned
+    }
+
+    /// Runs `work` on every thread, with the thread's number and a flag that is set if any of
+    /// them panics. The panic is passed on to the caller.
+    pub fn run(&self, work: impl Fn(usize, &AtomicBool) + Sync) {
+        let panicked = AtomicBool::new(false);
+        self.threads.broadcast(|context| {
+            let _alarm = PanicAlarm(&panicked);
+            work(context.index(), &panicked);
+        });
+    }
+}
+
+/// Tells the other workers to stop waiting when its own panics.
+struct PanicAlarm<'a>(&'a AtomicBool);
+
+impl Drop for PanicAlarm<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// Waits a little longer each time: a hand-over takes microseconds, but a pipe may take minutes.
+#[derive(Default)]
+pub(crate) struct Patience(u32);
+
+impl Patience {
+    pub fn wait(&mut self) {
+        match self.0 {
+            0..64 => std::hint::spin_loop(),
+            64..2048 => std::thread::yield_now(),
+            _ => std::thread::sleep(Duration::from_micros(200)),
+        }
+        self.0 = self.0.saturating_add(1);
+    }
+}
