@@ -145,7 +145,7 @@ fn unreadable_arrays_are_refused_with_the_cause() {
     }
     lab.refuses("y.mat", format!("{:512}", "MATLAB 7.3 MAT-file"))
         .says("v7.3")
-        .says("'-v7'");
+        .says("damaged");
     lab.refuses("y.mat", "# Created by Octave\n").says("'-v7'");
 
     let mut complex = mat(&[("y", &[N, N], &[0.0; AREA])], false, false);

@@ -32,6 +32,17 @@ impl Element {
         matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
     }
 
+    /// The type of `size` bytes that NumPy's letter `f`, `i` or `u` names.
+    pub fn of_kind(kind: char, size: usize) -> Option<Self> {
+        let types: &[Self] = match kind {
+            'f' => &[Self::F16, Self::F32, Self::F64],
+            'i' => &[Self::I8, Self::I16, Self::I32, Self::I64],
+            'u' => &[Self::U8, Self::U16, Self::U32, Self::U64],
+            _ => &[],
+        };
+        types.iter().copied().find(|known| known.size() == size)
+    }
+
     /// Fills `out` with `map` of each little-endian value in `bytes`.
     pub fn convert<T>(self, bytes: &[u8], out: &mut [T], map: impl Fn(f64) -> T) {
         macro_rules! each {
@@ -57,24 +68,24 @@ impl Element {
     }
 
     /// Appends `values` in little-endian form. Integer types round and saturate.
-    pub fn append(self, values: impl Iterator<Item = f32>, out: &mut Vec<u8>) {
+    pub fn append(self, values: impl Iterator<Item = impl Into<f64>>, out: &mut Vec<u8>) {
         macro_rules! each {
             ($write:expr) => {
-                out.extend(values.flat_map(|value| $write(value).to_le_bytes()))
+                out.extend(values.flat_map(|value| $write(value.into()).to_le_bytes()))
             };
         }
         match self {
-            Self::F16 => each!(f16::from_f32),
-            Self::F32 => each!(|v: f32| v),
-            Self::F64 => each!(f64::from),
-            Self::I8 => each!(|v: f32| v.round() as i8),
-            Self::I16 => each!(|v: f32| v.round() as i16),
-            Self::I32 => each!(|v: f32| v.round() as i32),
-            Self::I64 => each!(|v: f32| v.round() as i64),
-            Self::U8 => each!(|v: f32| v.round() as u8),
-            Self::U16 => each!(|v: f32| v.round() as u16),
-            Self::U32 => each!(|v: f32| v.round() as u32),
-            Self::U64 => each!(|v: f32| v.round() as u64),
+            Self::F16 => each!(f16::from_f64),
+            Self::F32 => each!(|v: f64| v as f32),
+            Self::F64 => each!(|v: f64| v),
+            Self::I8 => each!(|v: f64| v.round() as i8),
+            Self::I16 => each!(|v: f64| v.round() as i16),
+            Self::I32 => each!(|v: f64| v.round() as i32),
+            Self::I64 => each!(|v: f64| v.round() as i64),
+            Self::U8 => each!(|v: f64| v.round() as u8),
+            Self::U16 => each!(|v: f64| v.round() as u16),
+            Self::U32 => each!(|v: f64| v.round() as u32),
+            Self::U64 => each!(|v: f64| v.round() as u64),
         }
     }
 

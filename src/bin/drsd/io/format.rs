@@ -4,14 +4,23 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::{Element, npy};
+use super::{Element, hdf5, npy};
 
+/// A format's name and its aliases are also its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     /// NumPy array
     Npy,
-    /// MATLAB v5 to v7
+    /// NumPy archive (only read)
+    Npz,
+    /// MATLAB v5 to v7.3
     Mat,
+    /// HDF5 (only read)
+    #[value(alias = "hdf5")]
+    H5,
+    /// SigMF recording or archive (only read)
+    #[value(aliases = ["sigmf-meta", "sigmf-data"])]
+    Sigmf,
     /// Text, written with commas
     Csv,
     /// Text, written with spaces
@@ -25,6 +34,20 @@ pub enum Format {
     I16,
     /// Raw signed bytes
     I8,
+    /// Raw I/Q pairs of f32
+    #[value(aliases = ["fc32", "cfile", "c64"])]
+    Cf32,
+    /// Raw I/Q pairs of f64
+    #[value(aliases = ["fc64", "c128"])]
+    Cf64,
+    /// Raw I/Q pairs of i16
+    #[value(aliases = ["sc16", "ci16"])]
+    Cs16,
+    /// Raw I/Q pairs of i8
+    #[value(aliases = ["sc8", "ci8"])]
+    Cs8,
+    /// Raw I/Q pairs of bytes around 127.5 (only read)
+    Cu8,
     /// Bits, one a byte
     U8,
     /// Bits, packed most significant first, each frame padded to a whole byte
@@ -32,32 +55,51 @@ pub enum Format {
 }
 
 impl Format {
-    /// The format that the extension names, in any letter case.
+    /// The format that the extension names, in any letter case, and before any `.gz`.
     pub fn of_path(path: &Path) -> Option<Self> {
-        Self::from_str(path.extension()?.to_str()?, true).ok()
+        let name = if is_named_gzip(path) {
+            Path::new(path.file_stem()?)
+        } else {
+            path
+        };
+        Self::from_str(name.extension()?.to_str()?, true).ok()
     }
 
     /// The format that announces itself in a file's first bytes.
     pub fn of_content(head: &[u8]) -> Option<Self> {
-        if head.starts_with(npy::MAGIC) {
-            Some(Self::Npy)
-        } else if head.starts_with(b"MATLAB ") {
-            Some(Self::Mat)
-        } else {
-            None
-        }
+        let signatures = [
+            (npy::MAGIC, Self::Npy),
+            (b"PK\x03\x04", Self::Npz),
+            (b"MATLAB ", Self::Mat),
+            (hdf5::MAGIC, Self::H5),
+        ];
+        let mut known = signatures.into_iter();
+        known.find_map(|(signature, format)| head.starts_with(signature).then_some(format))
     }
 
     /// The one type of value that a headerless binary format holds.
     pub fn raw_element(self) -> Option<Element> {
         match self {
-            Self::F32 => Some(Element::F32),
-            Self::F64 => Some(Element::F64),
-            Self::I16 => Some(Element::I16),
-            Self::I8 => Some(Element::I8),
-            Self::U8 | Self::Bin => Some(Element::U8),
-            Self::Npy | Self::Mat | Self::Csv | Self::Txt => None,
+            Self::F32 | Self::Cf32 => Some(Element::F32),
+            Self::F64 | Self::Cf64 => Some(Element::F64),
+            Self::I16 | Self::Cs16 => Some(Element::I16),
+            Self::I8 | Self::Cs8 => Some(Element::I8),
+            Self::U8 | Self::Bin | Self::Cu8 => Some(Element::U8),
+            Self::Npy | Self::Npz | Self::Mat | Self::H5 | Self::Sigmf => None,
+            Self::Csv | Self::Txt => None,
         }
+    }
+
+    /// Whether this is a raw format of I/Q pairs.
+    pub fn is_complex(self) -> bool {
+        matches!(
+            self,
+            Self::Cf32 | Self::Cf64 | Self::Cs16 | Self::Cs8 | Self::Cu8
+        )
+    }
+
+    pub fn is_writable(self) -> bool {
+        !matches!(self, Self::Npz | Self::H5 | Self::Sigmf | Self::Cu8)
     }
 
     pub fn name(self) -> String {
@@ -65,13 +107,7 @@ impl Format {
     }
 }
 
-/// Whether the extension is one that radio tools give to interleaved I/Q samples.
-pub fn names_complex_samples(path: &Path) -> bool {
-    const COMPLEX: [&str; 10] = [
-        "cf32", "cf64", "fc32", "fc64", "cfile", "c64", "cs16", "sc16", "cs8", "iq",
-    ];
-    let extension = path.extension().unwrap_or_default();
-    COMPLEX
-        .iter()
-        .any(|name| extension.eq_ignore_ascii_case(name))
+pub fn is_named_gzip(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }

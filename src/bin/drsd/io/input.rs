@@ -1,45 +1,60 @@
 //! A file, pipe or standard input to read bytes from.
 
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
+use flate2::read::MultiGzDecoder;
 
-/// The most that is copied to a temporary file for the sake of seeking in it.
-pub const SPOOL_LIMIT: u64 = 4 << 30;
+use super::window::Window;
 
 /// Enough for any format's signature.
-const HEAD_BYTES: u64 = 8;
+const HEAD_BYTES: u64 = 10;
+
+pub type Bytes = Box<dyn Read + Send>;
 
 pub struct Input {
     head: Cursor<Vec<u8>>,
     // Reads larger than the buffer go straight into the caller's memory.
-    rest: BufReader<File>,
-    remaining: Option<u64>,
+    rest: BufReader<Bytes>,
+    /// All of a regular file.
+    window: Option<Window>,
+    position: u64,
 }
 
 impl Input {
     /// Opens `path`, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
-        let mut file = if is_dash(path) {
+        let file = if is_dash(path) {
             duplicate(io::stdin())?
         } else {
             File::open(path)?
         };
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "this is a directory, not a file");
-        let remaining = if metadata.is_file() {
-            Some(metadata.len().saturating_sub(file.stream_position()?))
+        if metadata.is_file() {
+            Self::of_window(Window::new(file)?)
         } else {
-            None
-        };
+            Self::of_stream(file)
+        }
+    }
+
+    pub(super) fn of_window(window: Window) -> Result<Self> {
+        Ok(Self {
+            window: Some(window.clone()),
+            ..Self::of_stream(window)?
+        })
+    }
+
+    pub(super) fn of_stream(mut source: impl Read + Send + 'static) -> Result<Self> {
         let mut head = Vec::new();
-        (&file).take(HEAD_BYTES).read_to_end(&mut head)?;
+        source.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
         Ok(Self {
             head: Cursor::new(head),
-            rest: BufReader::new(file),
-            remaining,
+            rest: BufReader::new(Box::new(source)),
+            window: None,
+            position: 0,
         })
     }
 
@@ -59,18 +74,30 @@ impl Input {
 
     /// Bytes left to read. Only a regular file knows.
     pub fn remaining(&self) -> Option<u64> {
-        self.remaining
+        Some(self.window.as_ref()?.len() - self.position)
     }
 
-    /// A seekable file, positioned at the next unread byte. A pipe is copied first.
-    pub fn into_file(self) -> Result<File> {
-        let Some(remaining) = self.remaining else {
-            return spool(self);
-        };
-        let mut file = self.rest.into_inner();
-        let end = file.metadata()?.len();
-        file.seek(io::SeekFrom::Start(end.saturating_sub(remaining)))?;
-        Ok(file)
+    /// What is left of a regular file, to be read apart from this.
+    pub(super) fn window(&self) -> Option<Window> {
+        self.window.as_ref()?.tail(self.position).ok()
+    }
+
+    /// What is left, to seek in. A pipe is copied first.
+    pub(super) fn into_window(self) -> Result<Window> {
+        self.window().map_or_else(|| Window::spool(self), Ok)
+    }
+
+    /// Raw samples begin like this once in 10¹¹ files.
+    pub(super) fn is_gzip(&self) -> bool {
+        // The signature, the method, the flags, the time, the level and the system.
+        matches!(
+            self.head(),
+            [0x1f, 0x8b, 8, 0..32, _, _, _, _, 0 | 2 | 4, 0..=19 | 255]
+        )
+    }
+
+    pub(super) fn gunzip(self) -> Result<Self> {
+        Self::of_stream(Gunzip(MultiGzDecoder::new(self)))
     }
 }
 
@@ -80,8 +107,19 @@ impl Read for Input {
             0 => self.rest.read(buffer)?,
             count => count,
         };
-        self.remaining = self.remaining.map(|left| left.saturating_sub(count as u64));
+        self.position += count as u64;
         Ok(count)
+    }
+}
+
+struct Gunzip(MultiGzDecoder<Input>);
+
+impl Read for Gunzip {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| {
+            let cause = format!("the gzip stream is damaged or cut short: {error}");
+            io::Error::new(error.kind(), cause)
+        })
     }
 }
 
@@ -99,19 +137,6 @@ pub fn duplicate(stream: impl std::os::fd::AsFd) -> io::Result<File> {
 #[cfg(windows)]
 pub fn duplicate(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
-}
-
-/// Copies `source` to an unnamed temporary file, and rewinds that.
-pub fn spool(source: impl Read) -> Result<File> {
-    let mut file = tempfile::tempfile().context("cannot create a temporary file")?;
-    let copied = io::copy(&mut source.take(SPOOL_LIMIT + 1), &mut file)
-        .context("cannot copy the data to a temporary file")?;
-    ensure!(
-        copied <= SPOOL_LIMIT,
-        "this format needs seeking, and a pipe of it is limited to 4 GiB: give it as a file"
-    );
-    file.rewind()?;
-    Ok(file)
 }
 
 /// Reads until `buffer` is full or the source ends, and returns the count.

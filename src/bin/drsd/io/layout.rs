@@ -1,119 +1,12 @@
-//! How frames lie in an array, and what to say when they do not fit.
+//! The order in which an array's values were sent, judged from its shape.
 
-use anyhow::{Context, Result, bail, ensure};
-use drsd::Code;
+use anyhow::{Result, bail, ensure};
 
-use super::Element;
+use super::array::Array;
+use super::{Framing, ReadOptions};
 
-/// The square that one frame of a file fills.
-#[derive(Clone, Copy, Debug)]
-pub enum Square {
-    /// k × k message bits.
-    Message(usize),
-    /// n × n coded bits or samples.
-    Codeword(usize),
-}
-
-impl Square {
-    pub fn side(self) -> usize {
-        let (Self::Message(side) | Self::Codeword(side)) = self;
-        side
-    }
-
-    pub fn values(self) -> usize {
-        self.side() * self.side()
-    }
-
-    /// A sentence naming the codes whose side passes `fits`, or nothing if none does.
-    pub(super) fn suggest(self, fits: impl Fn(u64) -> bool) -> String {
-        const SHOWN: usize = 6;
-        let side_of = |code: &Code| match self {
-            Self::Message(_) => code.k(),
-            Self::Codeword(_) => code.n(),
-        };
-        let mut codes: Vec<Code> = Code::all()
-            .filter(|code| fits(side_of(code) as u64))
-            .collect();
-        // A large frame is the least likely to fit by chance, and t = 2 is the usual choice.
-        codes.sort_by_key(|code| (std::cmp::Reverse(side_of(code)), code.t().abs_diff(2)));
-        let names: Vec<String> = codes
-            .iter()
-            .take(SHOWN)
-            .map(|code| format!("{},{}", code.n(), code.k()))
-            .collect();
-        match names.as_slice() {
-            [] => String::new(),
-            [only] => format!(". It would fit --code {only}"),
-            [first, others @ ..] => {
-                format!(". It would fit --code {first} (or {})", others.join(" or "))
-            }
-        }
-    }
-}
-
-/// What the length of a headerless stream is counted in.
-#[derive(Clone, Copy)]
-pub enum Unit {
-    /// Bytes, this many to a value.
-    Bytes(usize),
-    /// Bytes of eight bits, each frame padded to a whole byte.
-    PackedBytes,
-    /// Numbers in a text.
-    Values,
-}
-
-impl Unit {
-    pub fn per_frame(self, side: u64) -> u64 {
-        match self {
-            Self::Bytes(size) => side * side * size as u64,
-            Self::PackedBytes => (side * side).div_ceil(8),
-            Self::Values => side * side,
-        }
-    }
-
-    /// The number of frames in a stream of this `length`, which must be whole and not zero.
-    pub fn count_frames(self, length: u64, square: Square) -> Result<u64> {
-        let side = square.side() as u64;
-        let per_frame = self.per_frame(side);
-        let (unit, content) = match self {
-            Self::Bytes(size) => ("bytes", format!("{size}-byte values")),
-            Self::PackedBytes => ("bytes", "packed bits".into()),
-            Self::Values => ("values", "values".into()),
-        };
-        let frame = format!("a frame of {side}×{side} {content} takes {per_frame} {unit}");
-        ensure!(length > 0, "it is empty (0 {unit}), and {frame}");
-        ensure!(
-            length.is_multiple_of(per_frame),
-            "{length} {unit} is not a whole number of frames: {frame}, which makes {} frames \
-             and {} {unit} over{}",
-            length / per_frame,
-            length % per_frame,
-            square.suggest(|side| length.is_multiple_of(self.per_frame(side)))
-        );
-        Ok(length / per_frame)
-    }
-}
-
-/// What a `.npy` or `.mat` header says of its array.
-#[derive(Clone, Debug)]
-pub struct Array {
-    pub element: Element,
-    pub big_endian: bool,
-    pub column_major: bool,
-    pub shape: Vec<u64>,
-}
-
-impl Array {
-    /// The size of the values in bytes.
-    pub fn bytes(&self) -> Result<u64> {
-        self.shape
-            .iter()
-            .try_fold(self.element.size() as u64, |bytes, &length| {
-                bytes.checked_mul(length)
-            })
-            .with_context(|| format!("the header claims an impossible shape, {:?}", self.shape))
-    }
-}
+/// More than NumPy or HDF5 allow.
+pub const MAX_AXES: usize = 64;
 
 /// The end of a shape at which a format's users count frames. It settles shapes like n×n×n.
 #[derive(Clone, Copy, PartialEq)]
@@ -122,83 +15,104 @@ pub enum FrameAxis {
     Last,
 }
 
-/// Storage order: `pieces` times over, one piece of every frame in turn.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Layout {
-    pub frames: u64,
-    pub pieces: usize,
-    /// A frame's pieces, joined, run column by column.
-    pub transposed: bool,
+    /// The axes longer than 1, from the slowest to the fastest in time.
+    pub order: Vec<usize>,
+    /// The fastest axis is I and Q.
+    pub pairs: bool,
 }
 
 impl Layout {
-    pub fn of(array: &Array, square: Square, usual: FrameAxis) -> Result<Self> {
-        let (shape, side) = (&array.shape, square.side());
-        let frame = format!("frames of {side}×{side} = {} values", square.values());
+    pub fn of(
+        array: &Array,
+        framing: Framing,
+        options: ReadOptions,
+        usual: FrameAxis,
+    ) -> Result<Self> {
+        let shape = &array.shape;
+        let frames = format!("{}s of {} values", framing.noun(), framing.size());
+        ensure!(
+            shape.len() <= MAX_AXES,
+            "the header claims {} axes",
+            shape.len()
+        );
         ensure!(
             array.bytes()? > 0,
-            "the array of shape {shape:?} is empty, and holds no {frame}"
+            "the array of shape {shape:?} is empty, and holds no {frames}"
         );
-        let fit = |side| Self::fit(array, side, usual);
-        match fit(side as u64) {
-            Some(layout) => Ok(layout),
-            None => bail!(
-                "the array of shape {shape:?} is not a whole number of {frame}{}",
-                square.suggest(|side| fit(side).is_some())
-            ),
-        }
-    }
-
-    fn fit(array: &Array, side: u64, usual: FrameAxis) -> Option<Self> {
-        let area = side * side;
-        let total: u64 = array.shape.iter().product();
-        if !total.is_multiple_of(area) {
-            return None;
-        }
-        let frames = total / area;
-        let column_major = array.column_major;
-        let layout = |pieces: u64, transposed| Self {
-            frames,
-            pieces: if frames == 1 { 1 } else { pieces as usize },
-            transposed,
-        };
-        let axes: Vec<u64> = array
-            .shape
-            .iter()
-            .copied()
-            .filter(|&length| length != 1)
-            .collect();
-        if axes.len() <= 1 {
-            return Some(layout(1, false));
-        }
-
-        // Frames are contiguous where their axis varies slowest.
-        let pieces = |axis| {
-            if (axis == FrameAxis::Last) == column_major {
-                1
-            } else {
-                area
-            }
-        };
-        let first = match axes[..] {
-            [_, rows, columns] if rows == side && columns == side => {
-                Some(layout(pieces(FrameAxis::First), column_major))
-            }
-            [_, length] if length == area => Some(layout(pieces(FrameAxis::First), false)),
+        let mut axes: Vec<usize> = (0..shape.len()).filter(|&axis| shape[axis] > 1).collect();
+        let pair_place = match axes[..] {
+            [_, .., last] if shape[last] == 2 => Some(axes.len() - 1),
+            [first, _] if shape[first] == 2 => Some(0),
             _ => None,
-        };
-        let last = match axes[..] {
-            [rows, columns, _] if rows == side && columns == side => {
-                Some(layout(pieces(FrameAxis::Last), column_major))
-            }
-            [length, _] if length == area => Some(layout(pieces(FrameAxis::Last), false)),
-            _ => None,
-        };
-        let stacked = matches!(axes[..], [_, columns] if columns == side)
-            .then(|| layout(if column_major { side } else { 1 }, column_major));
-        match usual {
-            FrameAxis::First => first.or(stacked).or(last),
-            FrameAxis::Last => last.or(first).or(stacked),
         }
+        .filter(|_| !array.complex);
+        let pair_axis = pair_place
+            .filter(|_| options.pairs)
+            .map(|place| axes.remove(place));
+
+        let lengths: Vec<u64> = axes.iter().map(|&axis| shape[axis]).collect();
+        let any_shape = options.symbols || array.complex || pair_axis.is_some();
+        let inner = frame_axes(&lengths, framing, usual).or_else(|| {
+            longest(&lengths)
+                .filter(|inner| any_shape || lengths[inner.start].is_multiple_of(framing.values()))
+        });
+        let Some(inner) = inner else {
+            bail!(
+                "the array of shape {shape:?} is not a whole number of {frames}, and not flat{}{}",
+                framing.suggest(|other| frame_axes(&lengths, other, usual).is_some()),
+                if pair_place.is_some() {
+                    ". If the axis of 2 is I and Q, give --modulation"
+                } else {
+                    ""
+                }
+            );
+        };
+
+        let mut order = [&axes[..inner.start], &axes[inner.end..]].concat();
+        // MATLAB's y(:, :, f) counts on through the trailing axes, the first of them fastest.
+        if usual == FrameAxis::Last && inner.start == 0 {
+            order.reverse();
+        }
+        order.extend(&axes[inner]);
+        order.extend(pair_axis);
+        Ok(Self {
+            order,
+            pairs: pair_axis.is_some(),
+        })
     }
+}
+
+type Axes = std::ops::Range<usize>;
+
+/// The one or two axes that run along a frame, if the shape tells. All others count frames.
+fn frame_axes(lengths: &[u64], framing: Framing, usual: FrameAxis) -> Option<Axes> {
+    let count = lengths.len();
+    if count <= 1 {
+        return Some(0..count);
+    }
+    let is_side = |length| Some(length) == framing.side();
+    let whole = |axis: usize| (lengths[axis] == framing.values()).then_some(axis..axis + 1);
+    let square = |axis: usize| {
+        (is_side(lengths[axis]) && is_side(lengths[axis + 1])).then_some(axis..axis + 2)
+    };
+    let at_start = square(0).or(whole(0));
+    let at_end = square(count - 2).or(whole(count - 1));
+    // Only a plain matrix of rows may end within a frame.
+    let rows = lengths[count - 2];
+    let stacked = (is_side(lengths[count - 1])
+        && (count == 2 || rows.is_multiple_of(lengths[count - 1])))
+    .then_some(count - 2..count);
+    let between = (1..count - 1).find_map(|axis| square(axis).or(whole(axis)));
+    match usual {
+        FrameAxis::First => at_end.or(stacked).or(at_start),
+        FrameAxis::Last => at_start.or(at_end).or(stacked),
+    }
+    .or(between)
+}
+
+fn longest(lengths: &[u64]) -> Option<Axes> {
+    let axis = (0..lengths.len()).max_by_key(|&axis| lengths[axis])?;
+    Some(axis..axis + 1)
 }

@@ -1,48 +1,52 @@
-//! The header of NumPy's `.npy` format, versions 1 to 3. The values follow it unadorned.
+//! NumPy's `.npy` format, versions 1 to 3: a header, and then the values unadorned.
 //!
 //! `npyz` allocates whatever length a header claims and multiplies its shape unchecked.
 //! Guarding against both takes as much as reading the three fields here.
 
 use std::io::Read;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::Element;
+use super::array::{Array, Field, Readable, split_records};
+use super::blocks::exactly;
 use super::input::read_up_to;
-use super::layout::Array;
+use super::layout::{FrameAxis, Layout, MAX_AXES};
+use super::reorder::Reordering;
+use super::source::Source;
+use super::variables::{Variable, choose};
+use super::window::Window;
+use super::{Element, Framing, Input, ReadOptions};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
 
 const MAX_HEADER_BYTES: usize = 1 << 16;
+const MAX_RECORD_BYTES: usize = 1 << 16;
 
 /// Written headers have one length, so that the frame count can be filled in afterwards.
 const WRITTEN_HEADER_BYTES: usize = 128;
 
-const TYPE_CODES: [(&str, Element); 12] = [
-    ("f2", Element::F16),
-    ("f4", Element::F32),
-    ("f8", Element::F64),
-    ("i1", Element::I8),
-    ("i2", Element::I16),
-    ("i4", Element::I32),
-    ("i8", Element::I64),
-    ("u1", Element::U8),
-    ("u2", Element::U16),
-    ("u4", Element::U32),
-    ("u8", Element::U64),
-    ("b1", Element::U8),
-];
-
 /// The bytes that precede a little-endian, C-order array.
 pub fn header(element: Element, shape: &[u64]) -> Vec<u8> {
-    let (code, _) = TYPE_CODES
-        .iter()
-        .find(|(_, known)| *known == element)
-        .expect("every element has a type code");
-    let order = if element.size() == 1 { '|' } else { '<' };
+    let kind = ['f', 'i', 'u']
+        .into_iter()
+        .find(|&kind| Element::of_kind(kind, element.size()) == Some(element))
+        .expect("every element has a kind");
+    header_of(kind, element.size(), shape)
+}
+
+/// The same for `count` complex numbers, whose parts have the type `element`.
+pub fn complex_header(element: Element, count: u64) -> Vec<u8> {
+    match element {
+        Element::F32 | Element::F64 => header_of('c', 2 * element.size(), &[count]),
+        _ => header(element, &[count, 2]),
+    }
+}
+
+fn header_of(kind: char, size: usize, shape: &[u64]) -> Vec<u8> {
+    let order = if size == 1 { '|' } else { '<' };
     let shape: String = shape.iter().map(|length| format!("{length}, ")).collect();
     let fields =
-        format!("{{'descr': '{order}{code}', 'fortran_order': False, 'shape': ({shape}), }}");
+        format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
     let prefix = MAGIC.len() + 4;
     let length = (prefix + fields.len() + 1).next_multiple_of(WRITTEN_HEADER_BYTES) - prefix;
     let text = format!("{fields:width$}\n", width = length - 1);
@@ -55,14 +59,65 @@ pub fn header(element: Element, shape: &[u64]) -> Vec<u8> {
     .concat()
 }
 
-/// Reads the header, and leaves `source` at the first value.
+pub(super) fn open(mut input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
+    let fields = read_fields(&mut input)?;
+    let (length, window) = (input.remaining(), input.window());
+    if let [(name, array)] = &fields[..]
+        && name.is_empty()
+    {
+        ensure!(
+            options.variable.is_none(),
+            "--variable picks from a file of several arrays, and this .npy file holds one"
+        );
+        let array = array.clone().map_err(|why| anyhow!("the array {why}"))?;
+        return values(input, length, window, &array, framing, options);
+    }
+    let variable = |(name, array)| Variable::new(name, array, 0, ());
+    let variables: Vec<_> = fields.into_iter().map(variable).collect();
+    let (chosen, array) = choose(&variables, options.variable, framing)?;
+    Ok(values(input, length, window, array, framing, options)?.named(&chosen.name, array))
+}
+
+/// The values that follow a header: `length` bytes, and also in `window`, as far as known.
+pub(super) fn values(
+    source: impl Read + Send + 'static,
+    length: Option<u64>,
+    window: Option<Window>,
+    array: &Array,
+    framing: Framing,
+    options: ReadOptions,
+) -> Result<Source> {
+    let claimed = array.bytes()?;
+    let present = length.unwrap_or(claimed);
+    ensure!(
+        claimed == present,
+        "the header claims {claimed} bytes of values (shape {:?}), but {present} follow it: {}",
+        array.shape,
+        if present < claimed {
+            "the file is cut short or damaged"
+        } else {
+            "the file is damaged, or several arrays were saved to it"
+        }
+    );
+    let layout = Layout::of(array, framing, options, FrameAxis::First)?;
+    let items = Reordering::new(array, &layout).apply(exactly(source, claimed), window)?;
+    Ok(Source::of_array(items, array, &layout))
+}
+
+/// Reads the header of a plain, real array, and leaves `source` at the first value.
 pub fn read_header(source: &mut impl Read) -> Result<Array> {
+    match &read_fields(source)?[..] {
+        [(_, Err(why))] => bail!("the array {why}"),
+        [(_, Ok(array))] if array.complex => bail!("the array holds complex values"),
+        [(_, Ok(array))] if array.record.is_none() => Ok(array.clone()),
+        _ => bail!("the array has named fields"),
+    }
+}
+
+/// The array's fields by name. A plain array is one field without a name.
+pub(super) fn read_fields(source: &mut impl Read) -> Result<Vec<(String, Readable)>> {
     let mut start = [0; 8];
     let count = read_up_to(source, &mut start)?;
-    ensure!(
-        !start.starts_with(b"PK"),
-        "this is a .npz archive: save the one array with numpy.save"
-    );
     ensure!(
         count == start.len() && start.starts_with(MAGIC),
         "this is not a .npy file: it lacks the NumPy signature"
@@ -85,12 +140,12 @@ pub fn read_header(source: &mut impl Read) -> Result<Array> {
     source
         .read_exact(&mut text)
         .context("the .npy header is cut short")?;
-    parse_fields(&String::from_utf8_lossy(&text))
+    parse_header(&String::from_utf8_lossy(&text))
 }
 
-fn parse_fields(text: &str) -> Result<Array> {
+fn parse_header(text: &str) -> Result<Vec<(String, Readable)>> {
     let damaged = |key: &str| format!("the .npy header is damaged: no valid '{key}' in it");
-    let text: String = text.replace('"', "'").split_whitespace().collect();
+    let text = without_padding(text);
     let after = |key: &str| {
         let (_, value) = text
             .split_once(&format!("'{key}':"))
@@ -99,13 +154,6 @@ fn parse_fields(text: &str) -> Result<Array> {
     };
 
     let descr = after("descr")?;
-    ensure!(
-        !descr.starts_with('['),
-        "the array has named fields: save the one that holds the samples"
-    );
-    let descr = between(descr, '\'', '\'').with_context(|| damaged("descr"))?;
-    let code = descr.trim_start_matches(['<', '>', '|', '=']);
-
     let column_major = match after("fortran_order")? {
         value if value.starts_with("True") => true,
         value if value.starts_with("False") => false,
@@ -119,22 +167,72 @@ fn parse_fields(text: &str) -> Result<Array> {
                 .map(|length| length.trim_end_matches('L').parse().ok())
                 .collect()
         })
+        .filter(|shape: &Vec<u64>| shape.len() <= MAX_AXES)
         .with_context(|| damaged("shape"))?;
 
-    ensure!(
-        !code.starts_with('c'),
-        "the array of shape {shape:?} holds complex samples ({descr:?}), but each bit needs \
-         one real value: save the real part, or the demapper's LLRs"
-    );
-    let Some(&(_, element)) = TYPE_CODES.iter().find(|(known, _)| *known == code) else {
-        bail!("the array's type {descr:?} is not read: save it as float32 or as integers");
+    let array = |descr: &str| {
+        let (element, complex) = numeric_type(descr).ok_or_else(|| {
+            format!("has the type {descr:?}, which is not read: save it as float32 or as integers")
+        })?;
+        Ok(Array {
+            complex,
+            big_endian: descr.starts_with('>'),
+            column_major,
+            ..Array::plain(element, shape.clone())
+        })
     };
-    Ok(Array {
-        element,
-        big_endian: descr.starts_with('>'),
-        column_major,
-        shape,
-    })
+    let Some(list) = descr.strip_prefix("[('") else {
+        let descr = between(descr, '\'', '\'').with_context(|| damaged("descr"))?;
+        return Ok(vec![(String::new(), array(descr))]);
+    };
+    let records = list.split_once("')]").and_then(|(list, _)| {
+        let (mut fields, mut offset) = (Vec::new(), 0);
+        for field in list.split("'),('") {
+            let (name, descr) = field.split_once("','").filter(|_| !field.contains("',["))?;
+            let (kind, size) = kind_and_size(descr)?;
+            // Padding is a field without a name.
+            if !name.is_empty() {
+                let (name, array) = (name.into(), array(descr));
+                fields.push(Field {
+                    name,
+                    offset,
+                    array,
+                });
+            }
+            offset += usize::from(size) * if kind == 'U' { 4 } else { 1 };
+        }
+        (offset <= MAX_RECORD_BYTES).then(|| split_records(fields, offset))
+    });
+    let nested = "has nested, object or very long fields: save the one that holds the samples";
+    Ok(records.unwrap_or_else(|| vec![(String::new(), Err(nested.into()))]))
+}
+
+/// Drops white space outside strings, and gives all strings single quotes.
+fn without_padding(text: &str) -> String {
+    let text = text.replace('"', "'");
+    let mut quoted = false;
+    let is_kept = |&character: &char| {
+        quoted ^= character == '\'';
+        quoted || !character.is_whitespace()
+    };
+    text.chars().filter(is_kept).collect()
+}
+
+/// Splits a type such as `<f4`, or the time `<M8[ns]`.
+fn kind_and_size(descr: &str) -> Option<(char, u16)> {
+    let mut code = descr.trim_start_matches(['<', '>', '|', '=']).chars();
+    let kind = code.next()?;
+    Some((kind, code.as_str().split('[').next()?.parse().ok()?))
+}
+
+/// The element, and whether two of them make a complex number.
+fn numeric_type(descr: &str) -> Option<(Element, bool)> {
+    match kind_and_size(descr)? {
+        ('b', 1) => Some((Element::U8, false)),
+        ('c', 8) => Some((Element::F32, true)),
+        ('c', 16) => Some((Element::F64, true)),
+        (kind, size) => Some((Element::of_kind(kind, size.into())?, false)),
+    }
 }
 
 fn between(text: &str, open: char, close: char) -> Option<&str> {

@@ -1,4 +1,4 @@
-//! Writes square frames in any format.
+//! Writes square frames, or a flat run of values, in any format.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
@@ -6,20 +6,36 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
+use super::array::Array;
+use super::format::is_named_gzip;
 use super::{Element, Format, Output, mat, npy};
+
+const SPOOL_FAILED: &str = "cannot write a temporary file";
+
+#[derive(Clone, Copy, PartialEq)]
+enum Content {
+    /// Frames of this side.
+    Squares(usize),
+    Real,
+    /// I and Q in turn.
+    Complex,
+}
 
 pub struct FrameWriter {
     output: Output,
     /// Holds the values back where a pipe needs a header whose count is not yet known.
     spool: Option<BufWriter<File>>,
+    /// A MAT-file has all imaginary parts after the real ones.
+    imaginary: Option<BufWriter<File>>,
     format: Format,
     element: Element,
-    side: usize,
+    content: Content,
     variable: &'static str,
+    /// Counts of values.
     promised: Option<u64>,
     written: u64,
     bytes: Vec<u8>,
-    transposed: Vec<u8>,
+    rearranged: Vec<u8>,
 }
 
 impl FrameWriter {
@@ -33,27 +49,72 @@ impl FrameWriter {
         variable: &'static str,
         frames: Option<u64>,
     ) -> Result<Self> {
+        let values = frames.map(|frames| frames.saturating_mul((side * side) as u64));
+        let content = Content::Squares(side);
+        Self::new(path, format, element, content, variable, values)
+    }
+
+    /// The same for an array of one axis. `values` counts two to a complex number.
+    pub fn create_flat(
+        path: &Path,
+        format: Format,
+        element: Element,
+        complex: bool,
+        variable: &'static str,
+        values: Option<u64>,
+    ) -> Result<Self> {
+        let content = if complex {
+            Content::Complex
+        } else {
+            Content::Real
+        };
+        Self::new(path, format, element, content, variable, values)
+    }
+
+    fn new(
+        path: &Path,
+        format: Format,
+        element: Element,
+        content: Content,
+        variable: &'static str,
+        values: Option<u64>,
+    ) -> Result<Self> {
+        let (name, complex) = (path.display(), content == Content::Complex);
+        ensure!(
+            !is_named_gzip(path),
+            "{name}: gzip is only read: write to `-`, and pipe that through gzip"
+        );
+        ensure!(
+            format.is_writable(),
+            "{name}: the {} format is only read: write .npy, .mat, text or a raw format",
+            format.name()
+        );
+        ensure!(
+            complex || !format.is_complex(),
+            "{name}: the {} format holds I/Q pairs, and these values are real",
+            format.name()
+        );
         let mut writer = Self {
             output: Output::create(path)?,
             spool: None,
+            imaginary: (complex && format == Format::Mat).then(spool).transpose()?,
             format,
             element: format.raw_element().unwrap_or(element),
-            side,
+            content,
             variable,
-            promised: frames,
+            promised: values,
             written: 0,
             bytes: Vec::new(),
-            transposed: Vec::new(),
+            rearranged: Vec::new(),
         };
-        let header = writer.header(frames.unwrap_or(0))?;
+        let header = writer.header(values.unwrap_or(0))?;
         if writer.output.can_rewrite() {
             // Blanks, so that what a killed run leaves behind does not open as an array.
             writer.output.write_all(&vec![0; header.len()])?;
-        } else if frames.is_some() || header.is_empty() {
+        } else if values.is_some() || header.is_empty() {
             writer.output.write_all(&header)?;
         } else {
-            let file = tempfile::tempfile().context("cannot create a temporary file")?;
-            writer.spool = Some(BufWriter::new(file));
+            writer.spool = Some(spool()?);
         }
         Ok(writer)
     }
@@ -62,16 +123,18 @@ impl FrameWriter {
         self.format
     }
 
-    /// Writes one row-major frame.
+    /// Writes one row-major frame, or any number of values of a flat array.
     pub fn write(&mut self, values: impl Iterator<Item = f32>) -> Result<()> {
         let mut bytes = std::mem::take(&mut self.bytes);
         bytes.clear();
         match self.format {
             Format::Csv => self.print(values, b',', &mut bytes)?,
             Format::Txt => self.print(values, b' ', &mut bytes)?,
-            _ => self.element.append(values, &mut bytes),
+            _ => {
+                self.element.append(values, &mut bytes);
+                self.write_stored(&bytes)?;
+            }
         }
-        self.write_stored(&bytes)?;
         self.bytes = bytes;
         Ok(())
     }
@@ -86,73 +149,119 @@ impl FrameWriter {
         }
     }
 
-    /// Writes one row-major frame that already has the stored type.
-    pub(super) fn write_stored(&mut self, frame: &[u8]) -> Result<()> {
-        let mut frame = frame;
-        self.written += 1;
+    /// Writes values that already have the stored type.
+    pub(super) fn write_stored(&mut self, stored: &[u8]) -> Result<()> {
+        let mut values = stored;
+        let (size, first) = (self.element.size(), self.written);
+        self.written += (values.len() / size) as u64;
         if self.format == Format::Mat {
             self.header(self.written)?;
-            self.transposed.resize(frame.len(), 0);
-            self.element
-                .transpose(self.side, frame, &mut self.transposed);
-            frame = &self.transposed;
+            if let Content::Squares(side) = self.content {
+                self.rearranged.resize(values.len(), 0);
+                self.element.transpose(side, values, &mut self.rearranged);
+                values = &self.rearranged;
+            } else if let Some(imaginary) = &mut self.imaginary {
+                self.rearranged.clear();
+                for (index, value) in (first..).zip(values.chunks_exact(size)) {
+                    match index % 2 {
+                        0 => self.rearranged.extend_from_slice(value),
+                        _ => imaginary.write_all(value).context(SPOOL_FAILED)?,
+                    }
+                }
+                values = &self.rearranged;
+            }
         }
         match &mut self.spool {
-            Some(spool) => spool
-                .write_all(frame)
-                .context("cannot write a temporary file"),
-            None => Ok(self.output.write_all(frame)?),
+            Some(spool) => spool.write_all(values).context(SPOOL_FAILED),
+            None => Ok(self.output.write_all(values)?),
         }
     }
 
     /// Completes the format. The output still has to be committed.
     pub fn finish(mut self) -> Result<Output> {
+        let complex = self.content == Content::Complex;
+        ensure!(
+            !complex || self.written.is_multiple_of(2),
+            "the last symbol lacks its Q"
+        );
         let header = self.header(self.written)?;
         if let Some(spool) = self.spool.take() {
-            let mut file = spool
-                .into_inner()
-                .context("cannot write a temporary file")?;
-            file.rewind()?;
             self.output.write_all(&header)?;
-            io::copy(&mut file, &mut self.output)?;
+            copy_back(spool, &mut self.output)?;
         }
         if self.format == Format::Mat {
-            let bytes = self.written * self.transposed.len() as u64;
-            self.output
-                .write_all(&[0; 8][..(bytes.next_multiple_of(8) - bytes) as usize])?;
+            let bytes = (self.written >> u8::from(complex)) * self.element.size() as u64;
+            let padding = &[0; 8][..(bytes.next_multiple_of(8) - bytes) as usize];
+            self.output.write_all(padding)?;
+            if let Some(imaginary) = self.imaginary.take() {
+                self.output.write_all(&header[header.len() - 8..])?;
+                copy_back(imaginary, &mut self.output)?;
+                self.output.write_all(padding)?;
+            }
         }
         if self.output.can_rewrite() {
             self.output.rewrite_start(&header)?;
         } else if let Some(promised) = self.promised {
             ensure!(
                 header.is_empty() || promised == self.written,
-                "the input changed while it was read: {promised} frames became {}",
+                "the input changed while it was read: {promised} values to write became {}",
                 self.written
             );
         }
         Ok(self.output)
     }
 
-    fn header(&self, frames: u64) -> Result<Vec<u8>> {
-        let side = self.side as u64;
+    fn header(&self, values: u64) -> Result<Vec<u8>> {
+        let (element, complex) = (self.element, self.content == Content::Complex);
+        let count = values >> u8::from(complex);
+        let (npy_shape, mat_shape) = match self.content {
+            Content::Squares(side) => {
+                let (side, frames) = (side as u64, values / (side * side) as u64);
+                (vec![frames, side, side], vec![side, side, frames])
+            }
+            Content::Real | Content::Complex => (vec![count], vec![count, 1]),
+        };
         match self.format {
-            Format::Npy => Ok(npy::header(self.element, &[frames, side, side])),
-            Format::Mat => mat::header(self.variable, self.element, self.side, frames),
+            Format::Npy if complex => Ok(npy::complex_header(element, count)),
+            Format::Npy => Ok(npy::header(element, &npy_shape)),
+            Format::Mat => {
+                let array = Array::plain(element, mat_shape);
+                mat::header(self.variable, &Array { complex, ..array })
+            }
             _ => Ok(Vec::new()),
         }
     }
 
+    /// A line holds a frame's row, one real value, or I and Q.
     fn print(
-        &self,
+        &mut self,
         values: impl Iterator<Item = f32>,
         separator: u8,
         text: &mut Vec<u8>,
-    ) -> io::Result<()> {
-        for (index, value) in values.enumerate() {
+    ) -> Result<()> {
+        let width = match self.content {
+            Content::Squares(side) => side as u64,
+            Content::Real => 1,
+            Content::Complex => 2,
+        };
+        for value in values {
             write!(text, "{value}")?;
-            let ends_row = (index + 1).is_multiple_of(self.side);
+            self.written += 1;
+            let ends_row = self.written.is_multiple_of(width);
             text.push(if ends_row { b'\n' } else { separator });
         }
-        Ok(())
+        Ok(self.output.write_all(text)?)
     }
+}
+
+fn spool() -> Result<BufWriter<File>> {
+    let file = tempfile::tempfile().context("cannot create a temporary file")?;
+    Ok(BufWriter::new(file))
+}
+
+fn copy_back(spool: BufWriter<File>, output: &mut Output) -> Result<()> {
+    let mut file = spool.into_inner().context(SPOOL_FAILED)?;
+    file.rewind()?;
+    io::copy(&mut file, output)?;
+    Ok(())
 }

@@ -82,9 +82,9 @@ impl Capture {
     fn open(args: &Args, code: &Code) -> Result<Self> {
         let options = ReadOptions {
             format: args.format,
-            fallback: None,
             variable: args.variable.as_deref(),
             transpose: args.transpose,
+            ..ReadOptions::default()
         };
         Ok(if args.hard {
             Self::Hard(BitReader::open(

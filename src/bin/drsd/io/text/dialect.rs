@@ -12,8 +12,9 @@ pub struct Dialect {
 }
 
 impl Dialect {
-    /// Judges from `text`, which begins at the first line of numbers.
-    pub fn detect(text: &[u8]) -> Result<Self> {
+    /// Judges from `text`, which begins at a line of numbers. A heading may have told the
+    /// separator.
+    pub fn detect(text: &[u8], known_separator: Option<u8>) -> Result<Self> {
         let lines = text
             .split(|&byte| is_line_end(byte))
             .map(<[u8]>::trim_ascii);
@@ -37,7 +38,9 @@ impl Dialect {
                 })
             })
         };
-        let separator = if text.contains(';') {
+        let separator = if let Some(separator) = known_separator {
+            separator
+        } else if text.contains(';') {
             b';'
         } else if text.contains('|') {
             b'|'
@@ -86,9 +89,12 @@ impl Dialect {
         if self.decimal_comma && cell.contains('.') {
             return None;
         }
-        // R's missing value.
-        if cell == "NA" {
-            return Some(f64::NAN);
+        match cell {
+            // R's missing value.
+            "NA" => return Some(f64::NAN),
+            "False" | "FALSE" | "false" => return Some(0.0),
+            "True" | "TRUE" | "true" => return Some(1.0),
+            _ => {}
         }
         cell.parse().ok().or_else(|| {
             let respelled: String = cell
@@ -103,6 +109,21 @@ impl Dialect {
                 .collect();
             respelled.replace('∞', "inf").parse().ok()
         })
+    }
+
+    /// The parts of `1+2i`, `2j` or NumPy's `(1+2j)`.
+    pub fn parse_complex(self, cell: &str) -> Option<[f64; 2]> {
+        let parts = cell.trim_matches(['(', ')']).strip_suffix(['i', 'j'])?;
+        let parts = parts.replace(' ', "").replace('−', "-").replace("+-", "-");
+        let mut signs = parts.rmatch_indices(['+', '-']).map(|(index, _)| index);
+        match signs.find(|&index| index > 0 && !parts[..index].ends_with(['e', 'E'])) {
+            Some(index) => Some([self.parse(&parts[..index])?, self.parse(&parts[index..])?]),
+            None => Some([0.0, self.parse(&parts)?]),
+        }
+    }
+
+    pub fn is_numeric(self, cell: &str) -> bool {
+        self.parse(cell).is_some() || self.parse_complex(cell).is_some()
     }
 }
 
@@ -131,67 +152,50 @@ pub fn is_comment(line: &[u8]) -> bool {
         && !FAILED_CELLS.iter().any(|cell| line.starts_with(cell))
 }
 
-/// What a line before the first numbers is.
-pub enum Opening {
-    /// Blank, or a comment.
-    Nothing,
-    /// A title, or the columns' names. An empty first name heads a column of row labels.
-    Heading {
-        labels_rows: bool,
-    },
-    Numbers,
+/// The length of the cell that `text` begins with.
+pub fn cell_length(text: &[u8], separator: u8) -> usize {
+    let mut quoted = false;
+    let ends_cell = |&byte: &u8| {
+        quoted ^= byte == b'"';
+        let separates = byte == separator || (separator == b' ' && byte == b'\t');
+        is_line_end(byte) || (separates && !quoted)
+    };
+    text.iter().position(ends_cell).unwrap_or(text.len())
 }
 
-/// Classifies a line, or the beginning of a long one, whatever the dialect.
-pub fn classify(line: &[u8]) -> Opening {
-    let text = String::from_utf8_lossy(line);
-    let cells: Vec<&str> = text.split([',', ';', '\t', '|', ' ']).map(trim).collect();
-    let words: Vec<&str> = cells
-        .iter()
-        .copied()
-        .filter(|cell| !cell.is_empty())
-        .collect();
-    if words.is_empty() || is_comment(line.trim_ascii()) {
-        return Opening::Nothing;
-    }
-    let labels_rows = text.trim_start_matches('"').starts_with([',', ';', '\t']);
-
-    // pandas names columns 0, 1, 2 and so on. The last name may be cut off.
-    let counts_from = |first: usize| {
-        let complete = &words[..words.len() - usize::from(words.len() > 3)];
-        complete
-            .iter()
-            .zip(first..)
-            .all(|(word, index)| word.parse() == Ok(index))
-    };
-    let is_numbered = match words.len() {
-        1 | 2 => labels_rows && counts_from(0),
-        _ => counts_from(0) || counts_from(1),
-    };
-
-    // A line that is mostly numbers is data, so that a damaged cell in it gets reported.
-    let plain = Dialect {
-        separator: b' ',
-        decimal_comma: false,
-    };
-    let is_numeric = |word: &str| plain.parse(word).is_some() || is_complex(word);
-    let numbers = words.iter().filter(|word| is_numeric(word)).count();
-    let is_short_title = words.len() < 16 && !is_numeric(words[0]);
-    if is_numbered || is_short_title || 2 * numbers <= words.len() {
-        Opening::Heading { labels_rows }
-    } else {
-        Opening::Numbers
-    }
+/// The length of the blanks before a cell.
+pub fn padding(text: &[u8], separator: u8) -> usize {
+    let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && separator != b'\t');
+    text.iter().take_while(|&&byte| is_padding(byte)).count()
 }
 
-/// Whether a cell looks like `1+2i`, or NumPy's `(1+2j)`.
-pub fn is_complex(cell: &str) -> bool {
-    cell.trim_matches(['(', ')'])
-        .strip_suffix(['i', 'j'])
-        .is_some_and(|parts| {
-            parts.ends_with(|c: char| c.is_ascii_digit())
-                && parts
-                    .chars()
-                    .all(|c| c.is_ascii_digit() || "+-.,eE ".contains(c))
-        })
+/// The trimmed cells of a line, without the empty ones that end it.
+pub fn cells(mut line: &[u8], separator: u8) -> Vec<String> {
+    let mut cells = Vec::new();
+    while !line.is_empty() {
+        line = &line[padding(line, separator)..];
+        let length = cell_length(line, separator);
+        cells.push(trim(&String::from_utf8_lossy(&line[..length])).to_owned());
+        line = line.get(length + 1..).unwrap_or_default();
+    }
+    while cells.last().is_some_and(String::is_empty) {
+        cells.pop();
+    }
+    cells
+}
+
+/// The lines of `text` that are neither blank nor comments.
+pub fn content_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| is_line_end(byte))
+        .filter(|line| !is_blank(line) && !is_comment(line.trim_ascii()))
+}
+
+/// Whether a line has nothing but separators.
+pub fn is_blank(line: &[u8]) -> bool {
+    line.iter().all(|byte| b" \t,;|\x1a".contains(byte))
+}
+
+/// Whether a byte may stand between the digits of `0101 1100`.
+pub fn separates_bits(byte: u8) -> bool {
+    b" \t_,;\"'\x1a".contains(&byte)
 }

@@ -1,206 +1,196 @@
 //! Numbers in text, as spreadsheets, MATLAB, NumPy, pandas and test benches write them.
 
+mod columns;
 mod dialect;
+mod heading;
+mod opening;
+mod row;
 pub mod scanner;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
-use self::dialect::{Dialect, Opening, classify, is_comment, is_complex, trim};
+use self::dialect::{cell_length, is_comment, padding, separates_bits};
+use self::opening::{Cells, Table};
+use self::row::Row;
 use self::scanner::{Scanner, is_line_end};
-use super::layout::Unit;
-use super::{Input, Square};
+use super::blocks::blocks;
+use super::source::Source;
+use super::{Element, Framing, Input, ReadOptions};
 
-const MAX_HEADING_LINES: usize = 100;
 const MAX_CELL_BYTES: usize = 1024;
 const SHOWN_CHARACTERS: usize = 40;
+const BLOCK_VALUES: usize = 4096;
+/// Narrower lines are likely to be a table of several things, such as time and value.
+const MIN_WRAPPED_WIDTH: u64 = 16;
 
-pub struct TextReader {
-    scanner: Scanner,
-    dialect: Dialect,
-    square: Square,
-    labelled_rows: bool,
-    /// The last line that was skipped as a heading, in case it was a damaged value.
-    last_heading: Option<String>,
-    /// Values a line, once the first has ended.
-    width: Option<u64>,
-    total: u64,
-    line: LineState,
+pub fn open(input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
+    let mut scanner = Scanner::new(input);
+    let table = Table::open(&mut scanner, framing, options)?;
+    let complex = table.pairs || table.cells == Cells::Complex;
+    let (heading, remark) = (table.heading.clone(), table.remark.clone());
+    let mut reader = TextReader {
+        scanner,
+        table,
+        framing,
+        symbols: options.symbols || complex,
+        row: Row::default(),
+        width: None,
+        total: 0,
+        fault: None,
+        values: Vec::new(),
+    };
+    let bytes = blocks(move |block| {
+        reader.read_block()?;
+        block.clear();
+        Element::F64.append(reader.values.drain(..), block);
+        Ok(())
+    });
+    Ok(Source {
+        heading,
+        remark,
+        ..Source::new(bytes, Element::F64, complex, None)
+    })
 }
 
-#[derive(Default)]
-struct LineState {
-    cells: u64,
-    values: u64,
-    /// Empty cells may end a line, but no value may follow one.
-    first_empty_cell: Option<u64>,
+struct TextReader {
+    scanner: Scanner,
+    table: Table,
+    framing: Framing,
+    symbols: bool,
+    row: Row,
+    /// Values a line, once the first has ended.
+    width: Option<u64>,
+    /// The values of all lines that have ended.
+    total: u64,
+    /// What is wrong with the width of an earlier line, unless that proves to be the last.
+    fault: Option<Error>,
+    values: Vec<f64>,
 }
 
 impl TextReader {
-    pub fn new(input: Input, square: Square) -> Result<Self> {
-        let mut scanner = Scanner::new(input);
-        let mut labelled_rows = false;
-        let mut heading_lines = 0;
-        let mut last_heading = None;
-        loop {
-            let text = scanner.peek()?;
-            ensure!(
-                !text.contains(&0),
-                "this is not text in UTF-8 or UTF-16: if it is binary, name its format"
-            );
-            let Some(line) = text
-                .split(|&byte| is_line_end(byte))
-                .next()
-                .filter(|_| !text.is_empty())
-            else {
-                break;
-            };
-            match classify(line) {
-                Opening::Numbers => break,
-                Opening::Nothing => {}
-                Opening::Heading { labels_rows } => {
-                    labelled_rows = labels_rows;
-                    heading_lines += 1;
-                    let shown = abridge(&String::from_utf8_lossy(line));
-                    last_heading = Some(format!("line {}, {shown:?}", scanner.line()));
-                    ensure!(
-                        heading_lines <= MAX_HEADING_LINES,
-                        "no row of numbers in the first {MAX_HEADING_LINES} lines of text"
-                    );
-                }
+    fn read_block(&mut self) -> Result<()> {
+        let mut more = true;
+        while more && self.values.len() < BLOCK_VALUES {
+            let (line, count, fault) = (self.scanner.line(), self.values.len(), self.fault.take());
+            let outcome = self.advance();
+            match fault {
+                Some(fault) if outcome.is_err() || self.values.len() > count => return Err(fault),
+                Some(fault) => self.fault = Some(fault),
+                None => {}
             }
-            scanner.next_line()?;
+            more = outcome.with_context(|| format!("line {line}"))?;
         }
-        let first_line = scanner.line();
-        let dialect =
-            Dialect::detect(scanner.peek()?).with_context(|| format!("from line {first_line}"))?;
-        Ok(Self {
-            scanner,
-            dialect,
-            square,
-            labelled_rows,
-            last_heading,
-            width: None,
-            total: 0,
-            line: LineState::default(),
-        })
+        Ok(())
     }
 
-    /// Fills `frame` with little-endian f64 values, or returns `false` at the end.
-    pub fn read(&mut self, frame: &mut [u8]) -> Result<bool> {
-        for slot in frame.as_chunks_mut().0 {
-            let value = self.next_value();
-            let Some(value) = value.with_context(|| format!("line {}", self.scanner.line()))?
-            else {
-                let counted = Unit::Values.count_frames(self.total, self.square);
-                match &self.last_heading {
-                    None => counted?,
-                    Some(heading) => {
-                        counted.with_context(|| format!("below the heading on {heading}"))?
-                    }
-                };
-                return Ok(false);
-            };
-            *slot = value.to_le_bytes();
-            self.total += 1;
+    /// Passes a cell or the end of a line, and returns whether the text goes on.
+    fn advance(&mut self) -> Result<bool> {
+        let separator = self.table.dialect.separator;
+        let blanks = padding(self.scanner.peek()?, separator);
+        self.scanner.advance(blanks);
+        let text = self.scanner.peek()?;
+        let Some(&first) = text.first() else {
+            self.end_line()?;
+            return Ok(false);
+        };
+        if is_line_end(first) || (self.row.is_at_start() && is_comment(text)) {
+            self.end_line()?;
+            self.scanner.next_line()?;
+            return Ok(true);
         }
+        if self.table.cells == Cells::Bits {
+            let digits = text.iter().take_while(|&&byte| !is_line_end(byte));
+            let mut length = 0;
+            for &byte in digits {
+                match byte {
+                    b'0' | b'1' => self.row.push((byte - b'0').into(), &mut self.values),
+                    _ if separates_bits(byte) => {}
+                    _ => bail!(
+                        "{:?} is no bit, in a file of rows like 0101",
+                        abridge(&String::from_utf8_lossy(&text[length..length + 1]))
+                    ),
+                }
+                length += 1;
+            }
+            self.scanner.advance(length);
+            return Ok(true);
+        }
+
+        let length = cell_length(text, separator);
+        ensure!(
+            length <= MAX_CELL_BYTES,
+            "a cell is over {MAX_CELL_BYTES} bytes long"
+        );
+        let is_separated = text.get(length) == Some(&separator);
+        let cell = String::from_utf8_lossy(&text[..length]);
+        (self.row).accept(&cell, is_separated, &self.table, &mut self.values)?;
+        self.scanner.advance(length + usize::from(is_separated));
         Ok(true)
     }
 
-    fn next_value(&mut self) -> Result<Option<f64>> {
-        let separator = self.dialect.separator;
-        loop {
-            let text = self.scanner.peek()?;
-            let is_padding = |byte: u8| byte == b' ' || (byte == b'\t' && separator != b'\t');
-            let padding = text.iter().take_while(|&&byte| is_padding(byte)).count();
-            if padding > 0 {
-                self.scanner.advance(padding);
-                continue;
-            }
-            let Some(&first) = text.first() else {
-                self.end_line()?;
-                return Ok(None);
-            };
-            if is_line_end(first) || (self.line.cells == 0 && is_comment(text)) {
-                self.end_line()?;
-                self.scanner.next_line()?;
-                continue;
-            }
-
-            let mut quoted = false;
-            let ends_cell = |&byte: &u8| {
-                quoted ^= byte == b'"';
-                let separates = byte == separator || (separator == b' ' && byte == b'\t');
-                is_line_end(byte) || (separates && !quoted)
-            };
-            let length = text.iter().position(ends_cell).unwrap_or(text.len());
-            ensure!(
-                length <= MAX_CELL_BYTES,
-                "a cell is over {MAX_CELL_BYTES} bytes long"
-            );
-            let cell = String::from_utf8_lossy(&text[..length]);
-            let value = self
-                .line
-                .accept(trim(&cell), self.dialect, self.labelled_rows)?;
-            let passed = length + usize::from(text.get(length) == Some(&separator));
-            self.scanner.advance(passed);
-            if value.is_some() {
-                return Ok(value);
-            }
-        }
-    }
-
-    /// Any other width is likely to be a table of something else, such as time and value.
     fn end_line(&mut self) -> Result<()> {
-        let values = std::mem::take(&mut self.line).values;
+        let row = std::mem::take(&mut self.row);
+        let values = row.finish(&self.table, self.width, &mut self.values)?;
         if values == 0 {
             return Ok(());
         }
-        let (side, area) = (self.square.side() as u64, self.square.values() as u64);
-        let width = *self.width.get_or_insert(values);
-        ensure!(
-            values == width,
-            "it has {values} values, and the lines before it have {width}"
-        );
-        ensure!(
-            width == 1 || width == side || width.is_multiple_of(area),
-            "it has {width} values, but a line must hold one value, a row of {side}, or whole \
-             frames of {area}{}",
-            self.square
-                .suggest(|side| width == side || width == side * side)
-        );
+        self.total += values;
+        let fault = match self.width.replace(self.width.unwrap_or(values)) {
+            None if self.fits(values) => return Ok(()),
+            None => self.misfit(values),
+            Some(width) if values == width => return Ok(()),
+            Some(width) => {
+                let fault = anyhow!("it has {values} values, and the lines before it have {width}");
+                if values > width || self.table.pairs {
+                    return Err(fault);
+                }
+                let ends_frame = self.total.is_multiple_of(self.framing.values());
+                if ends_frame && self.table.cells == Cells::Bits {
+                    return Ok(());
+                }
+                fault
+            }
+        };
+        self.fault = Some(fault.context(format!("line {}", self.scanner.line())));
         Ok(())
+    }
+
+    /// Whether lines of this width hold nothing but consecutive samples.
+    fn fits(&self, width: u64) -> bool {
+        let is_wrapped = match self.framing {
+            _ if self.symbols => true,
+            Framing::Square(_) => false,
+            Framing::Steps(_) => self.framing.values().is_multiple_of(width),
+        };
+        width == 1
+            || self.table.pairs
+            || self.table.cells == Cells::Bits
+            || (width >= MIN_WRAPPED_WIDTH && is_wrapped)
+            || (width > 2 && Some(width) == self.framing.side())
+            || width.is_multiple_of(self.framing.values())
+    }
+
+    fn misfit(&self, width: u64) -> Error {
+        let (framing, noun) = (self.framing, self.framing.noun());
+        let row = match framing {
+            Framing::Square(square) => format!("a row of {}", square.side()),
+            Framing::Steps(_) => "an equal part of a step".into(),
+        };
+        let heading = (self.table.heading.as_ref())
+            .map_or(String::new(), |heading| format!(" (see {heading})"));
+        let pairs = match width {
+            2 if !self.symbols => ", or give --modulation if they are I and Q",
+            _ => "",
+        };
+        anyhow!(
+            "it has {width} values, but a line must hold one value, {row}, or whole {noun}s of \
+             {}. Of a table, pick one column with --column{heading}{pairs}{}",
+            framing.values(),
+            framing.suggest(|other| other.side() == Some(width) || other.values() == width)
+        )
     }
 }
 
 fn abridge(text: &str) -> String {
     text.chars().take(SHOWN_CHARACTERS).collect()
-}
-
-impl LineState {
-    /// The value of the line's next cell, unless that is empty or a row's label.
-    fn accept(&mut self, cell: &str, dialect: Dialect, labelled: bool) -> Result<Option<f64>> {
-        self.cells += 1;
-        if labelled && self.cells == 1 {
-            return Ok(None);
-        }
-        if cell.is_empty() {
-            self.first_empty_cell.get_or_insert(self.cells);
-            return Ok(None);
-        }
-        if let Some(column) = self.first_empty_cell {
-            bail!("column {column} is empty: write NaN for a missing sample");
-        }
-        let Some(value) = dialect.parse(cell) else {
-            let cause = if is_complex(cell) {
-                "is complex, but each bit needs one real value"
-            } else if dialect.decimal_comma && cell.contains('.') {
-                "has a point, in a file with decimal commas"
-            } else {
-                "is not a number"
-            };
-            bail!("{:?} in column {} {cause}", abridge(cell), self.cells);
-        };
-        self.values += 1;
-        Ok(Some(value))
-    }
 }

@@ -1,18 +1,21 @@
 //! Text as UTF-8 bytes with look-ahead, in bounded memory however long its lines are.
 
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::io::Input;
 use crate::io::input::read_up_to;
+use crate::io::window::Window;
 
 /// How far [`Scanner::peek`] sees.
 pub const WINDOW: usize = 64 << 10;
 
 pub struct Scanner {
     source: Box<dyn Read + Send>,
+    /// All of a regular file, for [`Scanner::fork`].
+    window: Option<Window>,
     buffer: Vec<u8>,
     position: usize,
     exhausted: bool,
@@ -31,6 +34,7 @@ impl Scanner {
             [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
             _ => None,
         };
+        let window = input.window();
         let source = DecodeReaderBytesBuilder::new()
             .encoding(unmarked)
             .utf8_passthru(true)
@@ -38,11 +42,28 @@ impl Scanner {
             .build(input);
         Self {
             source: Box::new(source),
+            window,
             buffer: Vec::new(),
             position: 0,
             exhausted: false,
             line: 1,
         }
+    }
+
+    /// A second scanner at the start of the current line, where this one must stand. The rest of
+    /// a pipe is copied to a temporary file for that.
+    pub(super) fn fork(&mut self) -> anyhow::Result<Self> {
+        if let Some(window) = self.window.clone() {
+            let mut fork = Self::new(Input::of_window(window)?);
+            while fork.line < self.line {
+                fork.next_line()?;
+            }
+            return Ok(fork);
+        }
+        let peeked = Cursor::new(self.buffer.split_off(self.position));
+        let rest = Window::spool(peeked.chain(&mut self.source))?;
+        (self.source, self.exhausted) = (Box::new(rest.clone()), false);
+        Ok(Self::new(Input::of_window(rest)?))
     }
 
     /// The number of the current line, from 1.

@@ -1,0 +1,214 @@
+//! Reads an array in another order of axes than it is stored in, in bounded memory.
+//!
+//! The wanted order is cut into consecutive *slabs*. A slab is a box in the stored array: one
+//! index on each slow axis, a range on one axis, and all of the fast axes. Its box is read as it
+//! is stored, and then permuted in memory.
+
+use std::io::{Read, Seek, SeekFrom};
+use std::ops::Range;
+
+use anyhow::{Result, ensure};
+
+use super::array::{Array, items};
+use super::blocks::blocks;
+use super::input::{Bytes, read_up_to};
+use super::layout::Layout;
+use super::window::{SPOOL_LIMIT, Window};
+
+/// Larger slabs need fewer seeks.
+const SCATTERED_SLAB_BYTES: u64 = 16 << 20;
+/// Slabs that follow each other in the file need none, and smaller ones stay in the cache.
+pub const CONSECUTIVE_SLAB_BYTES: u64 = 1 << 20;
+
+pub struct Reordering {
+    /// The stored axes, slowest first.
+    lengths: Vec<u64>,
+    /// Indices into `lengths`, in the wanted order.
+    order: Vec<usize>,
+    item_bytes: usize,
+}
+
+impl Reordering {
+    pub fn new(array: &Array, layout: &Layout) -> Self {
+        let (mut lengths, mut order) = (array.shape.clone(), layout.order.clone());
+        if array.column_major {
+            lengths.reverse();
+            for axis in &mut order {
+                *axis = lengths.len() - 1 - *axis;
+            }
+        }
+        Self {
+            lengths,
+            order,
+            item_bytes: array.item_bytes(),
+        }
+    }
+
+    pub fn is_stored_order(&self) -> bool {
+        self.order.is_sorted()
+    }
+
+    /// Reorders `values`, which `window` holds too if they are stored plainly in a file.
+    pub fn apply(self, mut values: Bytes, window: Option<Window>) -> Result<Bytes> {
+        if self.is_stored_order() {
+            return Ok(values);
+        }
+        let mut sizes = [CONSECUTIVE_SLAB_BYTES, SCATTERED_SLAB_BYTES].into_iter();
+        if let Some(size) = sizes.find(|&size| self.has_consecutive_slabs(size)) {
+            let (lengths, item_bytes) = (self.lengths.clone(), self.item_bytes);
+            return Ok(self.slabs(size, None, move |slab, stored| {
+                stored.resize(slab_items(slab) * item_bytes, 0);
+                values.read_exact(stored)?;
+                if slab.iter().map(|range| &range.end).eq(&lengths) {
+                    // Reaching the end verifies checksums.
+                    read_up_to(&mut values, &mut [0])?;
+                }
+                Ok(())
+            }));
+        }
+        let claimed = items(&self.lengths) * self.item_bytes as u64;
+        ensure!(
+            window.is_some() || claimed <= SPOOL_LIMIT,
+            "the header claims {claimed} bytes of interleaved frames, which are limited to 4 GiB \
+             unless they are in a plain .npy or HDF5 file: save one, or put frame after frame"
+        );
+        let mut window = window.map_or_else(|| Window::spool(values), Ok)?;
+        let (lengths, item_bytes) = (self.lengths.clone(), self.item_bytes);
+        let read = move |slab: &[Range<u64>], stored: &mut Vec<u8>| {
+            read_runs(&mut window, &lengths, item_bytes, slab, stored)
+        };
+        Ok(self.slabs(SCATTERED_SLAB_BYTES, None, read))
+    }
+
+    /// The values in the wanted order, from slabs of up to `size` bytes that `read` fills in
+    /// the stored order. Where they can, slabs end with the `chunk`s of the storage.
+    pub fn slabs(
+        self,
+        size: u64,
+        chunk: Option<&[u64]>,
+        mut read: impl FnMut(&[Range<u64>], &mut Vec<u8>) -> Result<()> + Send + 'static,
+    ) -> Bytes {
+        let mut steps = self.steps(size);
+        for (axis, &extent) in chunk.unwrap_or_default().iter().enumerate() {
+            if (1..=steps[axis]).contains(&extent) && steps[axis] < self.lengths[axis] {
+                steps[axis] -= steps[axis] % extent;
+            }
+        }
+        let mut corner = Some(vec![0; self.lengths.len()]);
+        let mut stored = Vec::new();
+        blocks(move |block| {
+            let Some(start) = &mut corner else {
+                block.clear();
+                return Ok(());
+            };
+            let slab: Vec<Range<u64>> = (0..start.len())
+                .map(|axis| start[axis]..self.lengths[axis].min(start[axis] + steps[axis]))
+                .collect();
+            if self.is_stored_order() {
+                read(&slab, block)?;
+            } else {
+                read(&slab, &mut stored)?;
+                self.permute(&slab, &stored, block);
+            }
+            let moved = self.order.iter().rev().any(|&axis| {
+                start[axis] = slab[axis].end % self.lengths[axis];
+                start[axis] > 0
+            });
+            if !moved {
+                corner = None;
+            }
+            Ok(())
+        })
+    }
+
+    /// A slab's extent along each stored axis.
+    fn steps(&self, size: u64) -> Vec<u64> {
+        let mut steps = vec![1; self.lengths.len()];
+        let mut room = size / self.item_bytes as u64;
+        for &axis in self.order.iter().rev() {
+            steps[axis] = room.clamp(1, self.lengths[axis]);
+            room /= self.lengths[axis];
+        }
+        steps
+    }
+
+    /// Whether the axes that slabs divide are the slowest stored ones, in their stored order.
+    fn has_consecutive_slabs(&self, size: u64) -> bool {
+        let steps = self.steps(size);
+        let stored = (0..steps.len()).filter(|&axis| self.lengths[axis] > 1);
+        let mut pairs = self.order.iter().zip(stored);
+        pairs.all(|(&axis, stored)| axis == stored || steps[axis] == self.lengths[axis])
+    }
+
+    fn permute(&self, slab: &[Range<u64>], stored: &[u8], out: &mut Vec<u8>) {
+        let axis = |&axis: &usize| Stride {
+            count: slab_items(&slab[axis..=axis]),
+            bytes: slab_items(&slab[axis + 1..]) * self.item_bytes,
+        };
+        let axes: Vec<Stride> = self.order.iter().map(axis).collect();
+        out.resize(stored.len(), 0);
+        gather(&axes, stored, out);
+    }
+}
+
+struct Stride {
+    count: usize,
+    bytes: usize,
+}
+
+fn gather(axes: &[Stride], from: &[u8], to: &mut [u8]) {
+    fn sized<const SIZE: usize>(stride: usize, from: &[u8], to: &mut [u8]) {
+        let (from, stride) = (from.as_chunks::<SIZE>().0, stride / SIZE);
+        for (index, item) in to.as_chunks_mut().0.iter_mut().enumerate() {
+            *item = from[index * stride];
+        }
+    }
+    let Some((axis, inner)) = axes.split_first() else {
+        return to.copy_from_slice(&from[..to.len()]);
+    };
+    match (inner, to.len() / axis.count) {
+        ([], 1) => sized::<1>(axis.bytes, from, to),
+        ([], 2) => sized::<2>(axis.bytes, from, to),
+        ([], 4) => sized::<4>(axis.bytes, from, to),
+        ([], 8) => sized::<8>(axis.bytes, from, to),
+        (_, part) => {
+            for (index, to) in to.chunks_exact_mut(part).enumerate() {
+                gather(inner, &from[index * axis.bytes..], to);
+            }
+        }
+    }
+}
+
+fn slab_items(slab: &[Range<u64>]) -> usize {
+    let extents = slab.iter().map(|range| (range.end - range.start) as usize);
+    extents.product()
+}
+
+/// Reads a slab of a plainly stored array, a contiguous run at a time.
+fn read_runs(
+    window: &mut Window,
+    lengths: &[u64],
+    item_bytes: usize,
+    slab: &[Range<u64>],
+    stored: &mut Vec<u8>,
+) -> Result<()> {
+    let is_partial = |&axis: &usize| slab[axis] != (0..lengths[axis]);
+    let split = (0..slab.len()).rfind(is_partial).unwrap_or(0);
+    let row_bytes = items(&lengths[split + 1..]) * item_bytes as u64;
+    let mut index: Vec<u64> = slab[..=split].iter().map(|range| range.start).collect();
+    stored.resize(slab_items(slab) * item_bytes, 0);
+    for run in stored.chunks_exact_mut(slab_items(&slab[split..]) * item_bytes) {
+        let digits = index.iter().zip(lengths);
+        let row = digits.fold(0, |row, (digit, length)| row * length + digit);
+        window.seek(SeekFrom::Start(row * row_bytes))?;
+        window.read_exact(run)?;
+        for axis in (0..split).rev() {
+            index[axis] += 1;
+            if index[axis] < slab[axis].end {
+                break;
+            }
+            index[axis] = slab[axis].start;
+        }
+    }
+    Ok(())
+}
