@@ -3,16 +3,19 @@
 //! It does not depend on Eb/N0 but for its size, so that the points of a curve move together.
 
 mod sampler;
+mod symbols;
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use crate::bits::{modulate, unpack_bytes};
+use crate::receiver::{Constellation, Modulation};
 use crate::rules::random::{Draw, seed_for};
 use crate::simd::{AnySimd, dispatch};
 use crate::{AnyCode, Code, Config, Error, named::named_enum};
 use sampler::Sampler;
+use symbols::SymbolChannel;
 
 named_enum! {
     /// The kind of channel.
@@ -58,6 +61,9 @@ pub struct Channel {
     amplitude: f64,
     sampler: Sampler,
     simd: AnySimd,
+    limit: i8,
+    /// `None` for one binary symbol a bit.
+    symbols: Option<SymbolChannel>,
 }
 
 impl Channel {
@@ -125,10 +131,31 @@ impl Channel {
             amplitude,
             sampler,
             simd,
+            limit,
+            symbols: None,
         })
     }
 
-    /// The noise's standard deviation, for a signal amplitude of 1.
+    /// The Gaussian channel for symbols of `constellation`, with a demapper behind it: the
+    /// samples that it transmits are max-log LLRs. Each frame starts with a symbol, and zeros
+    /// fill its last. With `bpsk` it is the plain channel.
+    pub fn modulated(
+        code: &AnyCode,
+        constellation: &Constellation,
+        ebn0_db: f64,
+        config: &Config,
+    ) -> Result<Self, Error> {
+        let mut channel = Self::for_code(code, Model::Awgn, ebn0_db, config)?;
+        if *constellation != Modulation::Bpsk.into() {
+            let symbols = SymbolChannel::new(constellation, ebn0_db, code.rate());
+            channel.sigma = symbols.sigma();
+            channel.symbols = Some(symbols);
+        }
+        Ok(channel)
+    }
+
+    /// The noise's standard deviation, for a signal amplitude of 1. With a constellation it is
+    /// that on each axis, for symbols of mean energy 1.
     pub fn sigma(&self) -> f64 {
         self.sigma
     }
@@ -159,6 +186,11 @@ impl Channel {
         samples: &mut [i8],
     ) -> Result<(), Error> {
         self.check(codeword, samples.len())?;
+        if let Some(symbols) = &self.symbols {
+            let quantise = symbols.quantiser(self.amplitude, self.limit);
+            symbols.receive(codeword, &mut self.generator(index), samples, quantise);
+            return Ok(());
+        }
         dispatch!(self.simd, simd => {
             self.sampler.fill(simd, &mut self.generator(index), samples);
             modulate(simd, codeword, samples);
@@ -176,15 +208,35 @@ impl Channel {
     ) -> Result<(), Error> {
         self.check(codeword, samples.len())?;
         let mut generator = self.generator(index);
+        if let Some(symbols) = &self.symbols {
+            symbols.receive(codeword, &mut generator, samples, |llr| llr);
+            return Ok(());
+        }
         for (sample, bit) in samples.iter_mut().zip(unpack_bytes(codeword)) {
-            let noise: f64 = generator.sample(StandardNormal);
-            let received = (1.0 - 2.0 * f64::from(bit) + self.sigma * noise) as f32;
-            *sample = if self.model == Model::Bsc {
-                received.signum()
-            } else {
-                received
-            };
+            *sample = self.send_bit(bit, &mut generator);
         }
         Ok(())
+    }
+
+    /// Sends any number of bits, one a byte, and appends the symbols that arrive: I and Q in
+    /// turn if they are complex, at a mean energy of 1 before the noise. Zeros fill the last
+    /// symbol. `index` picks the noise, as a frame's does.
+    pub fn transmit_symbols(&self, bits: &[u8], index: u64, values: &mut Vec<f32>) {
+        let (mut generator, count) = (self.generator(index), bits.len());
+        let mut bits = bits.iter().map(|&bit| u8::from(bit != 0));
+        match &self.symbols {
+            Some(symbols) => symbols.send(&mut bits, count, &mut generator, values),
+            None => values.extend(bits.map(|bit| self.send_bit(bit, &mut generator))),
+        }
+    }
+
+    fn send_bit(&self, bit: u8, generator: &mut impl Rng) -> f32 {
+        let noise: f64 = generator.sample(StandardNormal);
+        let received = (1.0 - 2.0 * f64::from(bit) + self.sigma * noise) as f32;
+        if self.model == Model::Bsc {
+            received.signum()
+        } else {
+            received
+        }
     }
 }

@@ -52,6 +52,7 @@ mod unix {
     use std::fs;
     use std::io::Write;
     use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
+    use std::os::unix::process::ExitStatusExt;
     use std::process::Command;
 
     use crate::support::*;
@@ -117,11 +118,11 @@ mod unix {
     }
 
     #[test]
-    fn a_closed_pipe_is_no_panic() {
+    fn a_closed_pipe_is_quiet() {
         let lab = Lab::new();
-        for line in [
-            "decode - --format f32 -o -",
-            "decode - --format f32 -o out.bin",
+        for (line, signal) in [
+            ("decode - --format f32 -o -", Some(13)),
+            ("decode - --format f32 -o out.bin", None),
         ] {
             let mut child = lab.command(line).spawn().unwrap();
             drop(child.stdout.take());
@@ -132,13 +133,10 @@ mod unix {
                 .write_all(&lab.read("capture.f32"))
                 .unwrap();
             let run = Run(child.wait_with_output().unwrap());
-            assert!(
-                matches!(run.0.status.code(), Some(0 | 1)),
-                "{}",
-                run.stderr()
-            );
-            assert!(!run.stderr().contains("panicked"));
+            assert_eq!(run.0.status.signal(), signal, "{line}");
+            assert_eq!(run.stderr(), "");
         }
+        assert_eq!(lab.read("out.bin"), lab.read("message.bin"));
     }
 
     #[test]
@@ -168,7 +166,7 @@ mod unix {
                     .success()
             );
             while keeps_flowing && stdin.write_all(&frames).is_ok() {}
-            Run(child.wait_with_output().unwrap()).exits(130);
+            assert_eq!(child.wait().unwrap().signal(), Some(2), "{line}");
             assert_eq!(lab.names(), before);
         }
     }

@@ -141,10 +141,9 @@ fn exit_if_stuck(ended: Receiver<()>, progress: &ProgressBar) {
     let mut had_notice = false;
     while ended.recv_timeout(tick) == Err(RecvTimeoutError::Timeout) {
         if had_notice {
-            Output::discard_unfinished();
             progress.finish_and_clear();
             console::note(INTERRUPTED);
-            std::process::exit(Status::Interrupted as i32);
+            console::end_by_signal();
         }
         had_notice = console::interrupted();
     }

@@ -1,0 +1,115 @@
+//! The Gaussian channel for the symbols of a constellation.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+
+use crate::bits::unpack_bytes;
+use crate::receiver::{Alphabet, Constellation};
+use crate::rules::quantiser;
+
+/// How many symbols measure the LLRs' median magnitude.
+const CALIBRATION_SYMBOLS: usize = 1 << 14;
+/// How many bits are sent at once. Labels of every length fill it.
+const BATCH_BITS: usize = 2520;
+
+pub(super) struct SymbolChannel {
+    alphabet: Alphabet,
+    /// In the alphabet's units.
+    sigma: f64,
+    /// The root of a whole symbol's mean energy, in the alphabet's units.
+    amplitude: f64,
+    bits_per_symbol: usize,
+    median_llr: f32,
+}
+
+impl SymbolChannel {
+    pub fn new(constellation: &Constellation, ebn0_db: f64, rate: f64) -> Self {
+        let alphabet = constellation.alphabet();
+        let parts = constellation.bits_per_symbol() / alphabet.bits;
+        let mut channel = Self {
+            sigma: constellation.sigma(ebn0_db, rate),
+            amplitude: (alphabet.energy() * parts as f64).sqrt(),
+            bits_per_symbol: constellation.bits_per_symbol(),
+            median_llr: 1.0,
+            alphabet,
+        };
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(0);
+        let mut bits = vec![0; CALIBRATION_SYMBOLS * channel.bits_per_symbol / 8];
+        generator.fill_bytes(&mut bits);
+        let mut llrs = vec![0.0; 8 * bits.len()];
+        channel.receive(&bits, &mut generator, &mut llrs, f32::abs);
+        let middle = llrs.len() / 2;
+        channel.median_llr = *llrs.select_nth_unstable_by(middle, f32::total_cmp).1;
+        channel
+    }
+
+    /// The noise's standard deviation on each axis, for symbols of mean energy 1.
+    pub fn sigma(&self) -> f64 {
+        self.sigma / self.amplitude
+    }
+
+    /// Appends the received symbols of `count` bits, at a mean energy of 1. Zeros fill the last.
+    pub fn send(
+        &self,
+        bits: &mut impl Iterator<Item = u8>,
+        count: usize,
+        generator: &mut impl Rng,
+        values: &mut Vec<f32>,
+    ) {
+        let start = values.len();
+        self.send_unscaled(bits, count, generator, values);
+        let gain = self.amplitude.recip() as f32;
+        values[start..].iter_mut().for_each(|value| *value *= gain);
+    }
+
+    fn send_unscaled(
+        &self,
+        bits: &mut impl Iterator<Item = u8>,
+        count: usize,
+        generator: &mut impl Rng,
+        values: &mut Vec<f32>,
+    ) {
+        let (alphabet, mut bits) = (&self.alphabet, bits.take(count));
+        for _ in 0..count.next_multiple_of(self.bits_per_symbol) / alphabet.bits {
+            let label = (0..alphabet.bits).fold(0, |label, _| {
+                label << 1 | usize::from(bits.next().unwrap_or(0))
+            });
+            for &coordinate in &alphabet.points[label][..alphabet.axes] {
+                let noise: f64 = generator.sample(StandardNormal);
+                values.push((coordinate + self.sigma * noise) as f32);
+            }
+        }
+    }
+
+    /// Sends packed bits, and fills `samples` with `store` of their LLRs.
+    pub fn receive<T>(
+        &self,
+        packed: &[u8],
+        generator: &mut impl Rng,
+        samples: &mut [T],
+        store: impl Fn(f32) -> T,
+    ) {
+        let (mut bits, mut values) = (unpack_bytes(packed), Vec::with_capacity(2 * BATCH_BITS));
+        let mut llrs = [0.0; BATCH_BITS];
+        let precision = self.sigma.powi(-2) as f32;
+        for samples in samples.chunks_mut(BATCH_BITS) {
+            values.clear();
+            self.send_unscaled(&mut bits, samples.len(), generator, &mut values);
+            let llrs = &mut llrs[..samples.len().next_multiple_of(self.bits_per_symbol)];
+            self.alphabet.demap(&values, precision, llrs);
+            for (sample, &llr) in samples.iter_mut().zip(&*llrs) {
+                *sample = store(llr);
+            }
+        }
+    }
+
+    /// Quantises LLRs so that their median magnitude is `amplitude`, as a decoder does with floats.
+    pub fn quantiser(&self, amplitude: f64, limit: i8) -> impl Fn(f32) -> i8 {
+        let scale = amplitude as f32 / self.median_llr;
+        move |llr| match quantiser::quantise(llr, scale, limit) {
+            0 => 1,
+            level => level,
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! From a capture's values to one sample for each bit.
+
+use serde::Serialize;
+
+use super::constellation::Alphabet;
+use super::fit::Fit;
+use super::{Alignment, Signal};
+use crate::Error;
+
+/// How many of the first values give the mean, the scale and the noise.
+const HEAD: usize = 1 << 19;
+
+/// What the symbols of a capture show of the channel.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The root of a symbol's mean energy without noise, in the capture's units.
+    pub scale: f64,
+    /// The noise's standard deviation on each axis, in the capture's units.
+    pub sigma: f64,
+    /// Es/N0 in dB.
+    pub esn0_db: f64,
+}
+
+/// The result of [`demap`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Demapped {
+    /// One for each bit, positive for 0: max-log LLRs if there is a constellation.
+    pub samples: Vec<f32>,
+    /// `None` without a constellation, or if the capture is blank.
+    pub estimate: Option<Estimate>,
+}
+
+/// Turns a whole capture into samples, from the first frame of `alignment` on.
+///
+/// ```
+/// use drsd::receiver::{Alignment, Modulation, Signal, demap};
+///
+/// let mut signal = Signal::default();
+/// signal.constellation = Some(Modulation::Pam4.into());
+/// let demapped = demap(&signal, &Alignment::default(), &[0.31, 0.09, -0.11, -0.29])?;
+/// let bits: Vec<u8> = demapped.samples.iter().map(|&llr| (llr < 0.0).into()).collect();
+/// assert_eq!(bits, [0, 0, 0, 1, 1, 1, 1, 0]);
+/// # Ok::<(), drsd::Error>(())
+/// ```
+pub fn demap(signal: &Signal, alignment: &Alignment, values: &[f32]) -> Result<Demapped, Error> {
+    let width = signal.values_per_symbol();
+    if !values.len().is_multiple_of(width) {
+        let reason = format!("{} values are no whole number of I/Q pairs", values.len());
+        return Err(Error::setting("symbols", reason));
+    }
+    let skipped = alignment.offset.min((values.len() / width) as u64) as usize;
+    let values = &values[skipped * width..];
+    let mut demapper = Demapper::new(signal, alignment, values)?;
+    let estimate = demapper.estimate();
+    let mut samples = vec![0.0; demapper.samples_in(values.len())];
+    demapper.convert(values, &mut samples)?;
+    samples.drain(..samples.len().min(alignment.bits as usize));
+    Ok(Demapped { samples, estimate })
+}
+
+/// Removes the mean, undoes a turn and demaps, a block at a time. It follows a slow drift of the
+/// mean and of the scale.
+pub struct Demapper {
+    front: Front,
+    symbols: Option<Symbols>,
+    bits_per_symbol: usize,
+    /// −1 where a positive sample means bit 1.
+    sign: f32,
+}
+
+/// What happens to the values before they are demapped.
+struct Front {
+    width: usize,
+    /// Of the `width` values of a symbol, how many go on.
+    kept: usize,
+    mean: Option<[f32; 2]>,
+    exchange: bool,
+    signs: [f32; 2],
+}
+
+struct Symbols {
+    alphabet: Alphabet,
+    fit: Option<Fit>,
+    scaled: Vec<f32>,
+}
+
+impl Demapper {
+    /// The values between two updates of the mean and the scale.
+    pub const BLOCK: usize = 1 << 15;
+
+    /// Estimates the mean, the scale and the noise from `head`, the first values. Only the turn
+    /// of `alignment` counts here: the caller skips its offset.
+    pub fn new(signal: &Signal, alignment: &Alignment, head: &[f32]) -> Result<Self, Error> {
+        let (width, constellation) = (signal.values_per_symbol(), signal.constellation.as_ref());
+        if width == 2 && constellation.is_none() {
+            let reason = "complex values are symbols, and need a modulation or a constellation";
+            return Err(Error::setting("signal", reason));
+        }
+        let (exchange, signs) = alignment.correction();
+        if width == 1 && (exchange || alignment.mirrored) {
+            let reason = "a real signal has no quarter turn and no conjugate";
+            return Err(Error::setting("alignment", reason));
+        }
+        let head = &head[..head.len().min(HEAD) / width * width];
+        let front = Front {
+            width,
+            kept: constellation.map_or(1, |constellation| constellation.axes()),
+            mean: signal.remove_dc.then(|| mean(head, width)),
+            exchange,
+            signs,
+        };
+        let symbols = constellation.map(|constellation| {
+            let alphabet = match signal.remove_dc {
+                true => constellation.alphabet().centred(),
+                false => constellation.alphabet(),
+            };
+            let mut scaled = vec![0.0; head.len() / width * front.kept];
+            front.apply(head, 1.0, &mut scaled);
+            Symbols {
+                fit: Fit::new(&alphabet, &scaled),
+                alphabet,
+                scaled,
+            }
+        });
+        Ok(Self {
+            front,
+            symbols,
+            bits_per_symbol: signal.bits_per_symbol(),
+            sign: if signal.negate { -1.0 } else { 1.0 },
+        })
+    }
+
+    /// The scale and the noise, if there is a constellation and the head is not blank.
+    pub fn estimate(&self) -> Option<Estimate> {
+        let Symbols { alphabet, fit, .. } = self.symbols.as_ref()?;
+        let energy = alphabet.energy() * (self.front.kept / alphabet.axes) as f64;
+        fit.map(|fit| Estimate {
+            scale: fit.gain * energy.sqrt(),
+            sigma: fit.gain * fit.variance.sqrt(),
+            esn0_db: 10.0 * (energy / (2.0 * fit.variance)).log10(),
+        })
+    }
+
+    /// How well the constellation explains the head: the mean log-likelihood of a value.
+    pub(super) fn likelihood(&self) -> Option<f64> {
+        Some(self.symbols.as_ref()?.fit?.likelihood)
+    }
+
+    /// The number of samples that the whole symbols among `values` values give.
+    pub fn samples_in(&self, values: usize) -> usize {
+        values / self.front.width * self.bits_per_symbol
+    }
+
+    /// Fills `samples` from the next `values`. For the result of [`demap`], give it multiples of
+    /// [`Self::BLOCK`] until the end.
+    pub fn convert(&mut self, values: &[f32], samples: &mut [f32]) -> Result<(), Error> {
+        Error::check_length("the samples", self.samples_in(values.len()), samples.len())?;
+        let blocks = samples.chunks_mut(self.samples_in(Self::BLOCK));
+        for (samples, values) in blocks.zip(values.chunks(Self::BLOCK)) {
+            let is_whole = values.len() == Self::BLOCK;
+            if is_whole {
+                self.front.track(values);
+            }
+            let Some(symbols) = &mut self.symbols else {
+                self.front.apply(values, self.sign, samples);
+                continue;
+            };
+            let Symbols {
+                alphabet,
+                fit,
+                scaled,
+            } = symbols;
+            scaled.resize(values.len() / self.front.width * self.front.kept, 0.0);
+            if fit.is_none() {
+                // The signal starts after the head.
+                self.front.apply(values, 1.0, scaled);
+                *fit = Fit::new(alphabet, scaled);
+            }
+            let Some(fit) = fit else {
+                samples.fill(0.0);
+                continue;
+            };
+            self.front.apply(values, fit.gain.recip() as f32, scaled);
+            alphabet.demap(scaled, self.sign / fit.variance as f32, samples);
+            if is_whole {
+                let mut relative = Fit { gain: 1.0, ..*fit };
+                relative.track(alphabet, scaled);
+                fit.gain *= relative.gain;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Front {
+    fn track(&mut self, values: &[f32]) {
+        if let Some(kept) = &mut self.mean {
+            for (kept, now) in kept.iter_mut().zip(mean(values, self.width)) {
+                *kept += (now - *kept) / 8.0;
+            }
+        }
+    }
+
+    fn apply(&self, values: &[f32], gain: f32, out: &mut [f32]) {
+        let mean = self.mean.unwrap_or_default();
+        let [gain_i, gain_q] = self.signs.map(|sign| sign * gain);
+        let pairs = values.as_chunks::<2>().0;
+        match (self.width, self.kept, self.exchange) {
+            (1, ..) => {
+                for (out, value) in out.iter_mut().zip(values) {
+                    *out = (value - mean[0]) * gain_i;
+                }
+            }
+            (_, 1, exchange) => {
+                let axis = usize::from(exchange);
+                for (out, pair) in out.iter_mut().zip(pairs) {
+                    *out = (pair[axis] - mean[axis]) * gain_i;
+                }
+            }
+            (.., false) => {
+                for (out, [i, q]) in out.as_chunks_mut().0.iter_mut().zip(pairs) {
+                    *out = [(i - mean[0]) * gain_i, (q - mean[1]) * gain_q];
+                }
+            }
+            (.., true) => {
+                for (out, [i, q]) in out.as_chunks_mut().0.iter_mut().zip(pairs) {
+                    *out = [(q - mean[1]) * gain_i, (i - mean[0]) * gain_q];
+                }
+            }
+        }
+    }
+}
+
+/// The mean of the finite values on each of `width` axes.
+pub(super) fn mean(values: &[f32], width: usize) -> [f32; 2] {
+    const LANES: usize = 16;
+    let (mut sums, mut counts) = ([0.0; 2], [0.0; 2]);
+    // Short runs keep the sums of f32 exact enough, and the lanes let them run as vectors.
+    for run in values.chunks(256 * LANES) {
+        let (mut lanes, mut finite) = ([0.0f32; LANES], [0.0f32; LANES]);
+        let mut add = |group: &[f32]| {
+            for ((sum, count), &value) in lanes.iter_mut().zip(&mut finite).zip(group) {
+                *sum += if value.is_finite() { value } else { 0.0 };
+                *count += if value.is_finite() { 1.0 } else { 0.0 };
+            }
+        };
+        let (groups, rest) = run.as_chunks::<LANES>();
+        groups.iter().for_each(|group| add(group));
+        add(rest);
+        for lane in 0..LANES {
+            sums[lane % width] += f64::from(lanes[lane]);
+            counts[lane % width] += f64::from(finite[lane]);
+        }
+    }
+    [0, 1].map(|axis| (sums[axis] / counts[axis].max(1.0)) as f32)
+}

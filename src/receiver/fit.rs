@@ -1,0 +1,140 @@
+//! The scale and the noise of received symbols, by expectation-maximisation.
+
+use super::constellation::Alphabet;
+use super::subsample;
+
+/// Symbols times points: for the rough fits, for the final one, and for following a drift.
+const ROUGH_WORK: usize = 1 << 13;
+const FINAL_WORK: usize = 1 << 16;
+const TRACKING_WORK: usize = 1 << 10;
+const MIN_SYMBOLS: usize = 1024;
+const MIN_TRACKED_SYMBOLS: usize = 64;
+/// Starting scales, relative to the one that explains the power. Shaped signals need the larger.
+const STARTS: [f64; 4] = [1.0, 0.85, 1.3, 1.7];
+/// Symbols beyond this many times the upper quartile of the magnitudes are glitches.
+const OUTLIER: f64 = 6.0;
+/// Keeps the LLRs of a capture without noise finite.
+const MIN_VARIANCE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fit {
+    /// The capture's units for one of the alphabet's.
+    pub gain: f64,
+    /// Of the noise on each axis, in the alphabet's units.
+    pub variance: f64,
+    /// The mean log-likelihood of a value, but for a constant.
+    pub likelihood: f64,
+}
+
+/// About `wanted` symbols, less those that say nothing of the scale: gaps and glitches.
+fn usable(values: &[f32], axes: usize, wanted: usize) -> Vec<[f64; 2]> {
+    let runs = subsample::runs(values.len() / axes, wanted);
+    let symbols = runs.flatten().map(|index| {
+        let mut symbol = [0.0; 2];
+        for (slot, &value) in symbol.iter_mut().zip(&values[index * axes..][..axes]) {
+            *slot = value.into();
+        }
+        symbol
+    });
+    let mut symbols: Vec<_> = symbols
+        .filter(|symbol| square(*symbol).is_finite())
+        .collect();
+    // A coarse converter rounds some symbols to zero, and those count. A gap holds many more.
+    let zeros = symbols.iter().filter(|s| square(**s) == 0.0).count();
+    if 8 * zeros > symbols.len() {
+        symbols.retain(|symbol| square(*symbol) > 0.0);
+    }
+    let mut squares: Vec<f64> = symbols.iter().copied().map(square).collect();
+    if !squares.is_empty() {
+        let rank = 3 * squares.len() / 4;
+        let quartile = *squares.select_nth_unstable_by(rank, f64::total_cmp).1;
+        symbols.retain(|symbol| square(*symbol) <= OUTLIER * OUTLIER * quartile);
+    }
+    symbols
+}
+
+fn square([i, q]: [f64; 2]) -> f64 {
+    i * i + q * q
+}
+
+impl Fit {
+    /// `None` if no symbol is finite and other than zero.
+    pub fn new(alphabet: &Alphabet, values: &[f32]) -> Option<Self> {
+        let take = |work: usize| {
+            let wanted = (work / alphabet.points.len()).max(MIN_SYMBOLS);
+            usable(values, alphabet.axes, wanted)
+        };
+        let all = take(FINAL_WORK);
+        let few = Some(take(ROUGH_WORK)).filter(|few| few.len() >= MIN_SYMBOLS / 4);
+        let few = few.as_ref().unwrap_or(&all);
+        let power = all.iter().copied().map(square).sum::<f64>() / all.len() as f64;
+        if power.is_nan() || power == 0.0 {
+            return None;
+        }
+        // Codes of high rate work near this ratio of signal to noise.
+        let snr = 2f64.powf(2.0 * alphabet.bits as f64 / alphabet.axes as f64);
+        let energy = alphabet.energy();
+        let rough = STARTS.map(|start| {
+            let start = Self {
+                gain: start * (power / energy / (1.0 + 1.0 / snr)).sqrt(),
+                variance: energy / snr / alphabet.axes as f64,
+                likelihood: 0.0,
+            };
+            (0..5).fold(start, |fit, _| fit.improved(alphabet, few))
+        });
+        let better = |best: Self, other: Self| match other.likelihood > best.likelihood + 1e-3 {
+            true => other,
+            false => best,
+        };
+        let best = rough.into_iter().reduce(better)?;
+        Some((0..8).fold(best, |fit, _| fit.improved(alphabet, &all)))
+    }
+
+    /// Moves the gain a little towards that of `values`, unless they look like a fault.
+    pub fn track(&mut self, alphabet: &Alphabet, values: &[f32]) {
+        let wanted = (TRACKING_WORK / alphabet.points.len()).max(MIN_TRACKED_SYMBOLS);
+        let symbols = usable(values, alphabet.axes, wanted);
+        let now = self.improved(alphabet, &symbols);
+        if (now.gain / self.gain - 1.0).abs() < 0.1 && now.variance < 2.0 * self.variance {
+            self.gain += (now.gain - self.gain) / 4.0;
+        }
+    }
+
+    /// One step. The likelihood returned is that of `self`.
+    fn improved(self, alphabet: &Alphabet, symbols: &[[f64; 2]]) -> Self {
+        let (mut received, mut mixed, mut sent, mut likelihood) = (0.0, 0.0, 0.0, 0.0);
+        let steepness = 0.5 / self.variance;
+        for symbol in symbols {
+            let [i, q] = symbol.map(|value| value / self.gain);
+            let cost = |point: &[f64; 2]| steepness * square([i - point[0], q - point[1]]);
+            let least = alphabet.points.iter().map(cost).fold(f64::MAX, f64::min);
+            let (mut total, mut products, mut energies) = (0.0, 0.0, 0.0);
+            for point in &alphabet.points {
+                let excess = cost(point) - least;
+                if excess < 12.0 {
+                    let weight = f64::from((-excess as f32).exp());
+                    total += weight;
+                    products += weight * (i * point[0] + q * point[1]);
+                    energies += weight * square(*point);
+                }
+            }
+            received += square([i, q]);
+            mixed += products / total;
+            sent += energies / total;
+            likelihood += f64::from((total as f32).ln()) - least;
+        }
+        let ratio = mixed / sent;
+        if !(ratio > 0.0 && ratio.is_finite()) {
+            let likelihood = f64::MIN;
+            return Self { likelihood, ..self };
+        }
+        let values = (symbols.len() * alphabet.axes) as f64;
+        let residual = (received - ratio * mixed) / values;
+        let prior = (alphabet.points.len() as f64).ln() / alphabet.axes as f64;
+        Self {
+            gain: self.gain * ratio,
+            variance: (residual / (ratio * ratio)).max(MIN_VARIANCE),
+            likelihood: likelihood / values - prior - (self.gain * self.variance.sqrt()).ln(),
+        }
+    }
+}
