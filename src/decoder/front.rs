@@ -3,7 +3,9 @@
 use super::samples::{Input, Samples};
 use crate::Config;
 use crate::bits::{modulate, unpack_bytes};
+use crate::engine::sparse::shared::byte_arrays::estimate_scale;
 use crate::engine::sparse::shared::front;
+use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::Levels;
 use crate::rules::{Frame, quantiser};
 use crate::simd::{AnySimd, dispatch};
@@ -15,6 +17,9 @@ pub(super) struct FrontEnd {
     /// Whether the frame is used where it lies, and not from `quantised`.
     in_place: bool,
     levels: Levels,
+    median: quantiser::Median,
+    /// The quantised samples without the known bits, where there are any.
+    unknown: Vec<i8>,
 }
 
 /// The parts of the next frame that the quantiser and the engine prefetch.
@@ -36,6 +41,8 @@ impl FrontEnd {
             quantised,
             in_place: false,
             levels: Levels::default(),
+            median: quantiser::Median::new(),
+            unknown: Vec::new(),
         }
     }
 
@@ -67,7 +74,7 @@ impl FrontEnd {
             Samples::F32(samples) => {
                 let measure = || {
                     if soft {
-                        quantiser::median_magnitude(samples, n)
+                        self.median.of(samples, n, config.ranking)
                     } else {
                         1.0
                     }
@@ -85,9 +92,39 @@ impl FrontEnd {
             }
         };
         soft.then(|| {
-            self.levels = Levels::new(self.frame(input).samples, n, config, amplitude);
+            let floats = match input.samples {
+                Samples::F32(floats) => Some(floats),
+                _ => None,
+            };
+            let samples = self.frame(input).samples;
+            self.levels = Levels::of_floats(samples, floats, n, config, amplitude);
+            if config.algorithm.reads_llrs() {
+                let floats = floats.filter(|_| config.ranking.skips_known_bits());
+                self.levels.llr_scale = self.llr_scale(input, floats);
+            }
             self.levels.amplitude as f32 / scale
         })
+    }
+
+    /// Leaves out the samples whose `floats` are infinite, unless all are.
+    fn llr_scale(&mut self, input: &Input, floats: Option<&[f32]>) -> LlrScale {
+        self.unknown.clear();
+        // A fold has no early exit, and so runs in vectors.
+        let has_known = |floats: &&[f32]| floats.iter().fold(false, |any, y| any | y.is_infinite());
+        if let Some(floats) = floats.filter(has_known) {
+            let pairs = self.quantised.iter().zip(floats);
+            self.unknown
+                .extend(pairs.filter(|(_, y)| !y.is_infinite()).map(|(&q, _)| q));
+        }
+        let samples = if self.unknown.is_empty() {
+            self.frame(input).samples
+        } else {
+            &self.unknown
+        };
+        match self.simd {
+            Some(any) => dispatch!(any, simd => estimate_scale(simd, samples)),
+            None => LlrScale::estimate(samples),
+        }
     }
 
     fn quantise(&mut self, samples: &[f32], scale: f32, limit: i8, upcoming: &[u8]) {

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use crate::engine::Engine;
 use crate::rules::random::Pattern;
-use crate::rules::ranking::is_blank;
+use crate::rules::ranking::is_blank_frame;
 use crate::rules::{Machine, Rules};
 use crate::{Algorithm, Backend, Code, Config, Error};
 use front::FrontEnd;
@@ -46,6 +46,7 @@ pub struct Decoder {
     front: FrontEnd,
     machine: Box<dyn Machine>,
     backend: Backend,
+    fallback: Option<Box<Decoder>>,
     report: Report,
     done: bool,
     /// When the frame was begun, if frames are timed.
@@ -55,18 +56,31 @@ pub struct Decoder {
 impl Decoder {
     /// Checks the settings, and builds the tables.
     pub fn new(code: &Code, config: &Config) -> Result<Self, Error> {
+        Self::with_engine(code, config, Engine::new)
+    }
+
+    pub(crate) fn with_engine(
+        code: &Code,
+        config: &Config,
+        engine: impl FnOnce(&Rules) -> Result<Engine, Error>,
+    ) -> Result<Self, Error> {
         let rules = Rules::new(code, config)?;
         let Engine {
             machine,
             simd,
             backend,
-        } = Engine::new(&rules)?;
+        } = engine(&rules)?;
+        let fallback = config
+            .fallback
+            .map(|fallback| Self::new(code, &fallback.config(config)).map(Box::new))
+            .transpose()?;
         let front = FrontEnd::new(code.codeword_bits(), simd);
         Ok(Self {
             rules,
             front,
             machine,
             backend,
+            fallback,
             report: Report::default(),
             done: true,
             begun: None,
@@ -136,6 +150,10 @@ impl Decoder {
         }
         let mut message = vec![0; self.code().message_bytes()];
         let report = self.finish(&mut message);
+        let fallback = self
+            .active_fallback()
+            .map(|fallback| fallback.trace(input.samples, index, None).map(Box::new))
+            .transpose()?;
         let frame = self.front.frame(&input);
         let samples = frame
             .samples
@@ -147,9 +165,10 @@ impl Decoder {
             levels: frame.levels,
             states,
             patterns,
-            anchor_thresholds: (0..report.half_iterations)
+            anchor_thresholds: (0..self.report.half_iterations)
                 .map(|half| self.rules.anchor_threshold(half))
                 .collect(),
+            fallback,
             message,
             report,
         })
@@ -195,9 +214,9 @@ impl Decoder {
             amplitude,
             ..Report::default()
         };
-        self.done = is_blank(frame.samples, self.rules.code.n());
+        self.done = is_blank_frame(frame.samples, self.rules.code.n(), self.config().ranking);
         if !self.done {
-            self.assess();
+            self.assess(input);
         }
         self.charge(self.begun, |timing| &mut timing.front_end);
     }
@@ -218,23 +237,53 @@ impl Decoder {
         self.machine
             .step(&self.front.frame(input), self.report.half_iterations);
         self.report.half_iterations += 1;
-        self.assess();
+        self.assess(input);
         self.charge(start, |timing| &mut timing.iterations);
     }
 
     pub(crate) fn finish(&mut self, message: &mut [u8]) -> Report {
         let start = self.begun.map(|_| Instant::now());
-        self.report.corrected_bits = self.machine.board().finish(message);
+        let second = self
+            .active_fallback()
+            .map(|fallback| fallback.finish(message));
+        self.report.corrected_bits = match second {
+            Some(second) => second.corrected_bits,
+            None => self.machine.board().finish(message),
+        };
         self.report.iterations = self.report.half_iterations.div_ceil(2);
         self.charge(start, |timing| &mut timing.output);
         self.charge(self.begun, |timing| &mut timing.latency);
-        self.report
+        second.map_or(self.report, |second| self.report.followed_by(second))
     }
 
-    fn assess(&mut self) {
+    /// All n² bits that the last frame ended with, row-major and a byte each.
+    #[allow(dead_code, reason = "for the floor estimator")]
+    pub(crate) fn bits(&mut self) -> Vec<u8> {
+        match self.active_fallback() {
+            Some(fallback) => fallback.bits(),
+            None => self.machine.board().bits(),
+        }
+    }
+
+    /// The fallback, if it took the last frame.
+    fn active_fallback(&mut self) -> Option<&mut Self> {
+        self.fallback
+            .as_deref_mut()
+            .filter(|_| self.report.fallback)
+    }
+
+    fn assess(&mut self, input: &Input) {
         self.report.success = self.machine.is_codeword();
         self.done =
             self.report.success || self.report.half_iterations == self.rules.half_iterations();
+        // It is rare, so it runs whole, on whichever core has the frame.
+        if self.done
+            && !self.report.success
+            && let Some(fallback) = &mut self.fallback
+        {
+            fallback.iterate(input);
+            self.report.fallback = true;
+        }
     }
 
     fn charge(&mut self, since: Option<Instant>, stage: fn(&mut Timing) -> &mut Duration) {

@@ -11,9 +11,12 @@ pub struct Report {
     /// Whether every row and column ended as an erasure-free codeword. Very rarely it is not the
     /// codeword that was sent.
     pub success: bool,
-    /// The iterations begun.
+    /// Whether the decoder failed, and its [fallback](crate::Config::fallback) took the frame.
+    /// The message, `success` and `corrected_bits` are then the fallback's.
+    pub fallback: bool,
+    /// The iterations begun, with any of the fallback.
     pub iterations: u32,
-    /// The half-iterations run.
+    /// The half-iterations run, with any of the fallback.
     pub half_iterations: u32,
     /// How many of the n² bits end up different from the channel's hard decisions.
     pub corrected_bits: u32,
@@ -23,13 +26,26 @@ pub struct Report {
     pub timing: Option<Timing>,
 }
 
+impl Report {
+    /// The outcome of this failed attempt and of the fallback's together.
+    pub(super) fn followed_by(self, second: Self) -> Self {
+        Self {
+            success: second.success,
+            iterations: self.iterations + second.iterations,
+            half_iterations: self.half_iterations + second.half_iterations,
+            amplitude: self.amplitude.or(second.amplitude),
+            ..self
+        }
+    }
+}
+
 /// The time that one frame took.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Timing {
     /// From samples to planes and syndromes, with the ranking.
     pub front_end: Duration,
-    /// All half-iterations.
+    /// All half-iterations, and any run of the fallback.
     pub iterations: Duration,
     /// Packing the message, and counting the corrected bits.
     pub output: Duration,
@@ -51,6 +67,8 @@ pub struct Trace {
     pub patterns: Vec<Vec<u8>>,
     /// For each half-iteration, the score above which a bit was an anchor, if scores were in use.
     pub anchor_thresholds: Vec<Option<u8>>,
+    /// The fallback's own trace, if it took the frame. What stands above is the first decoder's.
+    pub fallback: Option<Box<Trace>>,
     /// The packed message.
     pub message: Vec<u8>,
     /// The outcome.

@@ -10,7 +10,7 @@ use crate::{Code, Error};
 pub enum Samples<'a> {
     /// Signed bytes, decoded in place. Zero carries no information, and −128 counts as −127.
     I8(&'a [i8]),
-    /// Floats. Zero and NaN carry no information; an infinity is fully reliable.
+    /// Floats. Zero and NaN carry no information; an infinity is a known bit.
     F32(&'a [f32]),
     /// Hard bits, highest bit first, with each frame padded to a whole byte.
     Bits(&'a [u8]),

@@ -2,71 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{MAX_SCORE, defaults};
+pub use super::choices::*;
+pub use super::fallback::Fallback;
+pub use super::preset::Preset;
+use super::{MAX_SCORE, defaults, guarded_passes};
 use crate::component::Component;
-use crate::{Backend, Code, Error, named::named_enum};
+use crate::{Backend, Code, Error};
 
 const MAX_ITERATIONS: u32 = 10_000;
-
-named_enum! {
-    /// How a frame is decoded.
-    #[derive(Default)]
-    pub enum Algorithm: "decoder" {
-        /// The dynamic reliability score decoder of Miao, Rapp and Schmalen.
-        #[default]
-        Drsd = "drsd",
-        /// Iterative bounded-distance decoding of the hard decisions.
-        Ibdd = "ibdd",
-        /// Iterative error-and-erasure decoding.
-        Eaed = "eaed",
-        /// `eaed` with a genie that drops every miscorrection. Only a simulation can run it.
-        Ideal = "ideal",
-        /// DRSD with a list of erasure fills for each line.
-        DrsdList = "drsd-list",
-        /// iBDD with scaled reliability, of Sheikh et al.
-        IbddSr = "ibdd-sr",
-        /// Soft-aided bit marking, of Lei et al.
-        Sabm = "sabm",
-        /// SABM with scaled reliabilities, of Liga et al.
-        SabmSr = "sabm-sr",
-        /// Turbo product decoding, of Chase and Pyndiah.
-        Tpd = "tpd",
-    }
-}
-
-impl Algorithm {
-    /// Whether it looks at more than the samples' signs.
-    pub fn is_soft(self) -> bool {
-        self != Self::Ibdd
-    }
-
-    /// Whether it has an erasure threshold.
-    pub fn has_erasures(self) -> bool {
-        self.has_scores() || matches!(self, Self::Eaed | Self::Ideal)
-    }
-
-    /// Whether it fills erasures at random, and so depends on the seed and the frame's index.
-    pub fn has_random_fills(self) -> bool {
-        matches!(self, Self::Eaed | Self::Ideal | Self::Drsd)
-    }
-
-    /// Whether it has an anchor threshold.
-    pub fn has_scores(self) -> bool {
-        matches!(self, Self::Drsd | Self::DrsdList)
-    }
-}
-
-named_enum! {
-    /// Which samples the group boundaries and the amplitude are taken from.
-    #[derive(Default)]
-    pub enum Ranking: "ranking" {
-        /// About a thousand, evenly spread over the frame.
-        #[default]
-        Sampled = "sampled",
-        /// All of the frame.
-        Exact = "exact",
-    }
-}
+const MAX_COST_LIMIT: f64 = 20.0;
 
 /// A decoder's settings. `None` stands for the default for the code, decoder and iterations.
 ///
@@ -96,6 +40,16 @@ pub struct Config {
     pub anchor_slope: Option<f64>,
     /// How many bits of a line `drsd-list` and `tpd` try both ways.
     pub effort: Option<u8>,
+    /// How `drsd-list` judges a line's result.
+    #[serde(skip_serializing_if = "ListRule::is_default")]
+    pub list_rule: ListRule,
+    /// For [`ListRule::Costs`], the limits at the start and at the end of their rise, in
+    /// amplitudes. They count to three decimals.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost_limits: Option<[f64; 2]>,
+    /// What decodes again the frames that the decoder fails.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fallback: Option<Fallback>,
     /// For a stream code: how many of the newest steps the stages are spread over.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window: Option<u32>,
@@ -130,6 +84,9 @@ impl Default for Config {
             anchor_threshold: None,
             anchor_slope: None,
             effort: None,
+            list_rule: ListRule::default(),
+            cost_limits: None,
+            fallback: None,
             window: None,
             spacing: None,
             repeats: None,
@@ -164,6 +121,17 @@ impl Config {
         }
     }
 
+    /// Whether the decoder or its fallback looks at more than the samples' signs.
+    pub fn is_soft(&self) -> bool {
+        let fallback = self.fallback.map(|fallback| fallback.config(self));
+        self.algorithm.is_soft() || fallback.is_some_and(|config| config.is_soft())
+    }
+
+    /// Whether it is `drsd-list` with [`ListRule::Costs`].
+    pub(crate) fn limits_costs(&self) -> bool {
+        self.algorithm == Algorithm::DrsdList && self.list_rule == ListRule::Costs
+    }
+
     /// Checks the settings, fills in the defaults for `code`, and clears those thresholds and
     /// the effort that the decoder does not have.
     pub fn resolved(&self, code: &Code) -> Result<Self, Error> {
@@ -179,7 +147,8 @@ impl Config {
     pub(crate) fn resolved_for(&self, code: &Component) -> Result<Self, Error> {
         self.check()?;
         let mut resolved = self.clone();
-        resolved.anchor_slope = self.anchor_slope.filter(|_| self.algorithm.has_scores());
+        let has_anchors = self.algorithm.has_scores() && !self.limits_costs();
+        resolved.anchor_slope = self.anchor_slope.filter(|_| has_anchors);
         resolved.effort = defaults::efforts(self.algorithm)
             .map(|(default, range)| {
                 let effort = self.effort.unwrap_or(default);
@@ -199,10 +168,12 @@ impl Config {
             .algorithm
             .has_erasures()
             .then(|| self.erasure_threshold.unwrap_or(erasure));
-        resolved.anchor_threshold = self
-            .algorithm
-            .has_scores()
-            .then(|| self.anchor_threshold.unwrap_or(anchor));
+        resolved.anchor_threshold = has_anchors.then(|| self.anchor_threshold.unwrap_or(anchor));
+        if self.limits_costs() {
+            resolved.cost_limits = Some(self.cost_limits.unwrap_or(defaults::cost_limits(code)));
+        } else {
+            (resolved.list_rule, resolved.cost_limits) = (ListRule::default(), None);
+        }
         Ok(resolved)
     }
 
@@ -233,6 +204,21 @@ impl Config {
                 format!("{slope} is outside 0 to 31 points a pass")
             })?;
         }
+        if let Some([first, last]) = self.cost_limits {
+            let rises = [0.0, first, last, MAX_COST_LIMIT].is_sorted();
+            require(rises, "cost limits", || {
+                format!("{first} and {last} do not rise, within 0 to {MAX_COST_LIMIT}")
+            })?;
+        }
+        if let Some(fallback) = self.fallback {
+            let config = fallback.config(self);
+            require(config.algorithm != Algorithm::Ideal, "fallback", || {
+                "ideal needs the word that was sent".into()
+            })?;
+            require(config.iterations <= MAX_ITERATIONS, "fallback", || {
+                format!("{fallback} is above the limit of {MAX_ITERATIONS} iterations")
+            })?;
+        }
         if let Some(amplitude) = self.amplitude {
             require(
                 amplitude.is_finite() && amplitude > 0.0,
@@ -260,10 +246,8 @@ impl Config {
     pub(crate) fn anchor_threshold_in(&self, pass: u32, passes: u32) -> Option<u8> {
         let initial = self.anchor_threshold?;
         let thousandths = (1000.0 * self.anchor_slope.unwrap_or(0.2)).round() as u32;
-        // Without a plain pass at the end, nothing would free a wrong anchor.
-        let plain = (passes / 5).max(1);
         let risen = (u32::from(initial) + thousandths * pass / 1000).min(MAX_SCORE.into());
-        (pass + plain < passes).then_some(risen as u8)
+        (pass < guarded_passes(passes)).then_some(risen as u8)
     }
 
     /// The largest magnitude of a quantised sample.

@@ -8,7 +8,7 @@ use crate::gaussian::q_inverse;
 use crate::{Algorithm, Config};
 
 /// The default effort and its range, for a decoder that has one.
-pub(super) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> {
+pub(crate) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> {
     match algorithm {
         Algorithm::DrsdList => Some((DEFAULT_EFFORT as u8, 1..=MAX_EFFORT as u8)),
         Algorithm::Tpd => Some((5, 1..=6)),
@@ -20,29 +20,40 @@ pub(super) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> 
 /// finds. `docs/results.md` lists the codes that it was run on.
 pub(super) fn thresholds(code: &Component, config: &Config) -> (f64, u8) {
     (
-        erasure_threshold(code, config.algorithm),
+        erasure_threshold(code, config),
         anchor_threshold(code, config),
     )
 }
 
-/// At the waterfall, a line has a number of errors that depends on t alone. That gives σ, and a
-/// line then has the best number of erasures when T is a constant times σ².
-fn erasure_threshold(code: &Component, algorithm: Algorithm) -> f64 {
+/// σ² at the waterfall, where a line has a number of errors that depends on t alone.
+fn waterfall_variance(code: &Component) -> f64 {
     const ERRORS_PER_LINE: [f64; 4] = [2.0, 3.75, 5.5, 7.2];
+    q_inverse((ERRORS_PER_LINE[code.t() - 1] / code.n() as f64).min(0.2)).powi(-2)
+}
+
+/// The first and the last limit of [`ListRule::Costs`](crate::ListRule::Costs).
+pub(super) fn cost_limits(_code: &Component) -> [f64; 2] {
+    [0.47, 1.53]
+}
+
+/// A line has the best number of erasures when T is a constant times σ².
+fn erasure_threshold(code: &Component, config: &Config) -> f64 {
     /// By t, for odd and for even design distance.
     const PER_VARIANCE: [[f64; 2]; 4] = [[0.5, 0.65], [0.42, 0.48], [0.37, 0.41], [0.37, 0.38]];
     const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
+    const COSTS_FACTOR: [f64; 2] = [3.5, 3.0];
     const LEVELS: f64 = 45.0;
 
     let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
-    let variance = q_inverse((ERRORS_PER_LINE[t] / code.n() as f64).min(0.2)).powi(-2);
-    let factor = match algorithm {
+    let variance = waterfall_variance(code);
+    let factor = match config.algorithm {
+        _ if config.limits_costs() => COSTS_FACTOR[even],
         Algorithm::DrsdList => LIST_FACTOR[even],
         // Nothing checks its results, and more erasures bring more miscorrections.
         Algorithm::Eaed => 0.7,
         _ => 1.0,
     };
-    let threshold = (PER_VARIANCE[t][even] * variance).min(0.3) * factor;
+    let threshold = ((PER_VARIANCE[t][even] * variance).min(0.3) * factor).min(0.8);
     // Midway between two 8-bit levels, so that a median that is off by one moves no erasure.
     (((threshold * LEVELS).floor() + 0.5) / LEVELS * 1000.0).round() / 1000.0
 }

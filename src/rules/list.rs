@@ -1,6 +1,8 @@
-//! The constants of `drsd-list`.
+//! The constants and the limits of `drsd-list`.
 
 use super::ranking::Levels;
+use super::{Rules, guarded_passes};
+use crate::Config;
 
 /// A line keeps at most this many weak bits.
 pub(crate) const WEAK_PER_LINE: usize = 16;
@@ -16,4 +18,32 @@ pub(crate) fn is_endgame(open: usize, n: usize) -> bool {
 /// What a flip costs on top of its magnitude, if it would break a crossing codeword.
 pub(crate) fn codeword_penalty(levels: &Levels) -> u8 {
     (levels.amplitude / 3).min(127) as u8
+}
+
+impl Rules {
+    /// Whether a correction that restores a bit's hard decision takes its magnitude off the cost.
+    pub fn has_signed_costs(&self) -> bool {
+        self.config.limits_costs()
+    }
+
+    /// The most that a result may cost outside an endgame, or `None` for no limit.
+    pub fn cost_limit(&self, half: u32, levels: &Levels) -> Option<i32> {
+        self.config
+            .cost_limit_in(half, self.config.iterations, levels)
+    }
+}
+
+impl Config {
+    /// [`Rules::cost_limit`], for lines that have `passes` passes. `half` counts in half passes.
+    pub(crate) fn cost_limit_in(&self, half: u32, passes: u32, levels: &Levels) -> Option<i32> {
+        /// Above any result's cost.
+        const CEILING: u64 = 4095;
+        let thousandths = |limit: f64| (1000.0 * limit).round() as u64;
+        let [first, last] = self.cost_limits?.map(thousandths);
+        let (half, halves) = (u64::from(half), u64::from(2 * guarded_passes(passes)));
+        (half < halves).then(|| {
+            let sum = first * (halves - half) + last * half;
+            (sum * u64::from(levels.amplitude) / (1000 * halves)).min(CEILING) as i32
+        })
+    }
 }

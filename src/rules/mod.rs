@@ -1,14 +1,18 @@
 //! What the engine and the reference agree on: settings, the front end's arithmetic, randomness,
 //! and the steps that a frame goes through. `docs/specification.md` states the same in prose.
 
+mod choices;
 pub(crate) mod comparison;
 pub(crate) mod config;
-mod defaults;
+pub(crate) mod defaults;
+mod fallback;
 pub(crate) mod likelihood;
 pub(crate) mod list;
+mod preset;
 pub(crate) mod quantiser;
 pub(crate) mod random;
 pub(crate) mod ranking;
+pub(crate) mod subsample;
 pub(crate) mod window;
 mod window_defaults;
 
@@ -18,6 +22,12 @@ use ranking::Levels;
 pub(crate) const MAX_SCORE: u8 = 31;
 pub(crate) const ROWS: usize = 0;
 pub(crate) const COLUMNS: usize = 1;
+
+/// How many of a line's passes have anchors or a cost limit. Without a plain pass at the end,
+/// nothing would free a wrong bit that looks reliable.
+fn guarded_passes(passes: u32) -> u32 {
+    passes.saturating_sub((passes / 5).max(1))
+}
 
 /// A checked [`Config`], with its defaults filled in.
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! Floating-point samples of unknown scale to signed bytes.
 
-use super::ranking::stride;
+use super::subsample::Subsample;
+use crate::Ranking;
 
 /// How many samples, roughly, set the scale. The ranking then measures the amplitude again.
 const SCALE_SAMPLES: usize = 256;
@@ -21,18 +22,43 @@ pub(crate) fn scale(amplitude: f32, nominal: u8) -> f32 {
     (f32::from(nominal) / amplitude).clamp(f32::MIN_POSITIVE, f32::MAX)
 }
 
-/// The median magnitude of an even spread of an n×n frame's samples, with NaN as zero.
-pub(crate) fn median_magnitude(samples: &[f32], n: usize) -> f32 {
-    let mut magnitudes = [0; 2 * SCALE_SAMPLES];
-    let mut count = 0;
-    for sample in samples.iter().step_by(stride(n, SCALE_SAMPLES)) {
-        // The bits of non-negative floats sort as the floats do.
-        magnitudes[count] = if sample.is_nan() {
-            0
-        } else {
-            sample.abs().to_bits()
-        };
-        count += 1;
+/// Measures the scale of frames of floats.
+pub(crate) struct Median {
+    /// The bits of non-negative floats sort as the floats do.
+    magnitudes: Vec<u32>,
+}
+
+impl Median {
+    pub fn new() -> Self {
+        Self {
+            // Only known bits ever call for more.
+            magnitudes: Vec::with_capacity(4 * SCALE_SAMPLES),
+        }
     }
-    f32::from_bits(*magnitudes[..count].select_nth_unstable((count - 1) / 2).1)
+
+    /// The median magnitude of a subsample of an n×n frame, with NaN as zero.
+    pub fn of(&mut self, samples: &[f32], n: usize, ranking: Ranking) -> f32 {
+        const KNOWN: u32 = f32::INFINITY.to_bits();
+        let subsample = Subsample::new(ranking, n, samples.len(), SCALE_SAMPLES);
+        self.take(samples, subsample);
+        if ranking.skips_known_bits()
+            && self.magnitudes.contains(&KNOWN)
+            && let Some(widened) = subsample.widened_past_known_bits(samples)
+        {
+            self.take(samples, widened);
+            self.magnitudes.retain(|&magnitude| magnitude != KNOWN);
+        }
+        let middle = (self.magnitudes.len() - 1) / 2;
+        f32::from_bits(*self.magnitudes.select_nth_unstable(middle).1)
+    }
+
+    fn take(&mut self, samples: &[f32], subsample: Subsample) {
+        self.magnitudes.resize(subsample.count(), 0);
+        let (magnitudes, mut taken) = (&mut self.magnitudes[..], 0);
+        subsample.for_each(|index| {
+            let size = samples[index].abs();
+            magnitudes[taken] = if size.is_nan() { 0 } else { size.to_bits() };
+            taken += 1;
+        });
+    }
 }

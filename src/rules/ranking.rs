@@ -1,24 +1,15 @@
 //! A frame's group boundaries and erasure level, from a histogram in place of a sort.
 
+use super::likelihood::LlrScale;
+use super::subsample::Subsample;
 use crate::{Config, Ranking};
 
 /// How many samples, roughly, a sampled ranking looks at.
 const RANKING_SAMPLES: usize = 1024;
+/// How many samples, roughly, tell whether a frame is blank.
+const BLANK_SAMPLES: usize = 256;
 /// The score of the least reliable group.
 const LOWEST_SCORE: u8 = 9;
-
-/// The distance between samples that takes from `wanted` to twice as many from an n×n frame, or
-/// all of a smaller one. It is coprime to n, so that every column has its share.
-pub(crate) fn stride(n: usize, wanted: usize) -> usize {
-    fn gcd(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
-    let mut stride = (n * n / wanted).max(1);
-    while gcd(stride, n) != 1 {
-        stride += 1;
-    }
-    stride
-}
 
 #[inline(always)]
 pub(crate) const fn magnitude(sample: i8) -> u8 {
@@ -35,15 +26,30 @@ pub(crate) const MAGNITUDES: [u8; 256] = {
     magnitudes
 };
 
-/// Whether a frame carries too little to decode: most of its diagonal is zero. Its hard
-/// decisions might otherwise pass for the all-zero codeword.
+/// Whether a frame carries too little to decode: most of a subsample is zero. Its hard decisions
+/// might otherwise pass for the all-zero codeword.
 pub(crate) fn is_blank(samples: &[i8], n: usize) -> bool {
-    let (mut needed, mut index) = (n.div_ceil(2), 0);
-    while needed > 0 && index < samples.len() {
-        needed -= usize::from(samples[index] != 0);
-        index += n + 1;
+    let subsample = Subsample::new(Ranking::Striped, n, samples.len(), BLANK_SAMPLES);
+    is_mostly_zero(samples, subsample)
+}
+
+/// [`is_blank`], for a product code. The rankings other than `striped` look at its diagonal.
+pub(crate) fn is_blank_frame(samples: &[i8], n: usize, ranking: Ranking) -> bool {
+    match ranking {
+        Ranking::Striped => is_blank(samples, n),
+        Ranking::Sampled | Ranking::Exact => is_mostly_zero(samples, Subsample::diagonal(n)),
     }
-    needed > 0
+}
+
+fn is_mostly_zero(samples: &[i8], subsample: Subsample) -> bool {
+    let mut needed = subsample.count().div_ceil(2);
+    for index in subsample.runs().flatten() {
+        needed -= usize::from(samples[index] != 0);
+        if needed == 0 {
+            return false;
+        }
+    }
+    true
 }
 
 /// What the magnitudes of one frame's quantised samples mean.
@@ -56,15 +62,28 @@ pub struct Levels {
     pub amplitude: u32,
     /// The largest magnitude that starts erased.
     pub erasure_level: u8,
+    /// For the decoders that [work on LLRs](crate::Algorithm::reads_llrs).
+    pub(crate) llr_scale: LlrScale,
 }
 
 impl Levels {
     /// `amplitude` is in quantised units, where it is known.
+    #[cfg(feature = "kernels")]
     pub(crate) fn new(samples: &[i8], n: usize, config: &Config, amplitude: Option<u32>) -> Self {
-        let boundaries = config.boundaries.unwrap_or_else(|| match config.ranking {
-            Ranking::Sampled => boundaries(samples, stride(n, RANKING_SAMPLES)),
-            Ranking::Exact => boundaries(samples, 1),
-        });
+        Self::of_floats(samples, None, n, config, amplitude)
+    }
+
+    /// As [`Self::new`], but leaves out the known bits: those whose `floats` were infinite.
+    pub(crate) fn of_floats(
+        samples: &[i8],
+        floats: Option<&[f32]>,
+        n: usize,
+        config: &Config,
+        amplitude: Option<u32>,
+    ) -> Self {
+        let boundaries = config
+            .boundaries
+            .unwrap_or_else(|| Histogram::of_frame(samples, floats, n, config).boundaries());
         let amplitude = amplitude.unwrap_or(boundaries[7].into());
         let thousandths = (1000.0 * config.erasure_threshold.unwrap_or(0.0)).round() as u64;
         let level = thousandths * u64::from(amplitude) / 1000;
@@ -73,6 +92,7 @@ impl Levels {
             boundaries,
             amplitude,
             erasure_level,
+            llr_scale: LlrScale::default(),
         }
     }
 
@@ -97,21 +117,45 @@ impl Levels {
     }
 }
 
-/// Boundary g is the magnitude of rank ⌈(g + 1) M / 16⌉ among the M samples taken.
-fn boundaries(samples: &[i8], stride: usize) -> [u8; 15] {
-    let mut histogram = [0u32; 256];
-    for &sample in samples.iter().step_by(stride) {
-        histogram[usize::from(sample as u8)] += 1;
+/// How often each sample, read as a `u8`, occurs.
+struct Histogram([u32; 256]);
+
+impl Histogram {
+    fn of_frame(samples: &[i8], floats: Option<&[f32]>, n: usize, config: &Config) -> Self {
+        let subsample = match config.ranking {
+            Ranking::Exact => Subsample::all(samples.len()),
+            ranking => Subsample::new(ranking, n, samples.len(), RANKING_SAMPLES),
+        };
+        let mut counts = [0; 256];
+        subsample.for_each(|index| counts[usize::from(samples[index] as u8)] += 1);
+        // A known bit has the largest magnitude, so most frames need no look at their floats.
+        let limit = usize::from(config.magnitude_limit());
+        if counts[limit] + counts[256 - limit] > 0
+            && config.ranking.skips_known_bits()
+            && let Some(floats) = floats
+            && let Some(widened) = subsample.widened_past_known_bits(floats)
+        {
+            counts.fill(0);
+            widened.for_each(|index| {
+                counts[usize::from(samples[index] as u8)] +=
+                    u32::from(!floats[index].is_infinite());
+            });
+        }
+        Self(counts)
     }
-    let mut at_most = [0; 127];
-    let mut count = histogram[0];
-    for (magnitude, at_most) in at_most.iter_mut().enumerate() {
-        *at_most = count;
-        count += histogram[magnitude + 1] + histogram[255 - magnitude];
+
+    /// Boundary g is the magnitude of rank ⌈(g + 1) M / 16⌉ among the M samples taken.
+    fn boundaries(&self) -> [u8; 15] {
+        let mut at_most = [0; 127];
+        let mut count = self.0[0];
+        for (magnitude, at_most) in at_most.iter_mut().enumerate() {
+            *at_most = count;
+            count += self.0[magnitude + 1] + self.0[255 - magnitude];
+        }
+        let taken = count + self.0[128];
+        std::array::from_fn(|group| {
+            let rank = ((group as u32 + 1) * taken).div_ceil(16);
+            at_most.partition_point(|&count| count < rank) as u8
+        })
     }
-    let taken = samples.len().div_ceil(stride) as u32;
-    std::array::from_fn(|group| {
-        let rank = ((group as u32 + 1) * taken).div_ceil(16);
-        at_most.partition_point(|&count| count < rank) as u8
-    })
 }

@@ -81,7 +81,14 @@ impl Machine for Eaed {
                         open: &open,
                         levels: &frame.levels,
                     };
-                    list::decode(code, &self.rules.config, &mut line, &context, threshold);
+                    let config = &self.rules.config;
+                    if self.rules.has_signed_costs() {
+                        let received = gather(&self.grid.received, &cells);
+                        let limit = self.rules.cost_limit(half, &frame.levels);
+                        list::decode_by_cost(code, config, &mut line, &context, &received, limit);
+                    } else {
+                        list::decode(code, config, &mut line, &context, threshold);
+                    }
                 }
                 (_, Some(threshold)) => line.drsd(code, pattern, threshold),
                 (_, None) => line.accept(line.eaed(code, pattern)),

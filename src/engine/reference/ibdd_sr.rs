@@ -25,7 +25,7 @@ impl IbddSr {
 impl Machine for IbddSr {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        self.scale = LlrScale::estimate(frame.samples);
+        self.scale = frame.levels.llr_scale;
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {

@@ -16,7 +16,21 @@ pub(super) struct Context<'a> {
     pub levels: &'a Levels,
 }
 
-/// `line.erasures` marks the weak bits, and never changes.
+impl Context<'_> {
+    fn is_endgame(&self) -> bool {
+        let open = self.open.iter().filter(|&&open| open).count();
+        is_endgame(open, self.open.len())
+    }
+}
+
+struct Candidate {
+    cost: i32,
+    word: Vec<u8>,
+    /// The corrections that are not erased.
+    flips: Vec<usize>,
+}
+
+/// The rule `anchors`. `line.erasures` marks the weak bits, and never changes.
 pub(super) fn decode(
     code: &Component,
     config: &Config,
@@ -24,18 +38,48 @@ pub(super) fn decode(
     context: &Context,
     anchor_threshold: Option<u8>,
 ) {
+    if is_codeword(code, &line.bits) {
+        if anchor_threshold.is_some() {
+            line.reward();
+        }
+    } else if let Some(best) = cheapest(code, config, line, context, None)
+        && anchor_threshold.is_none_or(|threshold| line.admits(&best.flips, threshold))
+    {
+        line.bits = best.word;
+    }
+}
+
+/// The rule `costs`. `received` holds the line's hard decisions.
+pub(super) fn decode_by_cost(
+    code: &Component,
+    config: &Config,
+    line: &mut Line,
+    context: &Context,
+    received: &[u8],
+    limit: Option<i32>,
+) {
+    if !is_codeword(code, &line.bits)
+        && let Some(best) = cheapest(code, config, line, context, Some(received))
+        && (context.is_endgame() || limit.is_none_or(|limit| best.cost <= limit))
+    {
+        line.bits = best.word;
+    }
+}
+
+/// With `received`, a correction that goes back to it lowers the cost.
+fn cheapest(
+    code: &Component,
+    config: &Config,
+    line: &Line,
+    context: &Context,
+    received: Option<&[u8]>,
+) -> Option<Candidate> {
     let Context {
         magnitudes,
         open,
         levels,
     } = *context;
-    if is_codeword(code, &line.bits) {
-        if anchor_threshold.is_some() {
-            line.reward();
-        }
-        return;
-    }
-    let endgame = is_endgame(open.iter().filter(|&&open| open).count(), code.n());
+    let endgame = context.is_endgame();
     let is_erased = |i: usize| open[i] && (endgame || line.erasures[i] == 1);
 
     let mut weakest: Vec<usize> = (0..code.n()).collect();
@@ -57,30 +101,28 @@ pub(super) fn decode(
             .filter(|(slot, _)| fill >> slot & 1 == 1)
         {
             word[i] ^= 1;
-            cost += u32::from(magnitudes[i]);
+            cost += i32::from(magnitudes[i]);
         }
         let weight = word.iter().filter(|&&bit| bit == 1).count();
         if code.has_even_weight() && !tested.is_empty() && weight % 2 != code.t() % 2 {
             return None;
         }
         let result = bdd(code, &word)?;
-        let corrected: Vec<usize> = (0..code.n()).filter(|&i| result[i] != word[i]).collect();
-        for &i in &corrected {
-            cost += u32::from(magnitudes[i])
-                + u32::from(if open[i] { 0 } else { codeword_penalty(levels) });
+        let mut flips: Vec<usize> = (0..code.n()).filter(|&i| result[i] != word[i]).collect();
+        for &i in &flips {
+            let goes_back = received.is_some_and(|received| line.bits[i] != received[i]);
+            cost += i32::from(magnitudes[i]) * if goes_back { -1 } else { 1 };
+            cost += i32::from(if open[i] { 0 } else { codeword_penalty(levels) });
         }
-        Some((cost, result, corrected))
+        flips.retain(|&i| !is_erased(i));
+        Some(Candidate {
+            cost,
+            word: result,
+            flips,
+        })
     };
-    let Some((_, result, mut flips)) = (0..1 << tested.len())
+    (0..1 << tested.len())
         .filter_map(candidate)
-        .min_by_key(|found| found.0)
-    else {
-        return;
-    };
-    flips.retain(|&i| !is_erased(i));
-    if line.respects_known(&result)
-        && anchor_threshold.is_none_or(|threshold| line.admits(&flips, threshold))
-    {
-        line.bits = result;
-    }
+        .min_by_key(|candidate| candidate.cost)
+        .filter(|best| line.respects_known(&best.word))
 }

@@ -61,7 +61,7 @@ impl Sabm {
 impl Machine for Sabm {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        self.scale = LlrScale::estimate(frame.samples);
+        self.scale = frame.levels.llr_scale;
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {

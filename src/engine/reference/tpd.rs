@@ -5,7 +5,7 @@ use super::grid::{Grid, scatter};
 use super::sabm::reliability_order;
 use crate::component::Component;
 use crate::rules::comparison::{Feedback, WEAKEST};
-use crate::rules::likelihood::{LlrScale, soft_input};
+use crate::rules::likelihood::soft_input;
 use crate::rules::{Board, Frame, Machine, Rules};
 
 struct Candidate {
@@ -86,7 +86,7 @@ impl Tpd {
 impl Machine for Tpd {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        let gain = LlrScale::estimate(frame.samples).gain();
+        let gain = frame.levels.llr_scale.gain();
         self.channel = frame
             .samples
             .iter()

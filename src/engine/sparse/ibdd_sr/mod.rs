@@ -2,7 +2,6 @@
 //! sample is weak. The few bits that have left it are kept in a list.
 
 use crate::component::bdd::POSITIONS;
-use crate::engine::sparse::shared::byte_arrays::estimate_scale;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::hard_lines::Lists;
 use crate::engine::sparse::shared::sweep::cell;
@@ -115,7 +114,7 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
 impl<S: Simd, const T: usize> Machine for IbddSr<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
-        self.scale = estimate_scale(self.grid.simd, frame.samples);
+        self.scale = frame.levels.llr_scale;
         self.departure_count = 0;
     }
 

@@ -1,19 +1,20 @@
 //! `drsd-list`: DRSD that tries every fill of a few erasures, and takes the cheapest result.
 
+mod prices;
 pub(super) mod trials;
 pub(super) mod weak_bits;
 
-use crate::component::bdd::{Corrections, LANES, POSITIONS};
+use crate::component::bdd::{Corrections, POSITIONS};
 use crate::engine::sparse::shared::choice::{
     Auction, Rejected, fill_of, for_each_accepted, line_of,
 };
 use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::scores::{Erased, Scores};
-use crate::engine::sparse::shared::sweep::{fit, sample_indices, sweep};
-use crate::rules::ranking::MAGNITUDES;
+use crate::engine::sparse::shared::sweep::sweep;
 use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::{Simd, kernel};
+use prices::Prices;
 use trials::ListTrials;
 use weak_bits::WeakBits;
 
@@ -22,41 +23,13 @@ struct Side {
     list: Box<ListTrials>,
     trials: Vec<u64>,
     candidates: Corrections,
-    /// By candidate.
-    costs: Vec<u16>,
-    indices: Vec<u32>,
+    prices: Prices,
     auction: Box<Auction>,
     winners: Corrections,
     rejected: Box<Rejected>,
 }
 
 impl Side {
-    /// A candidate costs the magnitudes of its fill's and its BDD's flips, with their penalties.
-    fn price<S: Simd, const AXIS: usize, const NARROW: bool>(
-        &mut self,
-        grid: &Grid<S>,
-        samples: &[i8],
-    ) {
-        kernel!(grid.simd, {
-            let (list, n, samples) = (&*self.list, grid.n(), samples);
-            let costs = &mut self.costs[..self.candidates.len()];
-            for (cost, &tag) in costs.iter_mut().zip(self.candidates.padded(0).0) {
-                *cost = list.tested[line_of::<NARROW>(tag)].cost(fill_of(tag).into()) as u16;
-            }
-            for slot in 0..grid.code.t() {
-                let (tags, positions) = self.candidates.padded(slot);
-                sample_indices::<AXIS>(n, (tags, positions), &mut self.indices);
-                for ((cost, &index), &position) in
-                    costs.iter_mut().zip(&self.indices).zip(positions)
-                {
-                    let magnitude = MAGNITUDES[usize::from(samples[index as usize] as u8)];
-                    let [mask, penalty] = list.prices[fit::<NARROW>(position.into())];
-                    *cost += u16::from((magnitude & mask) + penalty);
-                }
-            }
-        });
-    }
-
     fn apply<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
         &self,
         grid: &mut Grid<S>,
@@ -109,8 +82,7 @@ impl<S: Simd, const T: usize> List<S, T> {
                 list: bytemuck::zeroed_box(),
                 trials: vec![0; trials],
                 candidates: Corrections::new(trials),
-                costs: vec![0; trials],
-                indices: vec![0; trials + LANES],
+                prices: Prices::new(trials, rules.has_signed_costs()),
                 auction: bytemuck::zeroed_box(),
                 winners: Corrections::new(n),
                 rejected: bytemuck::zeroed_box(),
@@ -133,16 +105,16 @@ impl<S: Simd, const T: usize> List<S, T> {
         grid.code
             .bdd()
             .decode::<S, T>(simd, &side.trials[..count], &mut side.candidates);
-        side.price::<S, AXIS, NARROW>(grid, frame.samples);
         let Side {
             list,
             candidates,
-            costs,
+            prices,
             auction,
             winners,
             rejected,
             ..
         } = side;
+        let costs = prices.of::<S, AXIS, NARROW>(grid, frame.samples, list, candidates);
         auction.cheapest::<S, NARROW, T>(simd, candidates, costs, winners);
         if let Some(threshold) = rules.anchor_threshold(half) {
             let mut clean = [0; POSITIONS];
@@ -159,6 +131,14 @@ impl<S: Simd, const T: usize> List<S, T> {
                 positions: &list.open,
             };
             scores.check::<S, AXIS, NARROW>(grid, frame, (winners, rejected), erased, threshold);
+        } else if let Some(limit) = rules.cost_limit(half, &frame.levels)
+            && !list.endgame
+        {
+            let limit = limit as u16 + Prices::bias(T);
+            let costs = prices.of::<S, AXIS, NARROW>(grid, frame.samples, list, winners);
+            for (rejected, &cost) in rejected.iter_mut().zip(costs) {
+                *rejected = (cost > limit).into();
+            }
         } else {
             rejected[..winners.len()].fill(0);
         }

@@ -3,9 +3,7 @@
 
 use crate::component::bdd::{Corrections, POSITIONS};
 use crate::component::trial::TAG_SHIFT;
-use crate::engine::sparse::shared::byte_arrays::{
-    POSITION_BITS, both_axes, estimate_scale, mirror,
-};
+use crate::engine::sparse::shared::byte_arrays::{POSITION_BITS, both_axes, mirror};
 use crate::engine::sparse::shared::grid::{Grid, Lines};
 use crate::rules::comparison::{Marking, RANK_LIMIT, WEAKEST};
 use crate::rules::likelihood::LlrScale;
@@ -259,7 +257,7 @@ impl<S: Simd, const T: usize> Sabm<S, T> {
 impl<S: Simd, const T: usize> Machine for Sabm<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
-        self.scale = estimate_scale(self.grid.simd, frame.samples);
+        self.scale = frame.levels.llr_scale;
         self.reliabilities.load(self.grid.simd, frame.samples);
     }
 

@@ -3,10 +3,10 @@
 //! A half-iteration's lines are always the columns of its input, so that vector lanes search many
 //! lines at once. It writes each line's output as a row, which is the layout that the next needs.
 
-mod chase;
+pub(super) mod chase;
 
 use crate::bits::{Plane, transpose};
-use crate::engine::sparse::shared::byte_arrays::{OVERRUN, both_axes, estimate_scale, mirror};
+use crate::engine::sparse::shared::byte_arrays::{OVERRUN, both_axes, mirror};
 use crate::engine::sparse::shared::front;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::rules::comparison::Feedback;
@@ -48,8 +48,8 @@ fn push_towards(signs: &[u64], step: i8, channel: &[i8], output: &mut [i8]) {
     }
 }
 
-fn load_llrs<S: Simd>(grid: &Grid<S>, samples: &[i8], channel: &mut [Vec<i8>; 2]) {
-    let gain = estimate_scale(grid.simd, samples).gain();
+fn load_llrs<S: Simd>(grid: &Grid<S>, frame: &Frame, channel: &mut [Vec<i8>; 2]) {
+    let (samples, gain) = (frame.samples, frame.levels.llr_scale.gain());
     kernel!(grid.simd, {
         for (llr, &sample) in channel[ROWS].iter_mut().zip(samples) {
             *llr = soft_input(sample, gain);
@@ -99,7 +99,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
 impl<S: Simd, const T: usize> Machine for Tpd<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
-        load_llrs(&self.grid, frame.samples, &mut self.channel);
+        load_llrs(&self.grid, frame, &mut self.channel);
         self.input.copy_from_slice(&self.channel[COLUMNS]);
     }
 

@@ -1,7 +1,7 @@
 //! The options of a decoder.
 
 use anyhow::Result;
-use drsd::{Algorithm, AnyCode, Backend, Code, Config, Ranking};
+use drsd::{Algorithm, AnyCode, Backend, Code, Config, Fallback, ListRule, Preset, Ranking};
 
 use super::one_of;
 use crate::cli::console;
@@ -19,15 +19,27 @@ fn parse_boundaries(text: &str) -> Result<[u8; 15], String> {
         .map_err(|_| format!("16 groups take 15 boundaries, not {count}"))
 }
 
+fn parse_limits(text: &str) -> Result<[f64; 2], &'static str> {
+    text.split_once(',')
+        .and_then(|(first, last)| Some([first.trim().parse().ok()?, last.trim().parse().ok()?]))
+        .ok_or("expected FIRST,LAST, as in 0.5,1.5")
+}
+
 #[derive(clap::Args, Clone, Debug)]
 #[command(next_help_heading = "Decoder")]
 pub struct DecoderArgs {
-    /// Decoding algorithm
-    #[arg(long, value_name = "NAME", default_value = "drsd", value_parser = one_of(Algorithm::ALL, Algorithm::name))]
-    decoder: Algorithm,
-    /// Most iterations, each of all rows and then all columns
-    #[arg(long, value_name = "I", default_value_t = Config::default().iterations)]
-    iterations: u32,
+    /// Decoding algorithm [default: drsd]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Algorithm::ALL, Algorithm::name))]
+    decoder: Option<Algorithm>,
+    /// Named settings to start from; the other options override them
+    #[arg(long, value_name = "NAME", value_parser = one_of(Preset::ALL, Preset::name))]
+    preset: Option<Preset>,
+    /// Decoder or preset that takes the frames that the first fails, as NAME or NAME:ITERATIONS
+    #[arg(long, value_name = "DECODER")]
+    fallback: Option<Fallback>,
+    /// Most iterations, each of all rows and then all columns [default: 10]
+    #[arg(long, value_name = "I")]
+    iterations: Option<u32>,
     /// Erase samples up to this fraction of the amplitude [default: by code and decoder]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     erasure_threshold: Option<f64>,
@@ -49,9 +61,15 @@ pub struct DecoderArgs {
     /// Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list, 5 for tpd]
     #[arg(long, value_name = "E")]
     effort: Option<u8>,
-    /// Take the group boundaries from a subsample, or from the whole frame
-    #[arg(long, default_value = "sampled", value_parser = one_of(Ranking::ALL, Ranking::name))]
-    ranking: Ranking,
+    /// What drsd-list judges a result by [default: anchors]
+    #[arg(long, value_name = "RULE", value_parser = one_of(ListRule::ALL, ListRule::name))]
+    list_rule: Option<ListRule>,
+    /// For --list-rule costs: the most that a result may cost, in amplitudes [default: by code]
+    #[arg(long, value_name = "FIRST,LAST", value_parser = parse_limits, allow_hyphen_values = true)]
+    cost_limits: Option<[f64; 2]>,
+    /// Which samples the group boundaries come from [default: striped, or what a resumed file records]
+    #[arg(long, value_parser = one_of(Ranking::ALL, Ranking::name))]
+    ranking: Option<Ranking>,
     /// Fixed boundaries in place of a ranking: the largest quantised magnitude of 15 groups
     #[arg(long, value_name = "B1,..,B15", value_parser = parse_boundaries, conflicts_with = "ranking")]
     boundaries: Option<[u8; 15]>,
@@ -73,10 +91,16 @@ impl DecoderArgs {
     /// The same options for another decoder.
     pub fn with(&self, decoder: Algorithm, iterations: Option<u32>) -> Self {
         Self {
-            decoder,
-            iterations: iterations.unwrap_or(self.iterations),
+            decoder: Some(decoder),
+            iterations: iterations.or(self.iterations),
             ..self.clone()
         }
+    }
+
+    /// Whether the user chose a ranking.
+    #[allow(dead_code, reason = "for resumed files")]
+    pub fn names_ranking(&self) -> bool {
+        self.ranking.is_some()
     }
 
     /// The settings as given, checked against `code`. Defaults that depend on it stay `None`.
@@ -86,43 +110,61 @@ impl DecoderArgs {
 
     /// [`Self::config`], for any code.
     pub fn config_for(&self, code: &AnyCode) -> Result<Config> {
-        let mut config = Config::new(self.decoder);
-        config.iterations = self.iterations;
-        config.erasure_threshold = self.erasure_threshold;
-        config.anchor_threshold = self.anchor_threshold;
-        config.anchor_slope = self.anchor_slope;
-        config.effort = self.effort;
+        let mut config = self.preset.map(Config::preset).unwrap_or_default();
+        config.algorithm = self.decoder.unwrap_or(config.algorithm);
+        config.fallback = self.fallback.or(config.fallback);
+        config.iterations = self.iterations.unwrap_or(config.iterations);
+        config.erasure_threshold = self.erasure_threshold.or(config.erasure_threshold);
+        config.anchor_threshold = self.anchor_threshold.or(config.anchor_threshold);
+        config.anchor_slope = self.anchor_slope.or(config.anchor_slope);
+        config.effort = self.effort.or(config.effort);
+        config.list_rule = self.list_rule.unwrap_or(config.list_rule);
+        config.cost_limits = self.cost_limits.or(config.cost_limits);
         config.window = self.window;
         config.spacing = self.spacing;
         config.repeats = self.repeats;
-        config.ranking = self.ranking;
+        config.ranking = self.ranking.unwrap_or(config.ranking);
         config.boundaries = self.boundaries;
         config.amplitude = self.amplitude;
         config.input_bits = self.input_bits;
         config.backend = self.backend;
         config.seed = self.seed;
-        let used = code.resolve(&config)?;
-        for (option, unused) in [
+        self.warn_of_idle_options(code, &code.resolve(&config)?);
+        Ok(config)
+    }
+
+    fn warn_of_idle_options(&self, code: &AnyCode, used: &Config) {
+        let is_list = used.algorithm == Algorithm::DrsdList;
+        let decoder = if is_list {
+            format!("{} with --list-rule {}", used.algorithm, used.list_rule)
+        } else {
+            used.algorithm.to_string()
+        };
+        let idle = [
             (
                 "--erasure-threshold",
-                config.erasure_threshold.is_some() && used.erasure_threshold.is_none(),
+                self.erasure_threshold.is_some() && used.erasure_threshold.is_none(),
             ),
             (
                 "--anchor-threshold",
-                config.anchor_threshold.is_some() && used.anchor_threshold.is_none(),
+                self.anchor_threshold.is_some() && used.anchor_threshold.is_none(),
             ),
             (
                 "--anchor-slope",
-                config.anchor_slope.is_some() && used.anchor_slope.is_none(),
+                self.anchor_slope.is_some() && used.anchor_slope.is_none(),
             ),
-            ("--effort", config.effort.is_some() && used.effort.is_none()),
-        ] {
-            if unused {
-                console::warn(format_args!("{} has no use for {option}", self.decoder));
-            }
+            ("--effort", self.effort.is_some() && used.effort.is_none()),
+            ("--list-rule", self.list_rule.is_some() && !is_list),
+            (
+                "--cost-limits",
+                self.cost_limits.is_some() && used.cost_limits.is_none(),
+            ),
+        ];
+        for (option, _) in idle.into_iter().filter(|&(_, is_idle)| is_idle) {
+            console::warn(format_args!("{decoder} has no use for {option}"));
         }
         if code.stream().is_some() {
-            if self.iterations != Config::default().iterations {
+            if self.iterations.is_some() {
                 console::warn(
                     "a stream code has no use for --iterations; --window, --spacing and --repeats set its passes",
                 );
@@ -130,6 +172,5 @@ impl DecoderArgs {
         } else if self.window.or(self.spacing).or(self.repeats).is_some() {
             console::warn("a product code has no use for --window, --spacing or --repeats");
         }
-        Ok(config)
     }
 }
