@@ -2,48 +2,63 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
-use drsd::Config;
+use anyhow::{Result, bail, ensure};
 use drsd::channel::Channel;
-use serde_json::json;
+use drsd::receiver::{Constellation, Modulation};
+use drsd::{AnyCode, Backend, Config};
 
-use super::files::{Conversion, FormatArgs, stop_if_interrupted};
-use super::options::CodeArgs;
+use super::files::{
+    Conversion, FormatArgs, ModulationArgs, Part, counted, stop_if_interrupted, unit_name,
+};
+use super::options::{CodeArgs, one_of};
 use super::{Status, Usage};
-use crate::io::{BitReader, Element, Format, FrameWriter, Square};
+use crate::io::{Element, Format, FrameWriter, Output, bits};
 
 /// Leaves room for samples of eight times the amplitude.
-const I16_AMPLITUDE: f32 = 4096.0;
+const I16_AMPLITUDE: f64 = 4096.0;
 
-/// Send codewords over a Gaussian channel, and write the received samples
+/// Send codewords over a Gaussian channel, and write the received samples or symbols
 #[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("noise").required(true))]
 pub struct Args {
-    /// Codeword bits, n×n a frame; `-` for standard input
+    /// Codeword bits, n×n a frame or whole steps of a stream; `-` for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Where to write the samples: .npy, .mat, .csv, .txt, .f32, .f64, .i16 or .i8
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Eb/N0 in dB
-    #[arg(long, value_name = "X", allow_negative_numbers = true)]
-    ebn0: f64,
+    #[arg(long, value_name = "X", allow_negative_numbers = true, group = "noise")]
+    ebn0: Option<f64>,
+    /// The error rate of the hard decisions, in place of Eb/N0
+    #[arg(long, value_name = "P", allow_negative_numbers = true, group = "noise")]
+    input_ber: Option<f64>,
     /// Write the samples of .i8 in any format: 8-bit integers of amplitude 45
     #[arg(long)]
     quantize: bool,
     /// Seed of the noise
     #[arg(long, value_name = "S", default_value_t = Config::default().seed)]
     seed: u64,
+    /// Code path; all give the same samples
+    #[arg(long, default_value = "auto", value_parser = one_of(Backend::ALL, Backend::name))]
+    backend: Backend,
+    #[command(flatten)]
+    modulation: ModulationArgs,
     #[command(flatten)]
     formats: FormatArgs,
     #[command(flatten)]
     code: CodeArgs,
 }
 
-fn sample_format(format: Option<Format>, output: &Path) -> Result<Format> {
+fn sample_format(format: Option<Format>, output: &Path, is_complex: bool) -> Result<Format> {
     const CHOICES: &str = "npy, mat, csv, txt, f32, f64, i16 or i8";
     match format {
         Some(format @ (Format::Bin | Format::U8)) => bail!(Usage(format!(
             "the {} format holds bits, and samples need {CHOICES}",
+            format.name()
+        ))),
+        Some(format) if format.is_complex() && !is_complex => bail!(Usage(format!(
+            "the {} format holds I/Q pairs: give a complex --modulation, or write {CHOICES}",
             format.name()
         ))),
         Some(format) => Ok(format),
@@ -54,57 +69,162 @@ fn sample_format(format: Option<Format>, output: &Path) -> Result<Format> {
     }
 }
 
+/// Sends one frame or step after the other, and writes what arrives.
+struct Sender {
+    channel: Channel,
+    writer: FrameWriter,
+    unit_bits: usize,
+    /// `None` for one binary sample a bit.
+    bits_per_symbol: Option<usize>,
+    quantize: bool,
+    gain: f32,
+    sent: u64,
+    /// Symbols run across frames, so a few bits may wait here for the next.
+    bits: Vec<u8>,
+    bytes: Vec<i8>,
+    floats: Vec<f32>,
+}
+
+impl Sender {
+    fn send(&mut self, codeword: &[u8]) -> Result<()> {
+        if let Some(width) = self.bits_per_symbol {
+            let waiting = self.bits.len();
+            self.bits.resize(waiting + self.unit_bits, 0);
+            bits::unpack(codeword, &mut self.bits[waiting..]);
+            self.send_symbols(self.bits.len() / width * width)?;
+        } else if self.quantize {
+            self.bytes.resize(self.unit_bits, 0);
+            self.channel
+                .transmit_i8(codeword, self.sent, &mut self.bytes)?;
+            self.writer.write_i8(&self.bytes)?;
+        } else {
+            self.floats.resize(self.unit_bits, 0.0);
+            self.channel
+                .transmit_f32(codeword, self.sent, &mut self.floats)?;
+            self.writer
+                .write(self.floats.iter().map(|y| y * self.gain))?;
+        }
+        self.sent += 1;
+        Ok(())
+    }
+
+    fn send_symbols(&mut self, bits: usize) -> Result<()> {
+        self.floats.clear();
+        self.channel
+            .transmit_symbols(&self.bits[..bits], self.sent, &mut self.floats);
+        self.bits.drain(..bits);
+        let scaled = self.floats.iter().map(|y| y * self.gain);
+        match self.quantize {
+            true => self
+                .writer
+                .write(scaled.map(|y| y.round().clamp(-127.0, 127.0))),
+            false => self.writer.write(scaled),
+        }
+    }
+
+    fn finish(mut self) -> Result<Output> {
+        if !self.bits.is_empty() {
+            self.send_symbols(self.bits.len())?;
+        }
+        self.writer.finish()
+    }
+}
+
+fn create_writer(
+    path: &Path,
+    (format, element): (Format, Element),
+    code: &AnyCode,
+    symbols: Option<&Constellation>,
+    units: Option<u64>,
+) -> Result<FrameWriter> {
+    if let (Some(code), None) = (code.product(), symbols) {
+        return FrameWriter::create(path, format, element, code.n(), "samples", units);
+    }
+    let is_complex = symbols.is_some_and(Constellation::is_complex);
+    let width = symbols.map_or(1, Constellation::bits_per_symbol) as u64;
+    let values = units.map(|units| {
+        (units * code.codeword_bits() as u64).div_ceil(width) * (1 + u64::from(is_complex))
+    });
+    let variable = symbols.map_or("samples", |_| "symbols");
+    FrameWriter::create_flat(path, format, element, is_complex, variable, values)
+}
+
 pub fn run(args: Args, json: bool) -> Result<Status> {
-    let code = args.code.build()?;
-    let channel = Channel::awgn(&code, args.ebn0, args.seed)?;
-    let conversion = Conversion::new(&[Some(&args.input)], &[Some(&args.output)], json)?;
-    let (options, format) = args.formats.resolve(Some(&args.input), &args.output);
-    let format = sample_format(format, &args.output)?;
-    let quantize = args.quantize || format == Format::I8;
-    let element = if quantize { Element::I8 } else { Element::F32 };
-    let gain = if format == Format::I16 {
-        I16_AMPLITUDE
-    } else {
-        1.0
+    let code = args.code.build_any()?;
+    let binary = Constellation::from(Modulation::Bpsk);
+    let symbols = args.modulation.constellation()?.filter(|c| *c != binary);
+    let constellation = symbols.as_ref().unwrap_or(&binary);
+    let (ebn0, input_ber) = match (args.ebn0, args.input_ber) {
+        (Some(ebn0), _) => (ebn0, constellation.input_ber(ebn0, code.rate())),
+        (_, Some(ber)) => (constellation.ebn0_db_at(ber, code.rate())?, ber),
+        _ => bail!(Usage("give --ebn0 or --input-ber".into())),
     };
-    let mut reader = BitReader::open(&args.input, Square::Codeword(code.n()), options)?;
+    let mut config = Config::default();
+    (config.seed, config.backend) = (args.seed, args.backend);
+    let channel = Channel::modulated(&code, constellation, ebn0, &config)?;
+
+    let inputs = [Some(&*args.input), args.modulation.path()];
+    let conversion = Conversion::new(&inputs, &[Some(&args.output)], json)?.of(&code);
+    let (options, format) = args.formats.resolve(Some(&args.input), &args.output);
+    let format = sample_format(format, &args.output, constellation.is_complex())?;
+    ensure!(
+        !(args.quantize && constellation.is_complex() && format == Format::Npy),
+        Usage("NumPy has no complex integers: write .cs8, or leave out --quantize".into())
+    );
+    let quantize = args.quantize || format.raw_element() == Some(Element::I8);
+    let (element, amplitude) = match format.raw_element() {
+        _ if quantize => (Element::I8, channel.i8_amplitude()),
+        Some(Element::I16) => (Element::I16, I16_AMPLITUDE),
+        _ => (Element::F32, 1.0),
+    };
+    let sigma = channel.sigma() * amplitude;
+    let mut reader = Part::Codeword.open(&args.input, &code, options)?;
     let total = reader.frames();
 
-    let frames = conversion.run(total, |progress| {
-        let mut writer =
-            FrameWriter::create(&args.output, format, element, code.n(), "samples", total)?;
+    let units = conversion.run(total, |progress| {
+        let symbols = symbols.as_ref();
+        let mut sender = Sender {
+            channel,
+            writer: create_writer(&args.output, (format, element), &code, symbols, total)?,
+            unit_bits: code.codeword_bits(),
+            bits_per_symbol: symbols.map(Constellation::bits_per_symbol),
+            quantize,
+            gain: amplitude as f32,
+            sent: 0,
+            bits: Vec::new(),
+            bytes: Vec::new(),
+            floats: Vec::new(),
+        };
         let mut codeword = vec![0; code.codeword_bytes()];
-        let mut bytes = vec![0; code.codeword_bits()];
-        let mut floats = vec![0.0; code.codeword_bits()];
-        let mut frames = 0;
         while reader.read(&mut codeword)? {
             stop_if_interrupted()?;
-            if quantize {
-                channel.transmit_i8(&codeword, frames, &mut bytes)?;
-                writer.write_i8(&bytes)?;
-            } else {
-                channel.transmit_f32(&codeword, frames, &mut floats)?;
-                writer.write(floats.iter().map(|sample| sample * gain))?;
-            }
-            frames += 1;
+            sender.send(&codeword)?;
             progress.inc(1);
         }
         stop_if_interrupted()?;
-        Ok((vec![writer.finish()?], frames))
+        let units = sender.sent;
+        Part::Codeword.require_whole(&code, &reader, units)?;
+        Ok((vec![sender.finish()?], units))
     })?;
-    let Some(frames) = frames else {
+    let Some(units) = units else {
         return Ok(Status::Interrupted);
     };
-    let amplitude = if quantize {
-        channel.i8_amplitude()
-    } else {
-        gain.into()
-    };
-    let (ebn0, sigma) = (args.ebn0, channel.sigma() * amplitude);
+    let mut fields = counted(&code, units);
+    for (name, value) in [
+        ("ebn0_db", ebn0),
+        ("input_ber", input_ber),
+        ("amplitude", amplitude),
+        ("sigma", sigma),
+    ] {
+        fields[name] = value.into();
+    }
+    let (unit, ebn0) = (unit_name(&code), (ebn0 * 1e4).round() / 1e4);
+    let carrier = symbols.map_or_else(String::new, |symbols| format!(" as {symbols}"));
     conversion.summarise(
-        &json!({ "frames": frames, "ebn0_db": ebn0, "amplitude": amplitude, "sigma": sigma }),
+        &fields,
         format_args!(
-            "sent {frames} frames at Eb/N0 {ebn0} dB: amplitude {amplitude}, σ {sigma:.4}"
+            "sent {units} {unit}s{carrier} at Eb/N0 {ebn0} dB, input BER {input_ber:.3e}: \
+             amplitude {amplitude}, σ {sigma:.4}"
         ),
     )
 }

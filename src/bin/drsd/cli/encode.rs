@@ -2,29 +2,29 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use drsd::channel::random_message;
-use drsd::{Config, Encoder};
-use serde_json::json;
+use anyhow::{Result, bail};
+use drsd::channel::random_unit;
+use drsd::stream::StreamEncoder;
+use drsd::{AnyCode, Config, Encoder};
 
 use super::Status;
-use super::files::{Conversion, FormatArgs, stop_if_interrupted};
+use super::files::{Conversion, FormatArgs, Part, counted, stop_if_interrupted};
 use super::options::CodeArgs;
-use crate::io::{BitReader, BitWriter, Square};
+use crate::io::{BitReader, BitWriter};
 
 /// Encode a file of messages, or random ones, into codewords
 #[derive(clap::Args)]
 pub struct Args {
-    /// Message bits, k×k a frame; `-` for standard input
+    /// Message bits, k×k a frame or whole steps of a stream; `-` for standard input
     #[arg(value_name = "IN", required_unless_present = "random")]
     input: Option<PathBuf>,
     /// Where to write the codewords, packed unless the name or --format says otherwise
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Encode this many random messages, in place of a file
+    /// Encode this many random frames or steps, in place of a file
     #[arg(
         long,
-        value_name = "FRAMES",
+        value_name = "COUNT",
         conflicts_with_all = ["input", "input_format", "variable"],
         value_parser = clap::value_parser!(u64).range(1..)
     )]
@@ -41,58 +41,74 @@ pub struct Args {
     code: CodeArgs,
 }
 
+type Encode = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<(), drsd::Error>>;
+
+fn encoder(code: &AnyCode) -> Result<Encode> {
+    if let Some(code) = code.product() {
+        let mut encoder = Encoder::new(code);
+        Ok(Box::new(move |message, bits| encoder.encode(message, bits)))
+    } else if let Some(code) = code.stream() {
+        let mut encoder = StreamEncoder::new(code);
+        Ok(Box::new(move |message, bits| encoder.encode(message, bits)))
+    } else {
+        bail!("{code} has no encoder")
+    }
+}
+
 pub fn run(args: Args, json: bool) -> Result<Status> {
-    let code = args.code.build()?;
+    let code = args.code.build_any()?;
+    let mut encode = encoder(&code)?;
     let (input, saved) = (args.input.as_deref(), args.save_message.as_deref());
-    let conversion = Conversion::new(&[input], &[Some(&args.output), saved], json)?;
+    let conversion = Conversion::new(&[input], &[Some(&args.output), saved], json)?.of(&code);
     let (options, format) = args.formats.resolve(input, &args.output);
-    let square = Square::Message(code.k());
     let mut reader = input
-        .map(|path| BitReader::open(path, square, options))
+        .map(|path| Part::Message.open(path, &code, options))
         .transpose()?;
     let total = reader.as_ref().map_or(args.random, BitReader::frames);
 
-    let frames = conversion.run(total, |progress| {
-        let mut codewords =
-            BitWriter::create(&args.output, format, Square::Codeword(code.n()), total)?;
+    let units = conversion.run(total, |progress| {
+        let mut codewords = Part::Codeword.create(&args.output, &code, format, total)?;
         let mut messages = saved
-            .map(|path| BitWriter::create(path, None, square, total))
+            .map(|path| Part::Message.create(path, &code, None, total))
             .transpose()?;
-        let mut encoder = Encoder::new(&code);
         let mut message = vec![0; code.message_bytes()];
         let mut codeword = vec![0; code.codeword_bytes()];
-        let mut frames = 0;
+        let mut units = 0;
         loop {
             let more = match &mut reader {
                 Some(reader) => reader.read(&mut message)?,
                 None => {
-                    random_message(&code, args.seed, frames, &mut message)?;
-                    Some(frames) < total
+                    random_unit(&code, args.seed, units, &mut message)?;
+                    Some(units) < total
                 }
             };
             stop_if_interrupted()?;
             if !more {
                 break;
             }
-            encoder.encode(&message, &mut codeword)?;
+            encode(&message, &mut codeword)?;
             codewords.write(&codeword)?;
             if let Some(messages) = &mut messages {
                 messages.write(&message)?;
             }
-            frames += 1;
+            units += 1;
             progress.inc(1);
+        }
+        if let Some(reader) = &reader {
+            Part::Message.require_whole(&code, reader, units)?;
         }
         let outputs = [Some(codewords), messages]
             .into_iter()
             .flatten()
             .map(BitWriter::finish);
-        Ok((outputs.collect::<Result<_>>()?, frames))
+        Ok((outputs.collect::<Result<_>>()?, units))
     })?;
-    let Some(frames) = frames else {
+    let Some(units) = units else {
         return Ok(Status::Interrupted);
     };
-    conversion.summarise(
-        &json!({ "frames": frames }),
-        format_args!("encoded {frames} frames with the {code} product code"),
-    )
+    let text = match code.product() {
+        Some(_) => format!("encoded {units} frames with the {code} product code"),
+        None => format!("encoded {units} steps of {code}"),
+    };
+    conversion.summarise(&counted(&code, units), text)
 }

@@ -3,128 +3,195 @@
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use drsd::Code;
-use serde::Serialize;
+use drsd::AnyCode;
 
-use crate::io::{BitReader, ReadOptions, Square, bits};
+use super::pattern::Pattern;
+use super::tally::Tally;
+use crate::cli::files::{Capture, Part, unit_name};
+use crate::io::{BitReader, ReadOptions, bits};
 
 /// Transposing is slow, and a few frames show a systematic mistake.
 const MAX_DIAGNOSED_FRAMES: u64 = 16;
+/// So many bytes of a message rule out most others.
+const GLANCE_BYTES: usize = 64;
+const LOOP_HINT: &str = "If it repeats, or the capture holds a part of it, add --looped";
 
-#[derive(Clone, Copy, Default, Serialize)]
-pub struct Errors {
-    pub bit_errors: u64,
-    pub ber: f64,
-    pub frame_errors: u64,
-    pub undetected_frame_errors: u64,
-}
-
-pub struct Expectation {
-    reader: BitReader,
-    k: usize,
-    sent: Vec<u8>,
-    frames: u64,
-    errors: Errors,
-    diagnosed_frames: u64,
+/// How a decoded message differs from the one that it clearly is.
+#[derive(Clone, Copy, Default)]
+pub struct Disguise {
     inverted: bool,
     transposed: bool,
 }
 
+/// Recognises a decoded message, despite errors and a [`Disguise`].
+pub struct Likeness {
+    /// As it is, and transposed if it is a square.
+    forms: Vec<Vec<u8>>,
+    bits: u64,
+}
+
+impl Likeness {
+    pub fn new(code: &AnyCode, decoded: &[u8]) -> Self {
+        let mut forms = vec![decoded.to_vec()];
+        if let Some(code) = code.product() {
+            forms.push(decoded.to_vec());
+            bits::transpose(code.k(), decoded, &mut forms[1]);
+        }
+        let bits = code.message_bits() as u64;
+        Self { forms, bits }
+    }
+
+    pub fn of(&self, sent: &[u8]) -> Option<Disguise> {
+        // Even a frame that failed has far fewer errors than a sixth, and chance has far more.
+        let is_inverted = |wrong: u64, bits: u64, share: u64| {
+            (share * wrong.min(bits.saturating_sub(wrong)) <= bits).then_some(2 * wrong > bits)
+        };
+        self.forms.iter().enumerate().find_map(|(index, form)| {
+            // The middle, since a capture's start is often disturbed.
+            let middle = &form[form.len() / 2..];
+            if let Some(glance) = middle.get(..GLANCE_BYTES) {
+                let wrong = distance(glance, &sent[form.len() / 2..]);
+                is_inverted(wrong, 8 * GLANCE_BYTES as u64, 3)?;
+            }
+            Some(Disguise {
+                inverted: is_inverted(distance(form, sent), self.bits, 6)?,
+                transposed: index == 1,
+            })
+        })
+    }
+}
+
+pub struct Expectation {
+    code: AnyCode,
+    reader: BitReader,
+    /// `None` where the capture starts with the first message.
+    pattern: Option<Pattern>,
+    sent: Vec<u8>,
+    units: u64,
+    diagnosed_frames: u64,
+    disguise: Disguise,
+    first_sent: Vec<u8>,
+    /// The first message that decoded, but is unlike the one in its place.
+    stray: Vec<u8>,
+    shifted: bool,
+}
+
 impl Expectation {
-    /// `frames` is the capture's length, where known.
-    pub fn open(path: &Path, code: &Code, frames: Option<u64>) -> Result<Self> {
-        let reader = BitReader::open(path, Square::Message(code.k()), ReadOptions::default())?;
-        if let (Some(expected), Some(captured)) = (reader.frames(), frames) {
+    pub fn open(path: &Path, code: &AnyCode, capture: &Capture, looped: bool) -> Result<Self> {
+        let mut reader = Part::Message.open(path, code, ReadOptions::default())?;
+        if let (Some(expected), Some(captured), false) = (reader.frames(), capture.units(), looped)
+        {
+            let is_cut = capture.starts_late() || capture.dropped_samples().is_some();
+            // What comes before the signal has no messages, so a late start has no bound.
             ensure!(
-                expected == captured,
-                "the input has {captured} frames, but --expect {} has {expected}",
+                expected == captured || is_cut && expected > captured || capture.starts_late(),
+                "the input has {captured} {}s, but --expect {} has {expected}. {LOOP_HINT}",
+                unit_name(code),
                 reader.name()
             );
         }
+        let pattern = (looped || capture.starts_late())
+            .then(|| Pattern::new(&mut reader, code, looped))
+            .transpose()?;
         Ok(Self {
+            code: code.clone(),
             reader,
-            k: code.k(),
+            pattern,
             sent: vec![0; code.message_bytes()],
-            frames: 0,
-            errors: Errors::default(),
+            units: 0,
             diagnosed_frames: 0,
-            inverted: false,
-            transposed: false,
+            disguise: Disguise::default(),
+            first_sent: Vec::new(),
+            stray: Vec::new(),
+            shifted: false,
         })
     }
 
     /// Returns the number of wrong bits in the next message.
     pub fn compare(&mut self, decoded: &[u8], success: bool) -> Result<u64> {
-        if !self.reader.read(&mut self.sent)? {
-            let (name, frames) = (self.reader.name(), self.frames);
-            bail!("--expect {name} has fewer frames than the input: only {frames}");
+        let more = match &mut self.pattern {
+            Some(pattern) => pattern.next(&mut self.reader, decoded, success, &mut self.sent)?,
+            None => self.reader.read(&mut self.sent)?,
+        };
+        if !more {
+            let (name, unit, count) = (self.reader.name(), unit_name(&self.code), self.units);
+            bail!("--expect {name} has fewer {unit}s than the input: only {count}. {LOOP_HINT}");
         }
-        self.frames += 1;
+        if self.units == 0 {
+            self.first_sent = self.sent.clone();
+        }
+        self.units += 1;
         if decoded == self.sent {
             return Ok(0);
         }
         let wrong = distance(decoded, &self.sent);
-        self.errors.bit_errors += wrong;
-        self.errors.frame_errors += 1;
-        self.errors.undetected_frame_errors += u64::from(success);
-        if wrong > self.frame_bits() / 4 && self.diagnosed_frames < MAX_DIAGNOSED_FRAMES {
-            self.diagnose(decoded, wrong);
+        if wrong > self.code.message_bits() as u64 / 4 {
+            self.diagnose(decoded, success);
         }
         Ok(wrong)
     }
 
-    fn frame_bits(&self) -> u64 {
-        (self.k * self.k) as u64
-    }
-
-    fn diagnose(&mut self, decoded: &[u8], wrong: u64) {
-        self.diagnosed_frames += 1;
-        // Even a frame that failed has far fewer errors than this, and chance has far more.
-        let few = self.frame_bits() / 8;
-        let most = self.frame_bits() - few;
-        if wrong >= most {
-            self.inverted = true;
-            return;
+    fn diagnose(&mut self, decoded: &[u8], success: bool) {
+        self.shifted |= self.sent == self.stray || decoded == self.first_sent;
+        if success && self.stray.is_empty() {
+            self.stray = decoded.to_vec();
         }
-        let mut transposed = vec![0; decoded.len()];
-        bits::transpose(self.k, decoded, &mut transposed);
-        let wrong = distance(&transposed, &self.sent);
-        self.transposed |= wrong <= few || wrong >= most;
-        self.inverted |= wrong >= most;
+        self.diagnosed_frames += 1;
+        if self.diagnosed_frames <= MAX_DIAGNOSED_FRAMES
+            && let Some(disguise) = Likeness::new(&self.code, decoded).of(&self.sent)
+        {
+            self.disguise.inverted |= disguise.inverted;
+            self.disguise.transposed |= disguise.transposed;
+        }
     }
 
-    /// The totals, and the likely causes of errors that are no accident.
-    pub fn finish(mut self) -> Result<(Errors, Vec<String>)> {
-        ensure!(
-            !self.reader.read(&mut self.sent)?,
-            "--expect {} has more frames than the input's {}",
-            self.reader.name(),
-            self.frames
-        );
-        self.errors.ber = self.errors.bit_errors as f64 / (self.frames * self.frame_bits()) as f64;
-        let unrelated = !self.inverted && !self.transposed && self.errors.ber > 0.4;
+    /// The likely causes of errors that are no accident.
+    pub fn finish(mut self, capture: &Capture, tally: &Tally) -> Result<Vec<String>> {
+        if self.pattern.is_none() && capture.dropped_samples().is_none() {
+            ensure!(
+                !self.reader.read(&mut self.sent)?,
+                "--expect {} has more {}s than the input's {}. {LOOP_HINT}",
+                self.reader.name(),
+                unit_name(&self.code),
+                self.units
+            );
+            Part::Message.require_whole(&self.code, &self.reader, self.units)?;
+        }
+        let Disguise {
+            inverted,
+            transposed,
+        } = self.disguise;
+        let wrong = tally.errors.map_or(0, |errors| errors.bits) as f64;
+        let ber = wrong / (self.units * self.code.message_bits() as u64) as f64;
+        let shifted = self.shifted && self.pattern.is_none();
+        let is_explained = inverted || transposed || shifted || tally.misaligned > 0;
         let diagnoses = [
             (
-                self.inverted,
+                inverted,
                 "the messages are the complement of the expected ones, so the sign is reversed: \
                  add or remove --positive-is 1",
             ),
             (
-                self.transposed,
+                transposed,
                 "the messages are the transpose of the expected ones: add or remove --transpose",
             ),
             (
-                unrelated,
+                shifted,
+                "the messages are the expected ones, but in other places: if the pattern repeats \
+                 and the capture starts within it, add --looped",
+            ),
+            (
+                !is_explained && ber > 0.4,
                 "the messages are unrelated to the expected ones: check that the two files \
                  belong together, and --code and --convention",
             ),
         ];
         let found = diagnoses.into_iter().filter(|(applies, _)| *applies);
-        Ok((self.errors, found.map(|(_, text)| text.into()).collect()))
+        Ok(found.map(|(_, text)| text.into()).collect())
     }
 }
 
-fn distance(a: &[u8], b: &[u8]) -> u64 {
+pub fn distance(a: &[u8], b: &[u8]) -> u64 {
     a.iter()
         .zip(b)
         .map(|(a, b)| u64::from((a ^ b).count_ones()))

@@ -1,36 +1,36 @@
 //! `drsd decode capture.i8 -o decoded.bin --expect message.bin`
 
+mod engine;
 mod expect;
+mod pattern;
 mod results;
 mod summary;
+mod tally;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
-use drsd::schedule::Pool;
-use drsd::{Algorithm, Code, Config, Report};
+use anyhow::{Result, bail, ensure};
+use drsd::receiver::{self, Warning};
+use drsd::{Algorithm, AnyCode};
 
-use self::expect::Expectation;
-use self::results::Results;
+use self::engine::Engine;
+use self::results::{Findings, Results};
 use self::summary::Summary;
-use super::files::{Conversion, stop_if_interrupted};
-use super::options::{CodeArgs, DecoderArgs, ThreadArgs, start_pool};
+use super::files::{Capture, CaptureArgs, Conversion, set_total, stop_if_interrupted};
+use super::options::{CodeArgs, DecoderArgs, ThreadArgs};
 use super::{Status, console};
-use crate::io::{BitReader, Format, ReadOptions, SampleReader, Square};
+use crate::io::Format;
 
 /// Decode a file of received samples into messages
 #[derive(clap::Args)]
 pub struct Args {
-    /// Samples of any scale, n×n a frame; `-` for standard input
+    /// Samples or symbols of any scale, in the order sent; `-` for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Where to write the messages, packed unless the name or --output-format says otherwise
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["expect", "report"])]
     output: Option<PathBuf>,
-    /// Format of the input [default: by content or extension]
-    #[arg(long, value_name = "F", ignore_case = true, alias = "input-format")]
-    format: Option<Format>,
     /// Format of the output [default: by extension, otherwise bin]
     #[arg(
         long,
@@ -39,32 +39,28 @@ pub struct Args {
         hide_possible_values = true
     )]
     output_format: Option<Format>,
-    /// Variable to read from a .mat file [default: the only one that fits]
-    #[arg(long, value_name = "NAME")]
-    variable: Option<String>,
-    /// The bit that a positive sample stands for. A wrong choice can decode without failures
+    /// The input holds hard bits, 0 and 1, not samples
     #[arg(
         long,
-        value_name = "0|1",
-        default_value_t = 0,
-        value_parser = clap::value_parser!(u8).range(0..=1)
+        conflicts_with_all = [
+            "positive_is", "amplitude", "remove_dc", "iq", "modulation", "constellation"
+        ]
     )]
-    positive_is: u8,
-    /// Exchange the rows and columns of each frame, as MATLAB's y(:) and fwrite need
-    #[arg(long)]
-    transpose: bool,
-    /// The input holds hard bits, 0 and 1, not samples
-    #[arg(long, conflicts_with_all = ["positive_is", "amplitude"])]
     hard: bool,
     /// Count errors against the messages that were sent
     #[arg(long, value_name = "MESSAGE")]
     expect: Option<PathBuf>,
-    /// Write a CSV row about each frame
+    /// The expected messages repeat, and the capture may start at any of them
+    #[arg(long, requires = "expect")]
+    looped: bool,
+    /// Write a CSV row about each frame or step
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-    /// Exit with status 3 if a frame fails, or differs from --expect
+    /// Exit with status 3 if a frame or step fails, is partial, or differs from --expect
     #[arg(long)]
     strict: bool,
+    #[command(flatten)]
+    capture: CaptureArgs,
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
@@ -73,152 +69,67 @@ pub struct Args {
     threads: ThreadArgs,
 }
 
-enum Capture {
-    Hard(BitReader),
-    Soft(SampleReader),
-}
-
-impl Capture {
-    fn open(args: &Args, code: &Code) -> Result<Self> {
-        let options = ReadOptions {
-            format: args.format,
-            variable: args.variable.as_deref(),
-            transpose: args.transpose,
-            ..ReadOptions::default()
-        };
-        Ok(if args.hard {
-            Self::Hard(BitReader::open(
-                &args.input,
-                Square::Codeword(code.n()),
-                options,
-            )?)
-        } else {
-            Self::Soft(SampleReader::open(
-                &args.input,
-                code.n(),
-                options,
-                args.positive_is == 1,
-            )?)
-        })
-    }
-
-    fn frames(&self) -> Option<u64> {
-        match self {
-            Self::Hard(bits) => bits.frames(),
-            Self::Soft(samples) => samples.frames(),
-        }
-    }
-
-    fn samples(&self) -> Option<&SampleReader> {
-        match self {
-            Self::Hard(_) => None,
-            Self::Soft(samples) => Some(samples),
-        }
-    }
-
-    fn decode(
-        &mut self,
-        pool: &mut Pool,
-        sink: impl FnMut(&[u8], &Report) -> Result<()> + Send,
-    ) -> Result<()> {
-        let has_amplitude = pool.config().amplitude.is_some();
-        match self {
-            Self::Hard(bits) => pool.decode_stream(0, |frame| bits.read(frame), sink),
-            Self::Soft(samples) if samples.is_i8() => {
-                pool.decode_stream(0, |frame| samples.read_i8(frame), sink)
-            }
-            Self::Soft(samples) => {
-                let source = |frame: &mut [f32]| {
-                    let more = samples.read_f32(frame)?;
-                    ensure!(
-                        !has_amplitude || samples.statistics().rescaled_frames == 0,
-                        "the samples lie beyond the range of 32-bit floats and get rescaled, so \
-                         --amplitude cannot apply to them"
-                    );
-                    Ok(more)
-                };
-                pool.decode_stream(0, source, sink)
-            }
-        }
-    }
-}
-
 pub fn run(args: Args, json: bool) -> Result<Status> {
-    let code = args.code.build()?;
-    let config = args.decoder.config(&code)?;
+    let code = args.code.build_any()?;
+    let config = args.decoder.config_for(&code)?;
     ensure!(
         config.algorithm != Algorithm::Ideal,
         drsd::Error::NeedsGenie
     );
-    let expected = args.expect.as_deref();
+    let points = args.capture.modulation.path();
+    let inputs = [Some(&*args.input), args.expect.as_deref(), points];
     let outputs = [args.output.as_deref(), args.report.as_deref()];
-    let conversion = Conversion::new(&[Some(&args.input), expected], &outputs, json)?;
-    let mut pool = start_pool(&code, &config, &args.threads.plan())?;
-    let mut capture = Capture::open(&args, &code)?;
-    let total = capture.frames();
-    let mut expectation = expected
-        .map(|path| Expectation::open(path, &code, total))
-        .transpose()?;
+    let conversion = Conversion::new(&inputs, &outputs, json)?.of(&code);
+    let mut engine = Engine::new(&code, &config, &args.threads.plan())?;
 
     let start = Instant::now();
-    let outcome = conversion.run(total, |progress| {
-        let mut results = Results::create(&args, &code, total)?;
-        capture.decode(&mut pool, |message, report| {
-            stop_if_interrupted()?;
-            progress.inc(1);
-            results.add(message, report, expectation.as_mut())
-        })?;
+    let outcome = conversion.run(None, |progress| {
+        let mut capture = match args.hard {
+            true => args.capture.open_bits(&args.input, &code, &config)?,
+            false => args.capture.open(&args.input, &code, &config)?,
+        };
+        set_total(progress, capture.units())?;
+        let mut results = Results::create(&args, &code, &capture)?;
+        engine.decode(&mut capture, &mut results, progress)?;
         stop_if_interrupted()?;
-        let comparison = expectation.map(Expectation::finish).transpose()?;
-        let tally = std::mem::take(&mut results.tally);
-        Ok((results.finish()?, (tally, comparison)))
+        if results.settle()?.decoded == 0
+            && let Err(cause) = capture.require_whole()
+        {
+            bail!("{cause:#}{}", capture.hint()?);
+        }
+        let (outputs, findings) = results.finish(&capture)?;
+        Ok((outputs, (capture, findings)))
     })?;
-    let Some((tally, comparison)) = outcome else {
+    let Some((capture, findings)) = outcome else {
         return Ok(Status::Interrupted);
     };
 
-    let (errors, diagnoses) = comparison.unzip();
-    let statistics = capture.samples().map(SampleReader::statistics);
-    let summary = Summary::new(&code, &tally, statistics, errors, start.elapsed());
-    if let Some(samples) = capture.samples() {
-        warn_about_samples(samples, &config);
-    }
-    if summary.failed_frames == summary.frames {
-        console::warn(
-            "no frame decoded: unless the signal is blank or too noisy, check --code, \
-             --convention, --positive-is and the format, and that the input starts with a frame",
-        );
-    }
-    diagnoses.into_iter().flatten().for_each(console::warn);
+    let summary = Summary::new(&code, &capture, &findings.tally, &engine, start.elapsed());
+    capture.warn();
+    findings.warnings.iter().for_each(console::warn);
+    let cause = diagnose(&code, &capture, &findings)?;
+    cause.iter().for_each(console::warn);
     conversion.summarise(&summary, &summary)?;
-    let has_errors = summary.failed_frames > 0 || errors.is_some_and(|e| e.frame_errors > 0);
-    Ok(if args.strict && has_errors {
+    let is_flawed =
+        !findings.tally.is_clean() || capture.dropped_samples().is_some() || cause.is_some();
+    Ok(if args.strict && is_flawed {
         Status::CheckFailed
     } else {
         Status::Done
     })
 }
 
-fn warn_about_samples(samples: &SampleReader, config: &Config) {
-    let statistics = samples.statistics();
-    if statistics.nan_samples > 0 {
-        let count = statistics.nan_samples;
-        console::warn(format_args!(
-            "{count} samples are NaN, and count as no information"
-        ));
+/// Why the capture decodes badly, or to a constant message.
+fn diagnose(code: &AnyCode, capture: &Capture, findings: &Findings) -> Result<Option<Warning>> {
+    let tally = &findings.tally;
+    let is_failing = receiver::needs_diagnosis(tally.units, tally.failed)
+        && (capture.alignment().is_none() || tally.decoded == 0);
+    if !is_failing && !capture.statistics().is_one_sided() {
+        return Ok(None);
     }
-    if samples.lacks_negative_samples() {
-        console::warn(
-            "no sample is negative, which reads as every bit being the same: the sign carries \
-             the bit, so turn probabilities into LLRs, or subtract an offset",
-        );
-    }
-    // The decoder takes the median magnitude for the amplitude.
-    let percent = 100.0 * statistics.clipped_share();
-    if percent > 50.0 && config.amplitude.is_none() && config.algorithm != Algorithm::Ibdd {
-        console::warn(format_args!(
-            "{percent:.0}% of the samples have the largest magnitude. If they are clipped, that \
-             hides the signal's amplitude: give it with --amplitude, or capture with less gain"
-        ));
-    }
+    Ok(match capture.diagnose()? {
+        Some(remedy) => remedy.warning(),
+        None if tally.decoded + tally.misaligned == 0 => Some(receiver::nothing_decoded(code)),
+        None => None,
+    })
 }

@@ -1,16 +1,27 @@
 //! What the subcommands that turn one file into another share.
 
+mod capture;
+mod modulation;
+mod progress;
+mod units;
+
 use std::fmt::Display;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use drsd::AnyCode;
+use indicatif::ProgressBar;
 use serde::Serialize;
 
 use super::{Status, Usage, console};
 use crate::io::{Format, Output, ReadOptions, refuse_overlap};
+
+pub use capture::{Capture, CaptureArgs, Sample};
+pub use modulation::ModulationArgs;
+pub use progress::set_total;
+pub use units::{Part, counted, unit_name};
 
 const INTERRUPTED: &str = "interrupted: no output file was written";
 
@@ -29,8 +40,9 @@ pub struct FormatArgs {
         hide_possible_values = true
     )]
     input_format: Option<Format>,
-    /// Variable to read from a .mat file [default: the only one that fits]
-    #[arg(long, value_name = "NAME")]
+    /// Array to read from a .mat, .npz or HDF5 file: tx, a.b.c or a/b [default: the only one that
+    /// could be meant]
+    #[arg(long, value_name = "PATH")]
     variable: Option<String>,
 }
 
@@ -42,8 +54,9 @@ impl FormatArgs {
         output: &Path,
     ) -> (ReadOptions<'_>, Option<Format>) {
         let named = Format::of_path(output);
-        let is_for_samples =
-            |format| matches!(format, Format::F32 | Format::F64 | Format::I16 | Format::I8);
+        let is_for_samples = |format: Format| {
+            format.raw_element().is_some() && !matches!(format, Format::Bin | Format::U8)
+        };
         let means_input = named.is_some()
             && self.input_format.is_none()
             && input.is_some_and(|input| Format::of_path(input).is_none())
@@ -71,6 +84,7 @@ impl FormatArgs {
 pub struct Conversion {
     json: bool,
     data_on_stdout: bool,
+    unit: &'static str,
 }
 
 impl Conversion {
@@ -87,18 +101,26 @@ impl Conversion {
         Ok(Self {
             json,
             data_on_stdout,
+            unit: "frame",
         })
+    }
+
+    /// Counts steps in place of frames, if `code` has those.
+    pub fn of(self, code: &AnyCode) -> Self {
+        let unit = unit_name(code);
+        Self { unit, ..self }
     }
 
     /// Runs `work`, which creates the outputs and calls [`stop_if_interrupted`]. Only
     /// a run that was not cut short commits them and returns its result.
     pub fn run<T>(
         &self,
-        frames: Option<u64>,
+        total: Option<u64>,
         work: impl FnOnce(&ProgressBar) -> Result<(Vec<Output>, T)>,
     ) -> Result<Option<T>> {
         console::catch_interrupts();
-        let progress = progress_bar(frames)?;
+        let progress = progress::progress_bar(self.unit)?;
+        set_total(&progress, total)?;
         let (running, ended) = mpsc::channel();
         let outcome = std::thread::scope(|scope| {
             scope.spawn(|| exit_if_stuck(ended, &progress));
@@ -147,20 +169,4 @@ fn exit_if_stuck(ended: Receiver<()>, progress: &ProgressBar) {
         }
         had_notice = console::interrupted();
     }
-}
-
-/// Shows only where stderr is a terminal, and vanishes when dropped.
-fn progress_bar(frames: Option<u64>) -> Result<ProgressBar> {
-    let (bar, template) = match frames {
-        Some(frames) => (
-            ProgressBar::new(frames),
-            "{wide_bar} {human_pos}/{human_len} frames, {eta} left",
-        ),
-        None => (
-            ProgressBar::no_length(),
-            "{spinner} {human_pos} frames, {elapsed}",
-        ),
-    };
-    let style = ProgressStyle::with_template(template)?;
-    Ok(bar.with_style(style).with_finish(ProgressFinish::AndClear))
 }

@@ -1,0 +1,117 @@
+//! The expected messages of a capture that may start at any of them.
+
+use anyhow::{Result, ensure};
+use drsd::AnyCode;
+
+use super::expect::{Likeness, distance};
+use crate::cli::files::Part;
+use crate::io::BitReader;
+
+/// The most that is kept of a looped pattern, and that is searched at once of any other.
+const LOOP_BYTES: usize = 256 << 20;
+const WINDOW_BYTES: usize = 16 << 20;
+/// Messages that match nothing are searched for only so often.
+const MAX_SEARCHES: u32 = 4096;
+const MAX_CANDIDATES: usize = 64;
+
+pub struct Pattern {
+    code: AnyCode,
+    window: Vec<u8>,
+    looped: bool,
+    /// Where in the window the next message may be. Equal messages leave several places open, and
+    /// there is none until one matches.
+    candidates: Vec<usize>,
+    searches: u32,
+}
+
+impl Pattern {
+    pub fn new(reader: &mut BitReader, code: &AnyCode, looped: bool) -> Result<Self> {
+        let mut pattern = Self {
+            code: code.clone(),
+            window: Vec::new(),
+            looped,
+            candidates: Vec::new(),
+            searches: 0,
+        };
+        pattern.load(reader, if looped { LOOP_BYTES } else { WINDOW_BYTES })?;
+        if looped || pattern.window.is_empty() {
+            ensure!(
+                !reader.read(&mut vec![0; code.message_bytes()])?,
+                "--looped keeps its pattern in memory, and {} has over {} MiB",
+                reader.name(),
+                LOOP_BYTES >> 20
+            );
+            Part::Message.require_whole(code, reader, pattern.len() as u64)?;
+        }
+        Ok(pattern)
+    }
+
+    fn len(&self) -> usize {
+        self.window.len() / self.code.message_bytes()
+    }
+
+    fn message(&self, index: usize) -> &[u8] {
+        let bytes = self.code.message_bytes();
+        &self.window[index * bytes..][..bytes]
+    }
+
+    /// Replaces the window by the next messages, if there are any.
+    fn load(&mut self, reader: &mut BitReader, limit: usize) -> Result<bool> {
+        let (mut window, mut message) = (Vec::new(), vec![0; self.code.message_bytes()]);
+        while window.len() < limit && reader.read(&mut message)? {
+            window.extend(&message);
+        }
+        let has_more = !window.is_empty();
+        if has_more {
+            self.window = window;
+        }
+        Ok(has_more)
+    }
+
+    fn search(&mut self, likeness: &Likeness) {
+        let matching = (0..self.len()).filter(|&index| likeness.of(self.message(index)).is_some());
+        self.candidates = matching.take(MAX_CANDIDATES).collect();
+    }
+
+    /// Fills `sent` with the message that belongs to `decoded`, or returns `false` at the end.
+    /// Before the first match, that is any of them, and so counts as wrong.
+    pub fn next(
+        &mut self,
+        reader: &mut BitReader,
+        decoded: &[u8],
+        success: bool,
+        sent: &mut [u8],
+    ) -> Result<bool> {
+        if self.candidates.is_empty() && self.searches < MAX_SEARCHES {
+            self.searches += 1;
+            let likeness = Likeness::new(&self.code, decoded);
+            self.search(&likeness);
+            while success && self.candidates.is_empty() && self.load(reader, WINDOW_BYTES)? {
+                self.search(&likeness);
+            }
+        }
+        let len = self.len();
+        if self.candidates.len() > 1 {
+            let candidates = std::mem::take(&mut self.candidates);
+            let wrong = |&index: &usize| match index < len {
+                true => distance(decoded, self.message(index)),
+                false => u64::MAX,
+            };
+            let least = candidates.iter().map(wrong).min();
+            let nearest = candidates.iter().filter(|&c| Some(wrong(c)) == least);
+            self.candidates = nearest.copied().collect();
+        }
+        let index = self.candidates.first().copied().unwrap_or(0);
+        for candidate in &mut self.candidates {
+            *candidate += 1;
+            if self.looped {
+                *candidate %= len;
+            }
+        }
+        if index >= len {
+            return reader.read(sent);
+        }
+        sent.copy_from_slice(self.message(index));
+        Ok(true)
+    }
+}

@@ -1,0 +1,104 @@
+//! The options that say what a capture holds.
+
+use std::path::Path;
+
+use anyhow::Result;
+use drsd::receiver::Signal;
+use drsd::{AnyCode, Config};
+
+use super::Capture;
+use crate::cli::files::ModulationArgs;
+use crate::io::{Format, ReadOptions};
+
+#[derive(clap::Args, Clone, Debug)]
+#[command(next_help_heading = "Capture")]
+pub struct CaptureArgs {
+    /// Format of the input [default: by content or extension]
+    #[arg(long, value_name = "F", ignore_case = true, alias = "input-format")]
+    pub(super) format: Option<Format>,
+    /// Array to read from a .mat, .npz or HDF5 file: rx, a.b.c or a/b [default: the only one that
+    /// could be meant]
+    #[arg(long, value_name = "PATH")]
+    variable: Option<String>,
+    /// Column of a text file: its name, or its number from 1
+    #[arg(long, value_name = "NAME|NUMBER")]
+    column: Option<String>,
+    /// The values of a raw file have their highest byte first
+    #[arg(long)]
+    pub(super) big_endian: bool,
+    /// Real values are I and Q in turn, as a complex modulation implies
+    #[arg(long)]
+    pub(super) iq: bool,
+    /// The bit that a positive sample stands for. A wrong choice can decode without failures
+    #[arg(
+        long,
+        value_name = "0|1",
+        default_value_t = 0,
+        value_parser = clap::value_parser!(u8).range(0..=1)
+    )]
+    positive_is: u8,
+    /// Exchange the rows and columns of each frame, as MATLAB's y(:) and fwrite need
+    #[arg(long)]
+    pub(super) transpose: bool,
+    /// Skip this many samples, or symbols with a modulation
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(super) offset: u64,
+    /// Find the offset, the sign and any quarter turn from the code
+    #[arg(long)]
+    pub(super) sync: bool,
+    /// Subtract the mean
+    #[arg(long)]
+    remove_dc: bool,
+    #[command(flatten)]
+    pub modulation: ModulationArgs,
+}
+
+impl CaptureArgs {
+    /// Opens a capture of samples or symbols, and reads its head.
+    pub fn open(&self, path: &Path, code: &AnyCode, config: &Config) -> Result<Capture> {
+        Capture::open(self, path, code, config, false)
+    }
+
+    /// Opens a capture of hard bits.
+    pub fn open_bits(&self, path: &Path, code: &AnyCode, config: &Config) -> Result<Capture> {
+        Capture::open(self, path, code, config, true)
+    }
+
+    /// Whether any of these options was given.
+    pub fn is_given(&self) -> bool {
+        let flags = [self.big_endian, self.iq, self.transpose, self.remove_dc];
+        let names = [&self.variable, &self.column];
+        flags.contains(&true)
+            || names.iter().any(|name| name.is_some())
+            || self.format.is_some()
+            || self.positive_is == 1
+            || self.seeks()
+            || self.modulation.is_given()
+    }
+
+    /// Whether the first frame need not be at the start.
+    pub(super) fn seeks(&self) -> bool {
+        self.sync || self.offset > 0
+    }
+
+    pub(super) fn signal(&self) -> Result<Signal> {
+        let mut signal = Signal::default();
+        signal.constellation = self.modulation.constellation()?;
+        signal.pairs = self.iq;
+        signal.remove_dc = self.remove_dc;
+        signal.negate = self.positive_is == 1;
+        Ok(signal)
+    }
+
+    pub(super) fn read_options(&self, signal: &Signal) -> ReadOptions<'_> {
+        ReadOptions {
+            format: self.format,
+            variable: self.variable.as_deref(),
+            column: self.column.as_deref(),
+            big_endian: self.big_endian,
+            symbols: signal.constellation.is_some(),
+            pairs: signal.values_per_symbol() == 2,
+            ..ReadOptions::default()
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! What is settled from a capture's head, before the first frame is read.
+
+use std::path::Path;
+
+use anyhow::{Result, bail, ensure};
+use drsd::channel::matched_config;
+use drsd::receiver::{self, Alignment, Demapper, Signal, Statistics};
+use drsd::{AnyCode, Config};
+
+use super::{Capture, CaptureArgs, Demapped, HardBits, Source};
+use crate::cli::Usage;
+use crate::cli::files::{Part, unit_name};
+use crate::io::{Format, ReadOptions, ValueReader};
+
+/// The magnitude of a hard bit, where the input's width does not set another.
+const HARD_LEVEL: f32 = 45.0;
+
+/// Opens the file, tells `signal` whether it is complex, and reads the head.
+pub(super) fn open_source(
+    args: &CaptureArgs,
+    path: &Path,
+    code: &AnyCode,
+    signal: &mut Signal,
+    hard_level: Option<i8>,
+) -> Result<Source> {
+    let options = ReadOptions {
+        fallback: hard_level.map(|_| Format::Bin),
+        ..args.read_options(signal)
+    };
+    let reader = ValueReader::open(path, Part::Codeword.framing(code), options)?;
+    signal.pairs |= reader.is_complex();
+    let hard = hard_level.map(|level| {
+        // Bits from a bench know nothing of frames, and so have no padding.
+        let bytes = code.codeword_bytes() as u64;
+        let is_whole = reader.values().is_some_and(|len| len.is_multiple_of(bytes));
+        let is_padded = code.product().is_some() && (is_whole || !args.seeks());
+        let padded = is_padded.then(|| code.codeword_bits());
+        HardBits::new(level, reader.is_packed(), padded)
+    });
+    let chunk = match signal.constellation {
+        Some(_) => Demapper::BLOCK,
+        None => code.codeword_bits(),
+    };
+    let mut source = Source::new(reader, hard);
+    let width = signal.values_per_symbol();
+    source.start(args.offset, width, signal.head_len(code), chunk)?;
+    Ok(source)
+}
+
+impl Capture {
+    pub(super) fn open(
+        args: &CaptureArgs,
+        path: &Path,
+        code: &AnyCode,
+        config: &Config,
+        hard: bool,
+    ) -> Result<Self> {
+        let mut signal = args.signal()?;
+        ensure!(
+            !args.transpose || code.product().is_some(),
+            Usage(format!("--transpose is for frames, and {code} has none"))
+        );
+        ensure!(
+            config.amplitude.is_none() || signal.constellation.is_none(),
+            Usage("the scale of symbols is estimated, so --amplitude does not apply".into())
+        );
+        let level = || matched_config(config).amplitude.unwrap_or(HARD_LEVEL) as i8;
+        let source = open_source(args, path, code, &mut signal, hard.then(level))?;
+        let mut capture = Self {
+            args: args.clone(),
+            path: path.into(),
+            code: code.clone(),
+            config: config.clone(),
+            signal,
+            source,
+            alignment: Alignment::default(),
+            demapped: None,
+            estimate: None,
+            statistics: Statistics::default(),
+            units_read: 0,
+            leftover: None,
+        };
+        capture.check_kind()?;
+        capture.align()?;
+        if capture.signal.constellation.is_some() || capture.signal.remove_dc {
+            // The sign is reversed later, after the statistics.
+            let mut signal = capture.signal.clone();
+            signal.negate = false;
+            let Source { head, replayed, .. } = &capture.source;
+            let demapper = Demapper::new(&signal, &capture.alignment, &head[*replayed..])?;
+            capture.estimate = demapper.estimate();
+            capture.demapped = Some(Demapped::new(demapper, capture.alignment.bits as usize));
+        }
+        Ok(capture)
+    }
+
+    /// Refuses values that are not what the options take them for.
+    fn check_kind(&self) -> Result<()> {
+        let (name, is_hard) = (self.name(), self.source.hard.is_some());
+        let cause = if self.source.reader.is_packed() && !is_hard {
+            "the bin format holds packed bits, not samples: decode them with --hard, or name the \
+             type of the samples with --format"
+        } else if self.signal.pairs && is_hard {
+            bail!("{name}: the values are complex, and --hard takes bits");
+        } else if self.signal.pairs && self.signal.constellation.is_none() {
+            "the values are complex, so they are symbols: name them with --modulation or \
+             --constellation"
+        } else {
+            return Ok(());
+        };
+        bail!("{name}: {cause}{}", self.hint()?)
+    }
+
+    fn align(&mut self) -> Result<()> {
+        let (code, config, signal) = (&self.code, &self.config, &self.signal);
+        let width = signal.values_per_symbol();
+        let head = &self.source.head[..self.source.head.len() / width * width];
+        if self.args.sync {
+            if self.source.hard.is_none() && signal.constellation.is_none() && !signal.remove_dc {
+                let mut statistics = Statistics::default();
+                statistics.observe(head.into());
+                self.refuse_unsigned(&statistics, false)?;
+            }
+            let Some(found) = receiver::sync(code, config, signal, head)? else {
+                let samples = head.len() / width * signal.bits_per_symbol();
+                let (name, unit, bits) = (self.name(), unit_name(code), code.codeword_bits());
+                bail!(
+                    "{name}: --sync found no {unit} of {code} ({bits} bits) in the first \
+                     {samples} bits. Check --code, --convention and --modulation, or pass a \
+                     blank or noisy start with --offset{}",
+                    self.hint()?
+                );
+            };
+            self.alignment = found;
+            self.source.replayed = head.len().min(found.offset as usize * width);
+        } else if let Some(code) = code.stream() {
+            let samples = receiver::demap(signal, &self.alignment, head)?.samples;
+            self.alignment.mid_stream = receiver::is_mid_stream(code, config, &samples)?;
+        }
+        self.alignment.offset += self.args.offset;
+        Ok(())
+    }
+}
