@@ -1,0 +1,215 @@
+//! `drsd floor --code 255,238 --ebn0 4.5:0.25:5.5 -o floor.json`
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow};
+use drsd::channel::Model;
+use drsd::floor::{Estimate, Floor, Limits, Progress, Settings};
+use drsd::sim;
+
+use super::ebn0::{Decibels, Probabilities};
+use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of};
+use super::simulate::watch::{self, Watch};
+use super::simulate::{has_extension, table, values};
+use super::{Status, Usage, console};
+use crate::io::Output;
+
+/// The table sums up the kinds below this share.
+const LEAST_SHARE: f64 = 0.001;
+
+/// Estimate error floors that `simulate` cannot reach, by planting patterns in the noise
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("points").required(true))]
+pub struct Args {
+    /// Points in dB: a comma list of values and START:STEP:END ranges
+    #[arg(long, group = "points", value_name = "LIST", allow_hyphen_values = true)]
+    ebn0: Option<Decibels>,
+    /// The points as error rates of the channel's hard decisions instead
+    #[arg(long, group = "points", value_name = "LIST")]
+    input_ber: Option<Probabilities>,
+    /// bsc keeps only the hard decisions of awgn, for ibdd
+    #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
+    channel: Model,
+    /// End a point after this time, as in 90s or 2h [default: 20s, if --max-trials is not given either]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    max_time: Option<Duration>,
+    /// End a point after this many trials, which gives the same result on every run
+    #[arg(long, value_name = "N", value_parser = values::positive_count)]
+    max_trials: Option<u64>,
+    /// Floor file (JSON), which `plot` draws; an existing one is resumed
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    decoder: DecoderArgs,
+    #[command(flatten)]
+    threads: ThreadArgs,
+}
+
+pub fn run(args: Args, json: bool) -> Result<Status> {
+    let code = args.code.build_any()?;
+    let settings = Settings::new(&code, &args.decoder.config_for(&code)?, args.channel)?;
+    let mut floor = open(settings, args.output.as_deref())?;
+    watch::status(sweep(&args, &mut floor, json))
+}
+
+fn open(settings: Settings, path: Option<&Path>) -> Result<Floor> {
+    if path.is_some_and(|path| Output::is_stdout(path) || has_extension(path, "csv")) {
+        let reason = "-o names the JSON floor file, which a run resumes; --json prints points";
+        return Err(Usage(reason.into()).into());
+    }
+    Floor::open(settings, path).map_err(|error| match (error, path) {
+        (sim::Error::Mismatch(differences), Some(path)) => anyhow!(
+            "{} holds a floor with different settings ({differences} in this command); choose another file, or delete that one",
+            path.display()
+        ),
+        (error, _) => error.into(),
+    })
+}
+
+fn sweep(args: &Args, floor: &mut Floor, json: bool) -> Result<()> {
+    let (points, limits) = (args.points(floor.settings()), args.limits());
+    let mut printer = Printer {
+        settings: floor.settings().clone(),
+        json,
+        has_begun: false,
+    };
+    let mut watch = Watch::start();
+    let (mut unfinished, mut printed) = (None, Ok(()));
+    let outcome = floor.run(&points, limits, &args.threads.plan(), &mut |progress| {
+        unfinished = (!progress.finished).then(|| progress.estimate.clone());
+        if progress.finished {
+            printed = watch.aside(|| printer.point(&progress.estimate));
+            if args.output.is_none() && printed.is_ok() {
+                printed = console::stop_if_unread();
+            }
+        }
+        match printed {
+            Ok(()) => watch.show(progress.fraction, summary(progress)),
+            Err(_) => ControlFlow::Break(()),
+        }
+    });
+    drop(watch);
+    printed?;
+    // Whatever ended the point, what was found is shown.
+    unfinished.iter().try_for_each(|at| printer.point(at))?;
+    printer.end()?;
+    Ok(outcome?)
+}
+
+impl Args {
+    fn points(&self, settings: &Settings) -> Vec<f64> {
+        let rates = self.input_ber.iter().flat_map(|list| &list.0);
+        let ebn0 = self.ebn0.iter().flat_map(|list| list.0.clone());
+        ebn0.chain(rates.map(|&ber| settings.ebn0_at_channel_ber(ber)))
+            .collect()
+    }
+
+    fn limits(&self) -> Limits {
+        match (self.max_trials, self.max_time) {
+            (None, None) => Limits::default(),
+            (trials, time) => Limits::new(trials, time.map(|time| time.as_secs_f64())),
+        }
+    }
+}
+
+fn summary(Progress { estimate, .. }: &Progress) -> String {
+    let below = if estimate.upper_bound { "< " } else { "" };
+    format!(
+        "{} dB: {} trials, {} failures, BER {below}{:.1e}",
+        estimate.ebn0_db, estimate.trials, estimate.failures, estimate.ber
+    )
+}
+
+struct Printer {
+    settings: Settings,
+    json: bool,
+    has_begun: bool,
+}
+
+impl Printer {
+    fn point(&mut self, estimate: &Estimate) -> Result<()> {
+        if self.json {
+            return console::print_json(estimate);
+        }
+        if !std::mem::replace(&mut self.has_begun, true) {
+            let (code, config) = (&self.settings.code, &self.settings.decoder);
+            let described = sim::Settings::for_code(code, config, self.settings.channel)?;
+            console::print(table::describe(&described))?;
+        }
+        console::print(format_args!("\n{}", lines(estimate).join("\n")))
+    }
+
+    fn end(&self) -> Result<()> {
+        match self.has_begun {
+            true => console::print(format_args!("\n{}", self.settings.left_out())),
+            false => Ok(()),
+        }
+    }
+}
+
+fn lines(estimate: &Estimate) -> Vec<String> {
+    let Estimate { ber, fer, .. } = *estimate;
+    let rates = match estimate.upper_bound {
+        true => format!("nothing failed; for the plants below, BER < {ber:.1e} and FER < {fer:.1e}"),
+        false => format!(
+            "BER {ber:.2e} ({:.1e} to {:.1e}), FER {fer:.2e}",
+            estimate.ber_low, estimate.ber_high
+        ),
+    };
+    let mut lines = vec![
+        format!(
+            "{:.3} dB, input BER {:.2e}: {rates}",
+            estimate.ebn0_db, estimate.channel_ber
+        ),
+        format!(
+            "  {} trials in {:.1} s; {} failures, as exact as {:.0} of equal weight",
+            estimate.trials, estimate.seconds, estimate.failures, estimate.effective_failures
+        ),
+    ];
+    if estimate.upper_bound {
+        let bounds = estimate.patterns.iter();
+        lines.extend(bounds.map(|at| format!("  {:<32} BER < {:.1e}", at.kind, at.ber_high)));
+    } else {
+        lines.extend(shares(estimate));
+    }
+    if !estimate.settled {
+        lines.push("  Not settled: the floor may be far higher. Give it more time.".into());
+    }
+    if estimate.unplanted_failures > 0 {
+        lines.push(format!(
+            "  Not counted: {} failures that no plant accounts for, or BER {:.1e}. `simulate` measures those.",
+            estimate.unplanted_failures, estimate.unplanted_ber
+        ));
+    }
+    lines
+}
+
+fn shares(estimate: &Estimate) -> Vec<String> {
+    let patterns = &estimate.patterns;
+    let (shown, rest) = patterns.split_at(patterns.partition_point(|at| at.share >= LEAST_SHARE));
+    let mut lines = vec![format!(
+        "  {:<16} {:>6} {:>9} {:>20} {:>9}",
+        "Kind", "Share", "BER", "95% interval", "Failures"
+    )];
+    lines.extend(shown.iter().map(|at| {
+        format!(
+            "  {:<16} {:>5.1}% {:>9.2e} {:>8.1e} to {:>8.1e} {:>9}",
+            at.kind,
+            100.0 * at.share,
+            at.ber,
+            at.ber_low,
+            at.ber_high,
+            at.failures
+        )
+    }));
+    if !rest.is_empty() {
+        let share: f64 = rest.iter().map(|at| at.share).sum();
+        let name = format!("{} more", rest.len());
+        lines.push(format!("  {name:<16} {:>5.1}%", 100.0 * share));
+    }
+    lines
+}
