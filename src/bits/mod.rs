@@ -6,6 +6,7 @@ compile_error!("drsd reads planes both as words and as bytes, and needs a little
 mod combine;
 mod cursor;
 mod line_sums;
+mod ones;
 mod pack;
 mod plane;
 mod quintets;
@@ -14,7 +15,8 @@ mod transpose;
 pub(crate) use combine::Combiner;
 pub(crate) use cursor::{Writer, read_bits};
 pub(crate) use line_sums::LineSums;
-pub(crate) use pack::{Packer, byte_per_bit, modulate, pack_bytes, unpack_bytes};
+pub(crate) use ones::{byte_per_bit, list_ones};
+pub(crate) use pack::{Packer, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
 pub(crate) use quintets::{QUINTET_MAX, Quintets};
 pub(crate) use transpose::{transpose, transpose_strip};

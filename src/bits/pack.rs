@@ -145,21 +145,6 @@ pub(crate) fn modulate<S: Simd>(simd: S, packed: &[u8], samples: &mut [i8]) {
     });
 }
 
-/// A word's bits, lowest first, a byte each.
-#[inline(always)]
-pub(crate) fn byte_per_bit(word: u64) -> [u8; 64] {
-    const BYTES: [[u8; 8]; 256] = {
-        let mut bytes = [[0; 8]; 256];
-        let mut index = 0;
-        while index < 256 * 8 {
-            bytes[index / 8][index % 8] = ((index / 8) >> (index % 8) & 1) as u8;
-            index += 1;
-        }
-        bytes
-    };
-    bytemuck::cast(word.to_le_bytes().map(|byte| BYTES[usize::from(byte)]))
-}
-
 /// Packed bits, a byte each, padding included.
 pub(crate) fn unpack_bytes(packed: &[u8]) -> impl Iterator<Item = u8> {
     packed

@@ -1,5 +1,6 @@
 //! A square array of bits.
 
+use super::ones::byte_per_bit;
 use crate::simd::{Block, Prefetcher};
 
 /// An n×n array of bits, row-major in 64-bit lanes, with column 0 in the lowest bit.
@@ -73,9 +74,19 @@ impl Plane {
 
     /// The n×n bits, a byte each.
     pub fn to_bytes(&self) -> Vec<u8> {
-        (0..self.n * self.n)
-            .map(|bit| self.get(bit / self.n, bit % self.n).into())
-            .collect()
+        let mut bytes = Vec::with_capacity(self.n * self.n + 64);
+        for (row, words) in self
+            .words()
+            .chunks(self.row_words())
+            .take(self.n)
+            .enumerate()
+        {
+            for &word in &words[..self.n.div_ceil(64)] {
+                bytes.extend_from_slice(&byte_per_bit(word));
+            }
+            bytes.truncate((row + 1) * self.n);
+        }
+        bytes
     }
 
     #[inline(always)]

@@ -14,6 +14,11 @@ impl Quintets {
         self.0.fill(u8::MAX);
     }
 
+    /// Zeroes a range whose ends are multiples of 8.
+    pub fn clear(&mut self, range: std::ops::Range<usize>) {
+        self.0[5 * range.start / 8..5 * range.end / 8].fill(0);
+    }
+
     #[inline(always)]
     pub fn as_mut(&mut self) -> Quintets<&mut [u8]> {
         Quintets(&mut self.0)

@@ -61,6 +61,15 @@ impl Coupling {
         }
     }
 
+    /// The product code on the same component, if there is one.
+    pub fn product(&self) -> Option<&Code> {
+        match &self.shape {
+            Shape::Ofec(code) | Shape::Staircase(code) => Some(code),
+            Shape::G709(_) => None,
+        }
+    }
+
+    #[inline(always)]
     pub fn is_ofec(&self) -> bool {
         matches!(self.shape, Shape::Ofec(_))
     }
@@ -92,6 +101,7 @@ impl Coupling {
     }
 
     /// In a staircase: the line of the next block whose front is `column`.
+    #[inline(always)]
     pub fn line_of(&self, column: usize) -> usize {
         match &self.shape {
             Shape::G709(code) => code.line_of(column),

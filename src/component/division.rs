@@ -8,6 +8,9 @@ use super::{Component, Convention, Family};
 use crate::bits::Plane;
 use crate::simd::{Carryless, Divisor, Factors, Prefetcher};
 
+/// Words, the even number of them from one line to the next, and n.
+type Lines<'a> = (&'a [u64], usize, usize);
+
 pub(crate) struct Division {
     divisor: Divisor,
     /// For each 128 bits of a row.
@@ -79,15 +82,40 @@ impl Division {
         syndromes: &mut [u64],
         ahead: &Prefetcher,
     ) {
+        let n = plane.n();
+        self.lines(
+            multiplier,
+            (plane.words(), plane.row_words(), n),
+            &mut syndromes[..n],
+            ahead,
+        );
+    }
+
+    /// [`Self::rows`], for any number of lines.
+    #[inline(always)]
+    pub fn lines(
+        &self,
+        multiplier: impl Carryless,
+        lines: Lines,
+        syndromes: &mut [u64],
+        ahead: &Prefetcher,
+    ) {
         // Constant lengths unroll the loops for the most used codes.
         match (&self.chunks[..], &self.tables[..], self.extension) {
             (chunks @ [_, _], tables @ [_, _, _], 0) => {
-                self.divide(multiplier, (chunks, tables, 0), plane, syndromes, ahead)
+                self.divide(multiplier, (chunks, tables, 0), lines, syndromes, ahead)
             }
+            (chunks @ [_, _], tables @ [_, _, _], extension) => self.divide(
+                multiplier,
+                (chunks, tables, extension),
+                lines,
+                syndromes,
+                ahead,
+            ),
             (chunks @ [_], tables @ [_, _], 0) => {
-                self.divide(multiplier, (chunks, tables, 0), plane, syndromes, ahead)
+                self.divide(multiplier, (chunks, tables, 0), lines, syndromes, ahead)
             }
-            any => self.divide(multiplier, any, plane, syndromes, ahead),
+            any => self.divide(multiplier, any, lines, syndromes, ahead),
         }
     }
 
@@ -96,15 +124,12 @@ impl Division {
         &self,
         multiplier: impl Carryless,
         (chunks, tables, extension): (&[Factors], &[[u64; 256]], u64),
-        plane: &Plane,
+        (words, stride, n): Lines,
         syndromes: &mut [u64],
         ahead: &Prefetcher,
     ) {
-        let (last, divisor, mut steps) = (plane.n() - 1, self.divisor, ahead.take(2 * plane.n()));
-        for (syndrome, row) in syndromes[..=last]
-            .iter_mut()
-            .zip(plane.words().chunks_exact(plane.row_words()))
-        {
+        let (last, divisor, mut steps) = (n - 1, self.divisor, ahead.take(2 * syndromes.len()));
+        for (syndrome, row) in syndromes.iter_mut().zip(words.chunks_exact(stride)) {
             let rest = multiplier.remainder(&row.as_chunks().0[..chunks.len()], chunks, divisor);
             let mut sum = if extension == 0 {
                 0

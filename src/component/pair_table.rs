@@ -12,10 +12,13 @@ const FAILURE: u16 = 0x0002;
 pub(crate) struct PairTable([u16; 1 << TABLE_BITS]);
 
 impl PairTable {
+    /// The entry of a codeword.
+    pub const CLEAN: u16 = NO_ERRORS ^ FAILURE;
+
     /// `columns` holds the syndrome of one error at each position.
     pub(super) fn new(columns: &[u64]) -> Box<Self> {
         let mut table: Box<Self> = bytemuck::zeroed_box();
-        table.0[0] = NO_ERRORS ^ FAILURE;
+        table.0[0] = Self::CLEAN;
         for (second, &column) in columns.iter().enumerate() {
             let entry = |first: usize| u16::from_le_bytes([first as u8, second as u8]) ^ FAILURE;
             table.0[column as usize] = entry(second);
@@ -30,6 +33,12 @@ impl PairTable {
     #[inline(always)]
     pub fn get(&self, syndrome: u64) -> u16 {
         self.0[syndrome as usize % (1 << TABLE_BITS)]
+    }
+
+    /// The positions of an entry for two errors.
+    #[inline(always)]
+    pub fn pair(entry: u16) -> [u8; 2] {
+        (entry ^ FAILURE).to_le_bytes()
     }
 
     /// The positions that an entry flips, with `none` in an unused slot.

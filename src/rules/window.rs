@@ -40,6 +40,9 @@ impl StreamCode {
                 names.join(", ")
             )
         })?;
+        require(config.fallback.is_none(), "fallback", || {
+            format!("{self} has no frames to decode again; only a product code takes one")
+        })?;
         let config = Config {
             iterations: Config::default().iterations,
             ..with_defaults(coupling, config)
@@ -148,6 +151,12 @@ impl WindowRules {
         self.config.effort.map_or(0, usize::from)
     }
 
+    /// The most that a list's result may cost outside an endgame, if there is a limit.
+    pub fn cost_limit(&self, pass: &Pass, levels: &Levels) -> Option<i32> {
+        self.config
+            .cost_limit_in(2 * pass.number, self.passes.len() as u32, levels)
+    }
+
     pub fn feedback(&self, pass: &Pass) -> Feedback {
         Feedback::new(
             self.coupling().component().t(),
@@ -183,8 +192,6 @@ pub(crate) struct Arrival<'a> {
     pub samples: &'a [i8],
     /// Meaningless for `ibdd`.
     pub levels: &'a Levels,
-    /// For `tpd`: the factor from samples to LLRs.
-    pub gain: u32,
 }
 
 /// How a step stands when it leaves the window.

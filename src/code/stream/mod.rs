@@ -9,7 +9,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::coupling::{Coupling, Shape};
-use super::ofec::line::{ENCODERS, Line, PERIOD_STEPS};
+use super::ofec::line::{ENCODERS, Line, PERIOD_STEPS, sources};
 use super::product::{Code, CodeSpec};
 use super::staircase::G709;
 use crate::{Convention, Error};
@@ -94,6 +94,12 @@ impl StreamCode {
             Spec::Ofec { line } => line,
             _ => None,
         }
+    }
+
+    /// With a [`Line`]: for each bit of a step, its index among the four encoders' outputs for
+    /// that step, laid end to end.
+    pub fn line_sources(&self) -> Option<Vec<usize>> {
+        self.line().map(|format| sources(format).collect())
     }
 
     /// How many encoders work side by side: 4 with a [`Line`], else 1.

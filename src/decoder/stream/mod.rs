@@ -2,19 +2,20 @@
 
 mod intake;
 mod line;
+mod relay;
 pub(crate) mod report;
 mod spans;
 mod strand;
 
 use super::Samples;
 use crate::code::stream::StreamCode;
-use crate::engine::reference::window::ReferenceWindow;
-use crate::rules::window::{Window, WindowRules};
+use crate::rules::window::WindowRules;
 use crate::schedule::{Plan, Workers};
 use crate::simd::AnySimd;
 use crate::{Backend, Config, Error};
 use intake::Intake;
 use line::LineStrands;
+use relay::Relay;
 use report::Decoded;
 use spans::Spans;
 use strand::{Extras, Strand};
@@ -39,7 +40,7 @@ struct Core {
 }
 
 enum Strands {
-    One(Strand),
+    One(Strand, Box<Relay>),
     Line(LineStrands),
 }
 
@@ -47,7 +48,18 @@ impl Core {
     fn decode(&mut self, samples: Samples, out: &mut Decoded) {
         let (rules, extras, workers) = (&self.rules, self.extras, self.workers.as_ref());
         match &mut self.strands {
-            Strands::One(strand) => {
+            Strands::One(strand, relay) => {
+                let relayed = |workers| {
+                    relay.decode(
+                        (rules, extras, workers),
+                        (&mut self.spans, strand),
+                        samples,
+                        out,
+                    )
+                };
+                if workers.is_some_and(relayed) {
+                    return;
+                }
                 self.spans.for_each_step(rules, samples, |step| {
                     strand.tick(rules, extras, Some(step), out)
                 });
@@ -62,7 +74,7 @@ impl Core {
 
     fn drain(&mut self, out: &mut Decoded) {
         match &mut self.strands {
-            Strands::One(strand) => strand.drain(&self.rules, self.extras, out),
+            Strands::One(strand, _) => strand.drain(&self.rules, self.extras, out),
             Strands::Line(line) => {
                 line.decode(&self.rules, self.extras, self.workers.as_ref(), None, out)
             }
@@ -75,13 +87,10 @@ impl StreamDecoder {
     pub fn new(code: &StreamCode, config: &Config) -> Result<Self, Error> {
         let rules = WindowRules::new(code, config)?;
         let simd = AnySimd::select(config.backend)?;
-        let strand = |encoder| {
-            let window: Box<dyn Window> = Box::new(ReferenceWindow::new(&rules));
-            Strand::new(window, encoder)
-        };
+        let strand = |encoder| Strand::new(&rules, simd, encoder);
         let strands = match code.line() {
             Some(format) => Strands::Line(LineStrands::new(&rules, format, strand)),
-            None => Strands::One(strand(0)),
+            None => Strands::One(strand(0), Box::new(Relay::new(&rules))),
         };
         Ok(Self {
             intake: Intake::new(&rules),
@@ -92,7 +101,7 @@ impl StreamDecoder {
                 workers: None,
                 extras: Extras::default(),
             },
-            backend: Backend::Reference,
+            backend: simd.map_or(Backend::Reference, AnySimd::backend),
         })
     }
 
@@ -160,7 +169,7 @@ impl StreamDecoder {
     fn restart(&mut self, joined: bool) {
         self.intake.reset();
         match &mut self.core.strands {
-            Strands::One(strand) => strand.reset(joined),
+            Strands::One(strand, _) => strand.reset(joined),
             Strands::Line(line) => line.reset(joined),
         }
     }

@@ -1,12 +1,10 @@
 //! The products' front end, on one span of a stream after another. So the scale and the levels
 //! follow the stream's gain.
 
-use crate::Algorithm;
 use crate::decoder::front::FrontEnd;
 use crate::decoder::{Input, Samples};
-use crate::engine::sparse::shared::byte_arrays::estimate_scale;
 use crate::rules::window::{Arrival, WindowRules};
-use crate::simd::{AnySimd, dispatch};
+use crate::simd::AnySimd;
 
 pub(super) struct Spans {
     front: FrontEnd,
@@ -33,16 +31,10 @@ impl Spans {
             let input = Input::new(samples.part(start..start + self.len), 0);
             self.front.load(&rules.config, self.len.isqrt(), &input);
             let span = self.front.frame(&input);
-            let gain = if rules.config.algorithm == Algorithm::Tpd {
-                dispatch!(AnySimd::best(), simd => estimate_scale(simd, span.samples).gain())
-            } else {
-                0
-            };
             for samples in span.samples.chunks_exact(rules.code.step_bits()) {
                 visit(&Arrival {
                     samples,
                     levels: &span.levels,
-                    gain,
                 });
             }
         }

@@ -3,9 +3,12 @@
 use std::collections::VecDeque;
 
 use super::report::{ArrivalTrace, Decoded, StageTrace, StepReport};
+use crate::engine::reference::window::ReferenceWindow;
+use crate::engine::sparse::window::SparseWindow;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::is_blank;
 use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};
+use crate::simd::AnySimd;
 
 /// What is put out besides messages and reports.
 #[derive(Clone, Copy, Default)]
@@ -67,8 +70,22 @@ impl Ledger {
     }
 }
 
+pub(super) enum Engine {
+    Reference(Box<ReferenceWindow>),
+    Sparse(Box<SparseWindow>),
+}
+
+impl Engine {
+    fn window(&mut self) -> &mut dyn Window {
+        match self {
+            Self::Reference(window) => &mut **window,
+            Self::Sparse(window) => &mut **window,
+        }
+    }
+}
+
 pub(super) struct Strand {
-    pub window: Box<dyn Window>,
+    pub engine: Engine,
     pub ledger: Ledger,
     pub ticks: u64,
     encoder: usize,
@@ -76,9 +93,13 @@ pub(super) struct Strand {
 }
 
 impl Strand {
-    pub fn new(window: Box<dyn Window>, encoder: usize) -> Self {
+    /// `simd` is `None` for the reference.
+    pub fn new(rules: &WindowRules, simd: Option<AnySimd>, encoder: usize) -> Self {
         Self {
-            window,
+            engine: match simd {
+                Some(simd) => Engine::Sparse(Box::new(SparseWindow::new(rules, simd))),
+                None => Engine::Reference(Box::new(ReferenceWindow::new(rules))),
+            },
             ledger: Ledger::default(),
             ticks: 0,
             encoder,
@@ -87,7 +108,7 @@ impl Strand {
     }
 
     pub fn reset(&mut self, joined: bool) {
-        self.window.reset(joined);
+        self.engine.window().reset(joined);
         self.ledger.blanks.clear();
         (self.ledger.departed, self.ledger.ended) = (0, false);
         (self.ticks, self.joined) = (0, joined);
@@ -100,7 +121,7 @@ impl Strand {
         arrival: Option<&Arrival>,
         out: &mut Decoded,
     ) {
-        self.window.advance(arrival);
+        self.engine.window().advance(arrival);
         if let Some(arrival) = arrival {
             self.ledger.enter(arrival.samples);
         }
@@ -124,17 +145,18 @@ impl Strand {
                     .filter_map(|pass| self.trace(rules, pass)),
             );
         } else {
-            self.window.run(&rules.passes);
+            self.engine.window().run(&rules.passes);
         }
         if self.ticks >= rules.delay() {
-            self.ledger
-                .leave(rules, extras, out, |outlet| self.window.depart(outlet));
+            self.ledger.leave(rules, extras, out, |outlet| {
+                self.engine.window().depart(outlet)
+            });
         }
         self.ticks += 1;
     }
 
     fn trace(&mut self, rules: &WindowRules, pass: &Pass) -> Option<StageTrace> {
-        self.window.run(&[*pass]);
+        self.engine.window().run(&[*pass]);
         let first = if self.joined {
             rules.coupling().memory as u64
         } else {
@@ -158,7 +180,7 @@ impl Strand {
             step,
             anchor_threshold: pass.anchor_threshold,
             pattern: (0..len).map(|position| pattern.bit(position)).collect(),
-            state: self.window.state(step),
+            state: self.engine.window().state(step),
         })
     }
 

@@ -19,7 +19,7 @@ use crate::rules::{MAX_SCORE, State};
 struct Bit {
     sample: i8,
     value: u8,
-    /// For `drsd`: erased. For `drsd-list`: weak.
+    /// For `drsd`.
     erased: bool,
     initial_score: u8,
     falls: u8,
@@ -114,9 +114,17 @@ impl ReferenceWindow {
             .places(step, line)
             .map(|place| self.bit(place))
             .collect();
+        // To a list, a bit is weak by the level of the line's own step.
+        let level = self.steps[(step - self.first) as usize]
+            .levels
+            .erasure_level;
+        let is_marked = |bit: &Bit| match self.rules.config.algorithm {
+            Algorithm::DrsdList => magnitude(bit.sample) <= level,
+            _ => bit.erased,
+        };
         Line {
             bits: bits.iter().map(|bit| bit.value).collect(),
-            erasures: bits.iter().map(|bit| bit.erased.into()).collect(),
+            erasures: bits.iter().map(|bit| is_marked(bit).into()).collect(),
             scores: self
                 .places(step, line)
                 .map(|place| self.score(place))
@@ -172,7 +180,16 @@ impl ReferenceWindow {
                     open: &open,
                     levels,
                 };
-                list::decode(code, config, &mut line, &context, threshold);
+                if config.limits_costs() {
+                    let received: Vec<u8> = self
+                        .places(step, index)
+                        .map(|place| (self.bit(place).sample < 0).into())
+                        .collect();
+                    let limit = self.rules.cost_limit(pass, levels);
+                    list::decode_by_cost(code, config, &mut line, &context, &received, limit);
+                } else {
+                    list::decode(code, config, &mut line, &context, threshold);
+                }
             }
             (_, Some(threshold)) => line.drsd(code, pattern, threshold),
             (_, None) => line.accept(line.eaed(code, pattern)),
@@ -248,12 +265,7 @@ impl Window for ReferenceWindow {
 
     fn advance(&mut self, arrival: Option<&Arrival>) {
         self.ticks += 1;
-        let Some(&Arrival {
-            samples,
-            levels,
-            gain,
-        }) = arrival
-        else {
+        let Some(&Arrival { samples, levels }) = arrival else {
             return;
         };
         let erases = self.rules.config.algorithm.has_erasures();
@@ -262,7 +274,7 @@ impl Window for ReferenceWindow {
             value: (sample < 0).into(),
             erased: erases && magnitude(sample) <= levels.erasure_level,
             initial_score: levels.initial_score(sample),
-            llr: soft_input(sample, gain).into(),
+            llr: soft_input(sample, levels.llr_scale.gain()).into(),
             ..KNOWN
         };
         let coupling = self.rules.coupling();

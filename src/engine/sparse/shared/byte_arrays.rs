@@ -1,4 +1,4 @@
-//! Square arrays of signed bytes, for the decoders that read samples along both axes.
+//! Arrays of signed bytes, for the decoders that read samples along both axes.
 
 use bytemuck::cast;
 use wide::u8x16;
@@ -23,7 +23,16 @@ pub(crate) fn estimate_scale<S: Simd>(simd: S, samples: &[i8]) -> LlrScale {
 
 /// Copies the rows' array into the columns'.
 pub(crate) fn mirror<S: Simd>(simd: S, [rows, columns]: &mut [Vec<i8>; 2], n: usize) {
-    kernel!(simd, transpose_bytes(rows, columns, n));
+    kernel!(
+        simd,
+        transpose_bytes(
+            (rows, n),
+            (n, n),
+            columns,
+            #[inline(always)]
+            |column| column * n
+        )
+    );
 }
 
 #[inline(always)]
@@ -36,26 +45,34 @@ fn interleave(rows: [u8x16; TILE]) -> [u8x16; TILE] {
     mixed
 }
 
+/// Writes each column of `source`, whose rows are `stride` apart, from its `start` in `target` on.
 #[inline(always)]
-fn transpose_bytes(source: &[i8], target: &mut [i8], n: usize) {
-    if n < TILE {
-        for (index, &byte) in source[..n * n].iter().enumerate() {
-            target[index % n * n + index / n] = byte;
+pub(crate) fn transpose_bytes(
+    (source, stride): (&[i8], usize),
+    (height, width): (usize, usize),
+    target: &mut [i8],
+    start: impl Fn(usize) -> usize,
+) {
+    if height.min(width) < TILE {
+        for column in 0..width {
+            for row in 0..height {
+                target[start(column) + row] = source[row * stride + column];
+            }
         }
         return;
     }
     // The last tile of each row and column overlaps the one before it.
-    let starts = (0..n.div_ceil(TILE)).map(|tile| (TILE * tile).min(n - TILE));
-    for top in starts.clone() {
-        for left in starts.clone() {
+    let tiles = |len: usize| (0..len.div_ceil(TILE)).map(move |tile| (TILE * tile).min(len - TILE));
+    for top in tiles(height) {
+        for left in tiles(width) {
             let mut rows = [u8x16::ZERO; TILE];
             for (index, row) in rows.iter_mut().enumerate() {
-                let at = (top + index) * n + left;
+                let at = (top + index) * stride + left;
                 *row = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&source[at..at + TILE]));
             }
             let columns = interleave(interleave(interleave(interleave(rows))));
             for (index, &column) in columns.iter().enumerate() {
-                let at = (left + index) * n + top;
+                let at = start(left + index) + top;
                 target[at..at + TILE].copy_from_slice(&cast::<_, [i8; TILE]>(column));
             }
         }

@@ -10,12 +10,12 @@ use crate::component::bdd::Corrections;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::shared::byte_arrays::POSITION_BITS;
 use crate::engine::sparse::shared::grid::Lines;
+use crate::rules::COLUMNS;
 use crate::rules::comparison::{Feedback, RANK_LIMIT, WEAKEST};
-use crate::rules::{COLUMNS, Rules};
 use crate::simd::{Simd, kernel};
 
 /// The lines of a batch, one to a vector lane.
-pub(super) const LINES: usize = 16;
+pub(crate) const LINES: usize = 16;
 const PATTERNS: usize = 1 << WEAKEST;
 /// The metric of a candidate that does not exist.
 const ABSENT: i16 = i16::MAX;
@@ -64,7 +64,7 @@ struct Line<const T: usize> {
     other_rivals: [i16; T],
 }
 
-pub(super) struct Chase<const T: usize> {
+pub(crate) struct Chase<const T: usize> {
     code: Code,
     test_bits: usize,
     line_count: usize,
@@ -105,8 +105,8 @@ fn find_weakest(input: &[i8], copy: &mut [[i8; LINES]]) -> [[u16; LINES]; WEAKES
 }
 
 impl<const T: usize> Chase<T> {
-    pub fn new(rules: &Rules) -> Self {
-        let n = rules.code.n();
+    pub fn new(code: &Code, test_bits: usize) -> Self {
+        let n = code.n();
         let best = Candidate {
             line: 0,
             pattern: 0,
@@ -125,8 +125,8 @@ impl<const T: usize> Chase<T> {
             other_rivals: [0; T],
         };
         Self {
-            code: rules.code.clone(),
-            test_bits: rules.test_bits(),
+            code: code.clone(),
+            test_bits,
             line_count: 0,
             lines: [line; LINES],
             values: vec![[0; LINES]; n + 1],
@@ -296,6 +296,17 @@ impl<const T: usize> Chase<T> {
     #[inline(always)]
     pub fn beta(&self, lane: usize) -> i32 {
         self.lines[lane].beta
+    }
+
+    /// Where a line's best candidate, if it has one, differs from the input's hard decisions.
+    pub fn flips(&self, lane: usize) -> impl Iterator<Item = usize> {
+        let line = &self.lines[lane];
+        let tested = (0..self.test_bits).filter(|bit| line.best.pattern >> bit & 1 == 1);
+        let positions = tested
+            .map(|bit| line.weakest[bit])
+            .chain(line.best.others)
+            .map(usize::from);
+        positions.filter(|&position| line.seen != 0 && position < self.code.n())
     }
 
     /// Makes `line` its best candidate, if it has one.

@@ -1,0 +1,143 @@
+//! Brings samples from the order sent to a row for each line, front and back.
+
+use bytemuck::{cast, cast_slice, cast_slice_mut};
+
+use super::slab::row_len;
+use crate::code::coupling::Coupling;
+use crate::code::ofec::{self, GROUPS, HALF, LINES, MEMORY};
+use crate::engine::sparse::shared::byte_arrays::transpose_bytes;
+use crate::simd::{Block, Simd, Vector, kernel};
+
+const RING: usize = MEMORY + 1;
+
+/// For each row r: the order that takes byte i XOR r to place i, in both halves.
+pub(super) const TWISTS: [[u8; 32]; 16] = {
+    let (mut twists, mut index) = ([[0; 32]; 16], 0);
+    while index < 16 * 32 {
+        twists[index / 32][index % 32] = (((index / 32) ^ index) % 16) as u8;
+        index += 1;
+    }
+    twists
+};
+
+/// For each bit of a position's number: the bytes of a vector whose position has it.
+const UPPER_POSITIONS: [[u64; 4]; 4] = [
+    [0xff00_ff00_ff00_ff00; 4],
+    [0xffff_0000_ffff_0000; 4],
+    [0xffff_ffff_0000_0000; 4],
+    [0, u64::MAX, 0, u64::MAX],
+];
+
+pub(super) struct Rows {
+    /// Padding and known zeros hold the surest zero.
+    rows: Vec<Block>,
+    /// For oFEC: the backs' groups, by the step that has them in its fronts. For a staircase: the
+    /// block before.
+    earlier: Vec<Block>,
+}
+
+/// Byte i of row r goes to row r XOR i, in two squares at once.
+#[inline(always)]
+fn cross<S: Simd>(simd: S, rows: &mut [S::Vector; 16]) {
+    for (bit, upper) in UPPER_POSITIONS.iter().enumerate() {
+        for pair in 0..8 {
+            let low = (pair >> bit << (bit + 1)) + pair % (1 << bit);
+            let moved = (rows[low] ^ rows[low + (1 << bit)]) & simd.load(upper);
+            rows[low] = rows[low] ^ moved;
+            rows[low + (1 << bit)] = rows[low + (1 << bit)] ^ moved;
+        }
+    }
+}
+
+impl Rows {
+    pub fn new(coupling: &Coupling) -> Self {
+        let steps = if coupling.is_ofec() { RING } else { 1 };
+        Self {
+            rows: vec![cast([i8::MAX; 32]); coupling.lines * row_len(coupling) / 32],
+            earlier: vec![Block::default(); (steps * coupling.step_bits()).div_ceil(32)],
+        }
+    }
+
+    /// The rows of step `step`. Steps must come in order.
+    pub fn arrange<S: Simd>(
+        &mut self,
+        simd: S,
+        coupling: &Coupling,
+        step: u64,
+        samples: &[i8],
+    ) -> &[i8] {
+        if coupling.is_ofec() {
+            kernel!(
+                simd,
+                self.arrange_squares(simd, (step % RING as u64) as usize, samples)
+            );
+        } else {
+            kernel!(simd, self.arrange_block(coupling, samples));
+        }
+        let rows: &mut [i8] = cast_slice_mut(&mut self.rows);
+        if step < coupling.memory as u64 {
+            for row in rows.chunks_exact_mut(row_len(coupling)) {
+                row[..coupling.front].fill(i8::MAX);
+            }
+        }
+        rows
+    }
+
+    #[inline(always)]
+    fn arrange_squares<S: Simd>(&mut self, simd: S, slot: usize, samples: &[i8]) {
+        const PAIRS: usize = GROUPS / 2;
+        let rows = &mut self.rows.as_chunks_mut::<{ 2 * PAIRS }>().0[..LINES];
+        let fronts = &self.earlier.as_chunks::<{ LINES * PAIRS }>().0[slot];
+        for square in 0..2 * PAIRS {
+            let (first, pair) = (16 * (square / PAIRS), square % PAIRS);
+            let mut vectors = [simd.splat(0); 16];
+            for (row, vector) in vectors.iter_mut().enumerate() {
+                *vector = simd.load(&fronts[(first + row) * PAIRS + pair].0);
+            }
+            cross(simd, &mut vectors);
+            for (row, vector) in vectors.iter().enumerate() {
+                rows[(first ^ 16) + row][pair] = vector.block();
+            }
+        }
+        let sent: &[[[i8; 16]; LINES]] = &cast_slice(&samples[..LINES * HALF])[..GROUPS];
+        let later: &mut [[[[i8; 16]; GROUPS]; LINES]] = cast_slice_mut(&mut self.earlier);
+        let later = &mut later[..RING];
+        for pair in 0..PAIRS {
+            let groups = [2 * pair, 2 * pair + 1];
+            let slots = [
+                (slot + ofec::delay(groups[0])) % RING,
+                (slot + ofec::delay(groups[1])) % RING,
+            ];
+            for line in 0..LINES {
+                let both = cast([sent[groups[0]][line], sent[groups[1]][line]]);
+                let both = simd.shuffle(&both, &TWISTS[line % 16]);
+                rows[line][PAIRS + pair] = cast(both);
+                [
+                    later[slots[0]][line][groups[0]],
+                    later[slots[1]][line][groups[1]],
+                ] = cast(both);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn arrange_block(&mut self, coupling: &Coupling, samples: &[i8]) {
+        let (rows, len): (&mut [i8], _) = (cast_slice_mut(&mut self.rows), row_len(coupling));
+        let before = &mut cast_slice_mut(&mut self.earlier)[..samples.len()];
+        let shape = (coupling.lines, coupling.back);
+        transpose_bytes(
+            (before, coupling.back),
+            shape,
+            rows,
+            #[inline(always)]
+            |column| coupling.line_of(column) * len,
+        );
+        for (row, back) in rows
+            .chunks_exact_mut(len)
+            .zip(samples.chunks_exact(coupling.back))
+        {
+            row[coupling.front..coupling.n()].copy_from_slice(back);
+        }
+        before.copy_from_slice(samples);
+    }
+}
