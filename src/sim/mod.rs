@@ -44,7 +44,7 @@ mod threshold;
 mod trial;
 mod tune;
 
-pub use atomic::AtomicFile;
+pub use atomic::{AtomicFile, AtomicFolder};
 pub use counts::Counts;
 pub use dispatch::Dispatcher;
 pub use error::Error;

@@ -48,7 +48,11 @@ fn missing_frames_must_be_asked_for() {
     remove_dir_all(lab.path("dump/frame-0")).unwrap();
     remove_dir_all(lab.path("dump/frame-1")).unwrap();
     rename(lab.path("dump/frame-3"), lab.path("dump/frame_3")).unwrap();
-    let run = lab.run(CHECK).exits(3).says("[0, 1, 3]").says("frame_3");
+    let run = lab
+        .run(CHECK)
+        .exits(3)
+        .says("frame-0, frame-1, frame-3")
+        .says("frame_3");
     assert!(String::from_utf8_lossy(&run.0.stdout).contains("--partial"));
     let verdict = verdict(&lab, "--partial", 0);
     assert_eq!(verdict["compared_frames"], 1);

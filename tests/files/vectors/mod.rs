@@ -20,6 +20,19 @@ fn manifest(set: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(set.join("manifest.json")).unwrap()).unwrap()
 }
 
+/// The options that give a manifest's decoder.
+fn decoder_options(manifest: &Value) -> String {
+    let settings = manifest["decoder"].as_object().unwrap().iter();
+    let option = |(name, value): (&String, &Value)| {
+        let value = value.to_string();
+        format!(" --{} {}", name.replace('_', "-"), value.trim_matches('"'))
+    };
+    settings
+        .filter(|(_, value)| !value.is_null())
+        .map(option)
+        .collect()
+}
+
 /// A set in `set`, and a copy in `dump`, of one frame that takes several half-iterations.
 fn lab_with_dump(encoding: &str) -> Lab {
     let lab = Lab::empty();
@@ -50,7 +63,7 @@ fn every_back_end_still_gives_the_committed_vectors() {
         .flat_map(|set| ["auto", "portable", "reference"].map(|backend| (set, backend)))
     {
         let (lab, expected) = (Lab::empty(), manifest(set));
-        let (code, decoder) = (&expected["code"], &expected["decoder"]);
+        let code = &expected["code"];
         let mut line = format!(
             "vectors -o new --backend {backend} --code {},{} --ebn0 {}",
             code["n"], code["k"], expected["ebn0_db"]
@@ -60,18 +73,7 @@ fn every_back_end_still_gives_the_committed_vectors() {
             code["shorten"],
             code["convention"].as_str().unwrap()
         );
-        for (option, value) in decoder
-            .as_object()
-            .unwrap()
-            .iter()
-            .filter(|(_, value)| !value.is_null())
-        {
-            line += &format!(
-                " --{} {}",
-                option.replace('_', "-"),
-                value.to_string().trim_matches('"')
-            );
-        }
+        line += &decoder_options(&expected);
         lab.run(&line).exits(0);
         let mut check = lab.command("vectors --check new --json");
         let verdict: Value =
@@ -254,4 +256,69 @@ fn a_capture_gives_the_output_of_decode_and_a_picture() {
             .iter()
             .any(|name| name == "long" || name.starts_with('.'))
     );
+}
+
+#[test]
+fn a_capture_takes_the_options_of_decode() {
+    let lab = Lab::new();
+    let shifted: Vec<f32> = [0.0; 5]
+        .iter()
+        .chain(&lab.samples())
+        .map(|y| 2.0 - y)
+        .collect();
+    lab.write("shifted.f32", bytes(&shifted, f32::to_le_bytes));
+    lab.run("vectors --input capture.f32 --frames 3 -o plain")
+        .exits(0);
+    lab.run("vectors --input shifted.f32 --offset 5 --remove-dc --positive-is 1 --frames 3 -o set")
+        .exits(0);
+    assert_eq!(
+        lab.read("set/frame-2/output.npy"),
+        lab.read("plain/frame-2/output.npy")
+    );
+}
+
+#[test]
+fn a_fallback_leaves_the_first_decoders_states_and_its_own_output() {
+    let lab = Lab::empty();
+    let source = "vectors --ebn0 2.5 --iterations 3";
+    lab.run(&format!("{source} --decoder ibdd --fallback tpd:3 -o set"))
+        .exits(0);
+    lab.run(&format!("{source} --decoder ibdd -o dump"))
+        .exits(0);
+    lab.run(&format!("{source} --decoder tpd -o second"))
+        .exits(0);
+    assert_eq!(manifest(&lab.path("set"))["frames"][0]["fallback"], true);
+    assert_eq!(difference(&lab)["array"], "output");
+    assert_eq!(
+        lab.read("set/frame-0/output.npy"),
+        lab.read("second/frame-0/output.npy")
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_set_follows_a_link_and_leaves_no_draft_after_a_signal() {
+    use std::io::Write;
+
+    let lab = Lab::new();
+    std::os::unix::fs::symlink("elsewhere", lab.path("link")).unwrap();
+    lab.run("vectors --ebn0 3 -o link/").exits(0);
+    assert!(lab.path("elsewhere/manifest.json").is_file());
+
+    let before = lab.names();
+    let line = "vectors --input - --format f32 --frames 1000000 -o set";
+    let mut child = lab.command(line).spawn().unwrap();
+    let (mut pipe, frames) = (child.stdin.take().unwrap(), lab.read("capture.f32"));
+    while lab.names() == before {
+        pipe.write_all(&frames).unwrap();
+    }
+    let mut kill = std::process::Command::new("sh");
+    assert!(
+        kill.args(["-c", &format!("kill {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+    assert!(!child.wait().unwrap().success());
+    assert_eq!(lab.names(), before);
 }

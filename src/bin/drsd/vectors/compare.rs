@@ -7,9 +7,9 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 use super::array::ArrayReader;
-use super::difference::Difference;
+use super::difference::{Difference, Layer};
 use super::kind::UNKNOWN;
-use super::manifest::Entry;
+use super::part::{Folder, Part};
 use super::survey::{Found, Gaps, survey};
 use super::{Kind, Manifest};
 
@@ -25,26 +25,33 @@ pub struct Verdict {
 
 fn compare_file(
     manifest: &Manifest,
-    entry: &Entry,
+    part: &Part,
     set: &Path,
     file: &Found,
 ) -> Result<Option<Difference>> {
-    let (shape, encoding) = (manifest.shape(file.kind, entry), manifest.encodings[0]);
-    let path = set.join(entry.folder()).join(encoding.file_name(file.kind));
+    let (shape, encoding) = (part.arrays[&file.kind], manifest.encodings[0]);
+    let path = set
+        .join(part.folder.name())
+        .join(encoding.file_name(file.kind));
     let damaged = "the set is damaged";
     let mut dump = ArrayReader::open(&file.path, file.encoding, shape)?;
-    let mut set = ArrayReader::open(&path, encoding, shape).context(damaged)?;
+    let mut reference = ArrayReader::open(&path, encoding, shape).context(damaged)?;
     // One layer more than expected shows that a dump goes on.
     for layer in 0..=shape.layer_count() {
-        let expected = set.next_layer().context(damaged)?;
+        let expected = reference.next_layer().context(damaged)?;
         ensure!(
             expected.is_some() == (layer < shape.layer_count())
                 && !expected.is_some_and(|values| values.contains(&UNKNOWN)),
             "{damaged}: {} does not fit the manifest",
             path.display()
         );
-        let place = (file.kind, shape, layer);
-        let difference = Difference::between(entry.index, place, expected, dump.next_layer()?);
+        let layer = Layer {
+            folder: part.folder,
+            kind: file.kind,
+            shape,
+            index: layer,
+        };
+        let difference = Difference::between(set, layer, expected, dump.next_layer()?)?;
         if difference.is_some() {
             return Ok(difference);
         }
@@ -56,23 +63,27 @@ fn compare_file(
 pub fn compare(set: &Path, dump: &Path) -> Result<Verdict> {
     let manifest = Manifest::load(set)?;
     ensure!(dump.is_dir(), "{} is no folder", dump.display());
-    let (frames, gaps) = survey(&manifest, dump)?;
+    let parts = manifest.parts();
+    let (found, gaps) = survey(&parts, dump)?;
     let mut verdict = Verdict {
         gaps,
         ..Verdict::default()
     };
-    for (entry, files) in manifest.frames.iter().zip(&frames) {
-        let mut differences = Vec::new();
+    let mut differences = Vec::new();
+    for (part, files) in parts.iter().zip(&found) {
         for file in files {
-            differences.extend(compare_file(&manifest, entry, set, file)?);
+            differences.extend(compare_file(&manifest, part, set, file)?);
             verdict.compared_arrays.insert(file.kind);
         }
         verdict.compared_files += files.len();
-        verdict.compared_frames += usize::from(!files.is_empty());
-        verdict.first_difference = differences.into_iter().min_by_key(Difference::order);
-        if verdict.first_difference.is_some() {
-            break;
+        // Frames come one after another, but a stream's folders grow side by side.
+        if matches!(part.folder, Folder::Frame(_)) {
+            verdict.compared_frames += usize::from(!files.is_empty());
+            if !differences.is_empty() {
+                break;
+            }
         }
     }
+    verdict.first_difference = differences.into_iter().min_by_key(Difference::order);
     Ok(verdict)
 }

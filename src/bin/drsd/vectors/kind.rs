@@ -1,4 +1,4 @@
-//! The arrays of a frame: their names, shapes and widths.
+//! The arrays of a frame or a stream: their names, shapes and widths.
 
 use serde::{Deserialize, Serialize};
 
@@ -45,6 +45,27 @@ impl Kind {
             Self::Scores => "(H + 1, n, n): the scores, 0 to 31",
             Self::Output => "(k, k): the decoded message",
         }
+    }
+
+    pub fn description_in_stream(self) -> &'static str {
+        match self {
+            Self::Sent => "(steps, rows, columns): the bits in the order sent",
+            Self::Input => {
+                "(steps, rows, columns): the quantised samples; a positive one means bit 0"
+            }
+            Self::Patterns => "(stages, n): the fill pattern of each row of stages.csv",
+            Self::Bits => "(stages, lines, n): the lines that each row of stages.csv has decoded",
+            Self::Erasures => {
+                "(stages, lines, n): 1 where a bit is erased; for drsd-list, where it is weak"
+            }
+            Self::Scores => "(stages, lines, n): the scores, 0 to 31",
+            Self::Output => "(steps, rows, columns): the decoded message",
+        }
+    }
+
+    /// Whether it has a layer for each stage of a stream, and not for each step.
+    pub fn follows_stages(self) -> bool {
+        self.is_state() || self == Self::Patterns
     }
 
     pub fn is_state(self) -> bool {

@@ -1,4 +1,4 @@
-//! Reference vectors for hardware: a folder of arrays for each frame, and a manifest.
+//! Reference vectors for hardware: a folder of arrays for each frame or stream, and a manifest.
 
 mod array;
 mod compare;
@@ -7,7 +7,9 @@ mod hex;
 mod kind;
 mod manifest;
 mod npy;
+mod part;
 mod picture;
+mod stages;
 mod survey;
 mod writer;
 
@@ -16,7 +18,7 @@ pub use compare::{Verdict, compare};
 pub use kind::{Kind, Shape};
 pub use manifest::Manifest;
 pub use picture::draw;
-pub use writer::SetWriter;
+pub use writer::{FrameSetWriter, StreamSetWriter, passes};
 
 /// One decoded frame, and what was sent if that is known.
 pub struct Record {

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-use super::manifest::FILE_NAME;
-use super::{Encoding, Kind, Manifest};
+use super::part::{Folder, Part};
+use super::{Encoding, Kind, manifest, stages};
 
 /// A file of the dump that the set has an array for.
 pub struct Found {
@@ -20,10 +20,10 @@ pub struct Found {
 /// All that a comparison leaves out.
 #[derive(Default, Serialize)]
 pub struct Gaps {
-    /// Frames of the set that the dump has no file for.
-    pub missing_frames: Vec<u64>,
+    /// Frames of the set, or a stream's folders, that the dump has no file for.
+    pub missing_frames: Vec<Folder>,
     /// For each of the decoder's results, the other frames that lack it.
-    pub missing_arrays: BTreeMap<Kind, Vec<u64>>,
+    pub missing_arrays: BTreeMap<Kind, Vec<Folder>>,
     /// Files and folders that match nothing in the set, relative to the dump.
     pub skipped_files: Vec<String>,
 }
@@ -44,9 +44,9 @@ fn names(folder: &Path) -> Result<BTreeSet<OsString>> {
 }
 
 /// Takes the set's arrays out of `names`, the content of `folder`.
-fn claim(manifest: &Manifest, folder: &Path, names: &mut BTreeSet<OsString>) -> Vec<Found> {
+fn claim(part: &Part, folder: &Path, names: &mut BTreeSet<OsString>) -> Vec<Found> {
     let mut found = Vec::new();
-    for &kind in manifest.arrays.keys() {
+    for &kind in part.arrays.keys() {
         for encoding in Encoding::ALL {
             let name = OsString::from(encoding.file_name(kind));
             let path = folder.join(&name);
@@ -62,34 +62,34 @@ fn claim(manifest: &Manifest, folder: &Path, names: &mut BTreeSet<OsString>) -> 
     found
 }
 
-/// For each frame of the set, the dump's files.
-pub fn survey(manifest: &Manifest, dump: &Path) -> Result<(Vec<Vec<Found>>, Gaps)> {
+/// For each part of the set, the dump's files.
+pub fn survey(parts: &[Part], dump: &Path) -> Result<(Vec<Vec<Found>>, Gaps)> {
     let (mut frames, mut gaps) = (Vec::new(), Gaps::default());
     let mut top = names(dump)?;
-    top.remove(&OsString::from(FILE_NAME));
-    for entry in &manifest.frames {
-        let name = entry.folder();
+    top.retain(|name| name != manifest::FILE_NAME && name != stages::FILE_NAME);
+    for part in parts {
+        let name = part.folder.name();
         let folder = dump.join(&name);
         let found = if folder.is_dir() {
             top.remove(&OsString::from(&name));
             let mut inside = names(&folder)?;
-            let found = claim(manifest, &folder, &mut inside);
+            let found = claim(part, &folder, &mut inside);
             let relative = |file: &OsString| format!("{name}/{}", file.display());
             gaps.skipped_files.extend(inside.iter().map(relative));
             found
-        } else if manifest.frames.len() == 1 {
-            claim(manifest, dump, &mut top)
+        } else if parts.len() == 1 {
+            claim(part, dump, &mut top)
         } else {
             Vec::new()
         };
         if found.is_empty() {
-            gaps.missing_frames.push(entry.index);
+            gaps.missing_frames.push(part.folder);
         } else {
             let is_missing =
                 |&&kind: &&Kind| kind.is_result() && !found.iter().any(|file| file.kind == kind);
-            for &kind in manifest.arrays.keys().filter(is_missing) {
+            for &kind in part.arrays.keys().filter(is_missing) {
                 let lacking = gaps.missing_arrays.entry(kind).or_default();
-                lacking.push(entry.index);
+                lacking.push(part.folder);
             }
         }
         frames.push(found);

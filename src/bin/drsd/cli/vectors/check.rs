@@ -36,13 +36,13 @@ fn warn_of_gaps(Verdict { gaps, .. }: &Verdict) {
     }
     if !gaps.missing_frames.is_empty() {
         console::warn(format_args!(
-            "the dump has nothing for the frames [{}]",
+            "the dump has nothing for {}",
             listed(&gaps.missing_frames)
         ));
     }
     for (kind, frames) in &gaps.missing_arrays {
         console::warn(format_args!(
-            "the dump has no {0}.hex or {0}.npy for the frames [{1}]",
+            "the dump has no {0}.hex or {0}.npy for {1}",
             kind.name(),
             listed(frames)
         ));
@@ -88,10 +88,13 @@ pub fn run(set: &Path, dump: &Path, may_be_partial: bool, json: bool) -> Result<
     } else {
         console::print(objection.unwrap_or_else(|| {
             let arrays: Vec<_> = (verdict.compared_arrays.iter().map(|kind| kind.name())).collect();
+            let whole = match verdict.compared_frames {
+                0 => "the stream".into(),
+                frames => format!("{frames} frames"),
+            };
             format!(
-                "No difference in {} files of {} frames: {}",
+                "No difference in {} files of {whole}: {}",
                 verdict.compared_files,
-                verdict.compared_frames,
                 arrays.join(", ")
             )
         }))?;

@@ -1,10 +1,13 @@
 //! The one writer of files that appear whole or not at all.
 
+mod folder;
+
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+pub use self::folder::AtomicFolder;
 use crate::schedule::lock;
 
 const MAX_LINKS: usize = 40;
@@ -62,7 +65,7 @@ impl AtomicFile {
                 ));
             }
         }
-        let (file, draft) = Draft::create(Self::target(path)?)?;
+        let (file, draft) = Draft::create(Self::target(path)?, |path| File::create_new(path))?;
         if let Some(metadata) = existing {
             // Some file systems have no permissions to keep.
             let _ = file.set_permissions(metadata.permissions());
@@ -94,37 +97,31 @@ impl AtomicFile {
 
     /// Waits until the draft is on the disk, which is where a full one may first show.
     pub fn sync(&self) -> io::Result<()> {
-        let is_unsupported =
-            |kind| matches!(kind, ErrorKind::Unsupported | ErrorKind::InvalidInput);
-        match self.is_draft().then(|| self.file.sync_all()) {
-            Some(Err(error)) if !is_unsupported(error.kind()) => Err(error),
-            _ => Ok(()),
+        if self.is_draft() {
+            sync(&self.file)
+        } else {
+            Ok(())
         }
     }
 
     /// Syncs the draft, and puts it in its place.
     pub fn commit(self) -> io::Result<()> {
         self.sync()?;
-        if let Some(draft @ Draft { path, target }) = &self.draft {
-            fs::rename(path, target)?;
-            draft.release(&mut lock(&DRAFTS));
-            // This makes the new name last. Not every system can open or sync a folder.
-            let _ = File::open(folder_of(target)).and_then(|folder| folder.sync_all());
-        }
-        Ok(())
+        self.draft.as_ref().map_or(Ok(()), Draft::commit)
     }
 
     /// Deletes all drafts and refuses new ones, for a process that will die without dropping them.
     pub fn discard_drafts() {
         let mut drafts = lock(&DRAFTS);
         for path in drafts.take().into_iter().flatten() {
-            let _ = fs::remove_file(path);
+            remove(&path);
         }
     }
 }
 
 impl Draft {
-    fn create(target: PathBuf) -> io::Result<(File, Self)> {
+    /// `make` must fail for a path that exists.
+    fn create<T>(target: PathBuf, make: fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         let mut drafts = lock(&DRAFTS);
         let drafts = drafts
             .as_mut()
@@ -137,16 +134,23 @@ impl Draft {
             if drafts.contains(&path) {
                 continue;
             }
-            match File::create_new(&path) {
+            match make(&path) {
                 // Processes in other containers, or on other hosts, can have the same id.
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 created => {
-                    let file = created?;
+                    let made = created?;
                     drafts.push(path.clone());
-                    return Ok((file, Self { path, target }));
+                    return Ok((made, Self { path, target }));
                 }
             }
         }
+    }
+
+    fn commit(&self) -> io::Result<()> {
+        fs::rename(&self.path, &self.target)?;
+        self.release(&mut lock(&DRAFTS));
+        sync_folder(folder_of(&self.target));
+        Ok(())
     }
 
     /// Takes the draft off the list, and says whether it was there.
@@ -161,7 +165,7 @@ impl Drop for Draft {
     fn drop(&mut self) {
         let mut drafts = lock(&DRAFTS);
         if self.release(&mut drafts) {
-            let _ = fs::remove_file(&self.path);
+            remove(&self.path);
         }
     }
 }
@@ -187,6 +191,23 @@ impl Seek for AtomicFile {
     fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
         self.file.seek(position)
     }
+}
+
+fn sync(file: &File) -> io::Result<()> {
+    let is_unsupported = |kind| matches!(kind, ErrorKind::Unsupported | ErrorKind::InvalidInput);
+    match file.sync_all() {
+        Err(error) if !is_unsupported(error.kind()) => Err(error),
+        _ => Ok(()),
+    }
+}
+
+/// This makes new names last. Not every system can open or sync a folder.
+fn sync_folder(path: &Path) {
+    let _ = File::open(path).and_then(|folder| folder.sync_all());
+}
+
+fn remove(path: &Path) {
+    let _ = fs::remove_file(path).or_else(|_| fs::remove_dir_all(path));
 }
 
 fn folder_of(path: &Path) -> &Path {

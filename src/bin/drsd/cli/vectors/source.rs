@@ -1,0 +1,158 @@
+//! The samples of one frame or step after another, from the channel or from a capture.
+
+use anyhow::{Context, Result, bail, ensure};
+use drsd::channel::{Channel, random_unit};
+use drsd::receiver::{Constellation, Modulation};
+use drsd::{AnyCode, Config, Samples};
+
+use super::Args;
+use crate::cli::files::{Capture, stop_if_interrupted};
+use crate::io::{BitReader, ReadOptions, Square};
+use crate::vectors::Manifest;
+
+enum Origin {
+    Channel {
+        channel: Box<Channel>,
+        ebn0_db: f64,
+        seed: u64,
+    },
+    File {
+        capture: Box<Capture>,
+        messages: Option<Box<BitReader>>,
+    },
+}
+
+pub struct Source {
+    code: AnyCode,
+    origin: Origin,
+    message: Vec<u8>,
+    bytes: Vec<i8>,
+    /// Empty where the samples are bytes.
+    floats: Vec<f32>,
+}
+
+impl Origin {
+    fn open(args: &Args, code: &AnyCode, config: &Config) -> Result<Self> {
+        let Some(path) = &args.input else {
+            let bpsk = Constellation::from(Modulation::Bpsk);
+            let ebn0_db = match args.input_ber {
+                Some(input_ber) => bpsk.ebn0_db_at(input_ber, code.rate())?,
+                None => args.ebn0.unwrap_or_default(),
+            };
+            let channel = Box::new(Channel::modulated(code, &bpsk, ebn0_db, config)?);
+            return Ok(Self::Channel {
+                channel,
+                ebn0_db,
+                seed: config.seed,
+            });
+        };
+        let open = |path| match code.product() {
+            Some(code) => BitReader::open(path, Square::Message(code.k()), ReadOptions::default()),
+            None => BitReader::open_flat(path, code.message_bits(), ReadOptions::default()),
+        };
+        Ok(Self::File {
+            capture: Box::new(args.capture.open(path, code, config)?),
+            messages: args.expect.as_deref().map(open).transpose()?.map(Box::new),
+        })
+    }
+}
+
+impl Source {
+    pub fn open(args: &Args, code: &AnyCode, config: &Config) -> Result<Self> {
+        let origin = Origin::open(args, code, config)?;
+        let has_floats = matches!(&origin, Origin::File { capture, .. } if !capture.is_i8());
+        Ok(Self {
+            code: code.clone(),
+            origin,
+            message: vec![0; code.message_bytes()],
+            bytes: vec![0; code.codeword_bits()],
+            floats: vec![0.0; usize::from(has_floats) * code.codeword_bits()],
+        })
+    }
+
+    fn capture(&self) -> Option<&Capture> {
+        match &self.origin {
+            Origin::Channel { .. } => None,
+            Origin::File { capture, .. } => Some(capture),
+        }
+    }
+
+    fn knows_sent(&self) -> bool {
+        !matches!(self.origin, Origin::File { messages: None, .. })
+    }
+
+    pub fn is_mid_stream(&self) -> bool {
+        self.capture().is_some_and(Capture::mid_stream)
+    }
+
+    pub fn warn(&self) {
+        self.capture().inspect(|capture| capture.warn());
+    }
+
+    pub fn manifest(&self, args: &Args, config: &Config) -> Manifest {
+        let mut manifest = Manifest::new(&self.code, config, self.knows_sent(), &args.encoding);
+        manifest.float_input = !self.floats.is_empty();
+        match &self.origin {
+            Origin::Channel { ebn0_db, .. } => manifest.ebn0_db = Some(*ebn0_db),
+            Origin::File { capture, .. } => manifest.alignment = capture.alignment(),
+        }
+        manifest
+    }
+
+    /// Takes the message, if it is known, and a capture's samples.
+    fn load(&mut self, index: u64) -> Result<()> {
+        let unit = self.code.stream().map_or("frame", |_| "step");
+        match &mut self.origin {
+            Origin::Channel { seed, .. } => {
+                random_unit(&self.code, *seed, index, &mut self.message)?
+            }
+            Origin::File { capture, messages } => {
+                let present = if self.floats.is_empty() {
+                    capture.read_i8(&mut self.bytes)?
+                } else {
+                    capture.read_f32(&mut self.floats)?
+                };
+                if !present {
+                    let ends = || format!("the input ends before {unit} {index}");
+                    capture.require_whole().with_context(ends)?;
+                    bail!(ends());
+                }
+                if let Some(messages) = messages {
+                    ensure!(
+                        messages.read(&mut self.message)?,
+                        "the expected messages end before {unit} {index}"
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn skip(&mut self, frames: u64) -> Result<()> {
+        for index in 0..self.capture().map_or(0, |_| frames) {
+            stop_if_interrupted()?;
+            self.load(index)?;
+        }
+        Ok(())
+    }
+
+    /// The next samples, and the packed bits that were sent if they are known.
+    pub fn next(
+        &mut self,
+        index: u64,
+        encode: impl FnOnce(&[u8], &mut [u8]) -> Result<(), drsd::Error>,
+    ) -> Result<(Samples<'_>, Option<Vec<u8>>)> {
+        self.load(index)?;
+        let mut sent = vec![0; self.code.codeword_bytes()];
+        encode(&self.message, &mut sent)?;
+        if let Origin::Channel { channel, .. } = &self.origin {
+            channel.transmit_i8(&sent, index, &mut self.bytes)?;
+        }
+        let samples = if self.floats.is_empty() {
+            Samples::I8(&self.bytes)
+        } else {
+            Samples::F32(&self.floats)
+        };
+        Ok((samples, self.knows_sent().then_some(sent)))
+    }
+}
