@@ -1,25 +1,40 @@
-"""Decoders for BCH product codes, on NumPy arrays. `drsd.cluster` simulates on Dask."""
+"""Decoders for BCH product codes, oFEC and staircase codes, on NumPy arrays.
+
+`drsd.cluster` simulates on Dask.
+"""
 
 from ._channel import Channel
-from ._code import Code
+from ._code import Code, StreamCode, StreamEncoder
 from ._decoder import Decoded, Decoder, decode
 from ._native import VERSION as __version__
+from ._receiver import Alignment, Demapped, demap, sync
 from ._results import Point, Results
+from ._review import CaptureWarning
 from ._settings import Config
 from ._simulation import Interrupted, Threshold, simulate, threshold
+from ._stream import DecodedSteps, StreamDecoder
 
 __all__ = [
+    "Alignment",
+    "CaptureWarning",
     "Channel",
     "Code",
     "Config",
     "Decoded",
+    "DecodedSteps",
     "Decoder",
+    "Demapped",
     "Interrupted",
     "Point",
     "Results",
+    "StreamCode",
+    "StreamDecoder",
+    "StreamEncoder",
     "Threshold",
     "__version__",
     "decode",
+    "demap",
     "simulate",
+    "sync",
     "threshold",
 ]

@@ -1,5 +1,6 @@
-"""Brings arrays of any shape, type and strides to the flat frames that the library takes."""
+"""Brings arrays of any shape, type and strides to the flat frames or steps that the library takes."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,11 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 Array: TypeAlias = NDArray[Any]
 Bits: TypeAlias = NDArray[np.uint8]
+Shape: TypeAlias = tuple[int, ...]
+"""Of one frame, which is square, or of one step, which has one axis."""
 
 # Work is done in pieces of about this many values, which bounds copies and the wait for Ctrl-C.
 CHUNK_VALUES = 1 << 22
 # Magnitudes that float32 holds with room to spare for the decoder's arithmetic.
 SAFE_LOW, SAFE_HIGH = 1e-30, 1e30
+NO_SIGN = "no sample is negative"
 
 
 @dataclass(frozen=True)
@@ -25,32 +29,46 @@ class Layout:
     frame_axes: int
     """2 for squares, 1 for rows, and 0 if all frames lie in one flat array."""
 
-    def arrange(self, frames: Array, side: int) -> Array:
+    def arrange(self, frames: Array, shape: Shape) -> Array:
         if self.frame_axes == 0:
             return frames.reshape(-1)
         return frames.reshape(
-            self.batch + ((side, side) if self.frame_axes == 2 else (side**2,))
+            self.batch + (shape if self.frame_axes == 2 else (math.prod(shape),))
         )
 
 
-def split(values: ArrayLike, side: int, what: str) -> tuple[Array, Layout]:
-    """The array with its frames along the first axis."""
+def numbers(values: ArrayLike, what: str) -> Array:
     if np.ma.is_masked(values):
         raise ValueError(f"the {what} have masked values: fill them first")
-    array, area = np.asarray(values), side**2
-    if array.dtype.kind == "c":
-        raise ValueError(f"the {what} are complex: give one real value for each bit")
-    if array.dtype.kind not in "biuf":
+    array = np.asarray(values)
+    if array.dtype.kind not in "biufc":
         raise ValueError(f"the {what} must be numbers, not {array.dtype}")
-    if array.shape[-2:] == (side, side):
-        return array.reshape(-1, side, side), Layout(array.shape[:-2], 2)
+    return array
+
+
+def real(values: ArrayLike, what: str) -> Array:
+    array = numbers(values, what)
+    if array.dtype.kind == "c":
+        raise ValueError(
+            f"the {what} are complex: give one real value for each bit, "
+            "as drsd.demap makes them from symbols"
+        )
+    return array
+
+
+def split(values: ArrayLike, shape: Shape, what: str) -> tuple[Array, Layout]:
+    """The array with its frames along the first axis."""
+    array, area, is_square = real(values, what), math.prod(shape), len(shape) == 2
+    if is_square and array.shape[-2:] == shape:
+        return array.reshape(-1, *shape), Layout(array.shape[:-2], 2)
     if array.ndim > 1 and array.shape[-1] == area:
         return array.reshape(-1, area), Layout(array.shape[:-1], 1)
     if array.ndim == 1 and array.size % area == 0:
         return array.reshape(-1, area), Layout((array.size // area,), 0)
-    frames_last = array.shape[:2] == (side, side)
+    squares = f"(..., {shape[0]}, {shape[0]}), " if is_square else ""
+    frames_last = array.ndim > 1 and array.shape[: len(shape)] == shape
     raise ValueError(
-        f"the {what} have shape {array.shape}, but this code needs (..., {side}, {side}), "
+        f"the {what} have shape {array.shape}, but this code needs {squares}"
         f"(..., {area}) or a flat multiple of {area}"
         + (
             "; put the frames first with np.moveaxis(array, -1, 0)"
@@ -60,29 +78,39 @@ def split(values: ArrayLike, side: int, what: str) -> tuple[Array, Layout]:
     )
 
 
-def chunks(frames: int, side: int) -> Iterator[slice]:
-    step = CHUNK_VALUES // side**2
+def is_native(frames: Array) -> bool:
+    """Whether the library can read the array where it lies."""
+    return frames.dtype in (np.int8, np.float32) and frames.flags.c_contiguous
+
+
+def chunks(frames: int, frame_size: int) -> Iterator[slice]:
+    step = max(CHUNK_VALUES // frame_size, 1)
     return (slice(start, start + step) for start in range(0, frames, step))
 
 
+def as_bits(values: Array, what: str) -> NDArray[np.bool_]:
+    bits: NDArray[np.bool_] = values != 0
+    if (wrong := bits != values).any():
+        raise ValueError(f"the {what} must be 0 or 1, but one is {values[wrong][0]}")
+    return bits
+
+
 def pack(frames: Array, what: str) -> Bits:
-    bits = frames != 0
-    if (wrong := bits != frames).any():
-        raise ValueError(f"the {what} must be 0 or 1, but one is {frames[wrong][0]}")
+    bits = as_bits(frames, what)
     return np.packbits(bits.reshape(len(frames), -1), axis=1).reshape(-1)
 
 
-def unpack(packed: Bits, side: int) -> Bits:
-    return np.unpackbits(packed, axis=-1, count=side**2)
+def unpack(packed: Bits, shape: Shape) -> Bits:
+    return np.unpackbits(packed, axis=-1, count=math.prod(shape))
 
 
-def require_signed(frames: Array, side: int) -> None:
+def require_signed(frames: Array) -> None:
     """Refuses what would silently decode to the all-zero message."""
     # Real samples show a negative one at once, which spares a pass over them.
     if frames.size == 0 or (frames[0] < 0).any():
         return
     has_one = has_other = False
-    for part in chunks(len(frames), side):
+    for part in chunks(len(frames), frames[0].size):
         values = frames[part]
         if (values < 0).any():
             return
@@ -94,9 +122,7 @@ def require_signed(frames: Array, side: int) -> None:
             "convert them to a signed type and subtract their midpoint"
         )
     if has_other:
-        warnings.warn(
-            "no sample is negative, but the sign carries the bit", stacklevel=3
-        )
+        warnings.warn(f"{NO_SIGN}, but the sign carries the bit", stacklevel=3)
     elif has_one:
         raise ValueError(
             "the samples are all 0 or 1, so they look like bits: pass hard=True"

@@ -8,23 +8,53 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from . import _native
 from ._arrays import Array, chunks, pack, split
-from ._code import Code, native_code
+from ._code import AnyCode, native_code
+from ._modulation import constellation_json
 from ._settings import Config, config_json, whole
+
+BPSK = '"bpsk"'
 
 
 class Channel:
-    """BPSK over "awgn", or over "bsc", which keeps only the signs.
+    """Noise at an Eb/N0 or an input BER: "awgn", or "bsc", which keeps only the signs.
 
-    A frame's noise depends only on the seed, the frame's index and the type of the samples.
+    A frame's or step's noise depends only on the seed, its index and the type of the samples.
+    With a `modulation` other than BPSK, or a `constellation`, the samples are the bits' LLRs.
     """
 
     def __init__(
-        self, code: Code, ebn0_db: float, *, model: str = "awgn", seed: int = 1
+        self,
+        code: AnyCode,
+        ebn0_db: float | None = None,
+        *,
+        input_ber: float | None = None,
+        model: str = "awgn",
+        modulation: str | None = None,
+        constellation: ArrayLike | None = None,
+        seed: int = 1,
     ) -> None:
+        points = constellation_json(modulation, constellation) or BPSK
+        if ebn0_db is None and input_ber is not None:
+            ebn0_db = _native.Channel.ebn0_db_at(native_code(code), points, input_ber)
+        elif ebn0_db is None or input_ber is not None:
+            raise TypeError("give either ebn0_db or input_ber")
         config = config_json(Config(seed=seed))
-        self._native = _native.Channel(native_code(code), model, ebn0_db, config)
-        self._remake = partial(Channel, code, ebn0_db, model=model, seed=seed)
+        self._native = _native.Channel(
+            native_code(code), model, points, ebn0_db, config
+        )
+        self._remake = partial(
+            Channel,
+            code,
+            ebn0_db,
+            model=model,
+            modulation=modulation,
+            constellation=constellation,
+            seed=seed,
+        )
         self.code = code
+        self.ebn0_db = ebn0_db
+        self.input_ber = self._native.input_ber
+        """The error rate of the hard decisions."""
         self.sigma = self._native.sigma()
         """The noise's standard deviation, for an amplitude of 1."""
         self.i8_amplitude = self._native.i8_amplitude()
@@ -40,13 +70,13 @@ class Channel:
         """The received samples: float32 at amplitude 1, or int8 as a simulation draws them."""
         if np.dtype(dtype) not in (np.float32, np.int8):
             raise ValueError(f"dtype must be float32 or int8, not {np.dtype(dtype)}")
-        n, first = self.code.n, whole("first_frame", first_frame)
-        frames, layout = split(codewords, n, "codeword bits")
-        samples = np.empty((len(frames), n * n), dtype)
-        for part in chunks(len(frames), n):
+        shape, first = self.code.codeword_shape, whole("first_frame", first_frame)
+        frames, layout = split(codewords, shape, "codeword bits")
+        samples = np.empty((len(frames), self.code.codeword_bits), dtype)
+        for part in chunks(*samples.shape):
             packed = pack(frames[part], "codeword bits")
             self._native.transmit(packed, first + part.start, samples[part].reshape(-1))
-        return layout.arrange(samples, n)
+        return layout.arrange(samples, shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._remake, ()

@@ -1,18 +1,85 @@
-"""Product codes and their encoder."""
+"""Product codes, stream codes, and their encoders."""
 
 import json
+import re
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Bits, chunks, pack, split, unpack
+from ._arrays import Bits, Shape, chunks, pack, split, unpack
 from ._settings import whole
 
 
-class Code:
+class _BaseCode:
+    """Its sizes are those of a product code's frame, or of a stream code's step."""
+
+    rate: float
+    """The share of the bits that are message."""
+    message_bits: int
+    codeword_bits: int
+    message_bytes: int
+    codeword_bytes: int
+    message_shape: Shape
+    codeword_shape: Shape
+    _spec: dict[str, Any]
+
+    def __init__(self, spec: dict[str, Any]) -> None:
+        self._native = _native.Code(json.dumps(spec))
+        for facts in self._native.describe():
+            vars(self).update(json.loads(facts))
+
+    def random_messages(
+        self, frames: int, *, seed: int = 1, first_frame: int = 0
+    ) -> Bits:
+        """The messages that `drsd encode --random` sends, shaped (frames, *message_shape)."""
+        frames, first = whole("frames", frames), whole("first_frame", first_frame)
+        seed = whole("seed", seed, 64)
+        packed = np.empty((frames, self.message_bytes), np.uint8)
+        for part in chunks(frames, self.codeword_bits):
+            self._native.random_messages(
+                seed, first + part.start, packed[part].reshape(-1)
+            )
+        return unpack(packed, self.message_shape).reshape(frames, *self.message_shape)
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """Encodes whole frames, or a stream from its start, arranged as the messages are."""
+        return self._encode(_native.Encoder(self._native), messages)
+
+    def _encode(self, encoder: _native.Encoder, messages: ArrayLike) -> Bits:
+        frames, layout = split(messages, self.message_shape, "message bits")
+        parts = list(chunks(len(frames), self.codeword_bits))
+        # All are checked first, so that a refusal leaves a stream's encoder where it was.
+        checked = [pack(frames[part], "message bits") for part in parts]
+        packed = np.empty((len(frames), self.codeword_bytes), np.uint8)
+        for part, bits in zip(parts, checked, strict=True):
+            encoder.encode(bits, packed[part].reshape(-1))
+        return layout.arrange(unpack(packed, self.codeword_shape), self.codeword_shape)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _BaseCode) and self._spec == other._spec
+
+    def __hash__(self) -> int:
+        return hash(json.dumps(self._spec, sort_keys=True))
+
+
+def _component(
+    n: int, k: int, shorten: int, convention: str, polynomial: int | None
+) -> dict[str, Any]:
+    return {
+        "n": whole("n", n),
+        "k": whole("k", k),
+        "shorten": whole("shorten", shorten),
+        "convention": convention,
+        "polynomial": None
+        if polynomial is None
+        else whole("polynomial", polynomial, 32),
+    }
+
+
+class Code(_BaseCode):
     """The product of a BCH component, named by its length and dimension before shortening."""
 
     n: int
@@ -24,12 +91,8 @@ class Code:
     distance: int
     """The component's design distance."""
     family: str
-    rate: float
-    """The product's rate, k²/n²."""
     message_offset: int
     """The first row and column of the message within a frame."""
-    message_bytes: int
-    codeword_bytes: int
 
     def __init__(
         self,
@@ -40,53 +103,13 @@ class Code:
         convention: str = "matlab",
         polynomial: int | None = None,
     ) -> None:
-        spec = {
-            "n": whole("n", n),
-            "k": whole("k", k),
-            "shorten": whole("shorten", shorten),
-            "convention": convention,
-            "polynomial": None
-            if polynomial is None
-            else whole("polynomial", polynomial, 32),
-        }
-        self._native = _native.Code(json.dumps(spec))
-        facts = json.loads(self._native.describe())
-        self._spec: dict[str, Any] = facts.pop("spec")
-        vars(self).update(facts)
+        super().__init__(_component(n, k, shorten, convention, polynomial))
+        self.message_shape, self.codeword_shape = (self.k, self.k), (self.n, self.n)
 
     @staticmethod
     def all() -> list["Code"]:
         """Every supported code, unshortened and in the default convention."""
         return [Code(n, k) for n, k in _native.Code.sizes()]
-
-    def random_messages(
-        self, frames: int, *, seed: int = 1, first_frame: int = 0
-    ) -> Bits:
-        """The messages that a simulation sends, with shape (frames, k, k)."""
-        frames, first = whole("frames", frames), whole("first_frame", first_frame)
-        seed = whole("seed", seed, 64)
-        packed = np.empty((frames, self.message_bytes), np.uint8)
-        for part in chunks(frames, self.n):
-            self._native.random_messages(
-                seed, first + part.start, packed[part].reshape(-1)
-            )
-        return unpack(packed, self.k).reshape(frames, self.k, self.k)
-
-    def encode(self, messages: ArrayLike) -> Bits:
-        """Encodes k×k bits a frame into n×n, arranged as the messages are."""
-        frames, layout = split(messages, self.k, "message bits")
-        packed = np.empty((len(frames), self.codeword_bytes), np.uint8)
-        for part in chunks(len(frames), self.n):
-            self._native.encode(
-                pack(frames[part], "message bits"), packed[part].reshape(-1)
-            )
-        return layout.arrange(unpack(packed, self.n), self.n)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Code) and self._spec == other._spec
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._spec.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Code, **self._spec), ()
@@ -98,7 +121,91 @@ class Code:
         ).format_map(self._spec)
 
 
-def native_code(code: Code) -> _native.Code:
-    if not isinstance(code, Code):
-        raise TypeError(f"code must be a drsd.Code, not {code!r}")
+class StreamCode(_BaseCode):
+    """An endless stream of steps: "ofec", "g709.2" or "staircase:N,K".
+
+    With `line`, "dp-qpsk" or "dp-16qam", oFEC has its four encoders and the interleavers.
+    `shorten` and `polynomial` apply to the component of "staircase:N,K".
+    """
+
+    step_bits: int
+    """The bits or samples in a step."""
+    memory: int
+    """The most steps between the two lines of a bit."""
+    line: str | None
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        line: str | None = None,
+        shorten: int = 0,
+        polynomial: int | None = None,
+    ) -> None:
+        spec: dict[str, Any] = {"stream": name}
+        if size := re.fullmatch(r"staircase: *(\d+) *, *(\d+)", name):
+            n, k = map(int, size.groups())
+            component = _component(n, k, shorten, "matlab", polynomial)
+            spec = {"stream": "staircase", "component": component}
+        elif name not in ("ofec", "g709.2"):
+            raise ValueError(f"{name!r} is not ofec, g709.2 or staircase:N,K")
+        elif shorten or polynomial is not None:
+            raise ValueError(
+                f"the standard fixes the component of {name}, "
+                "so shorten and polynomial do not apply"
+            )
+        if line is not None and name != "ofec":
+            raise ValueError("line goes only with ofec")
+        super().__init__(spec if line is None else spec | {"line": line})
+        self.message_shape, self.codeword_shape = (
+            (self.message_bits,),
+            (self.step_bits,),
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return code_from, (self._spec,)
+
+    def __repr__(self) -> str:
+        name, options = _stream_arguments(self._spec)
+        given = "".join(f", {key}={value!r}" for key, value in options.items() if value)
+        return f"StreamCode({name!r}{given})"
+
+
+AnyCode: TypeAlias = Code | StreamCode
+
+
+class StreamEncoder:
+    """Encodes a stream in pieces: each call goes on where the last one ended."""
+
+    def __init__(self, code: StreamCode) -> None:
+        self.code = code
+        self.reset()
+
+    def encode(self, messages: ArrayLike) -> Bits:
+        """Encodes whole steps, arranged as the messages are."""
+        return self.code._encode(self._native, messages)
+
+    def reset(self) -> None:
+        """Goes back to the start of a stream."""
+        self._native = _native.Encoder(native_code(self.code))
+
+
+def _stream_arguments(spec: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    if component := spec.get("component"):
+        options = {key: component[key] for key in ("shorten", "polynomial")}
+        return "staircase:{n},{k}".format_map(component), options
+    return spec["stream"], {"line": spec.get("line")}
+
+
+def code_from(stored: dict[str, Any]) -> AnyCode:
+    """The code that a file's settings name."""
+    if "stream" not in stored:
+        return Code(**stored)
+    name, options = _stream_arguments(stored)
+    return StreamCode(name, **options)
+
+
+def native_code(code: AnyCode) -> _native.Code:
+    if not isinstance(code, _BaseCode):
+        raise TypeError(f"code must be a drsd.Code or a drsd.StreamCode, not {code!r}")
     return code._native

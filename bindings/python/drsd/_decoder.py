@@ -4,7 +4,7 @@ import json
 import os
 import time
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,26 +15,29 @@ from ._arrays import (
     Array,
     Bits,
     Layout,
+    is_native,
     pack,
     require_signed,
     soft_samples,
     split,
     unpack,
 )
-from ._code import Code, native_code
-from ._settings import Config, config_json, plan, whole
+from ._code import AnyCode, Code, StreamCode, native_code
+from ._review import Reviewer
+from ._settings import Config, check_sign, config_json, plan, warn_of_unused, whole
+from ._stream import DecodedSteps, StreamDecoder
 
 # Python sees Ctrl-C between calls into the library, so each should take about this long.
 CALL_SECONDS = 0.1
 MOST_VALUES_IN_PLACE = 1 << 28
-REPORT_FIELDS = 5
+REPORT_FIELDS = 6
 
 
 class Decoded:
     """The messages, and a report on each frame. A frame that failed holds the best guess."""
 
     def __init__(self, packed: Bits, reports: Array, layout: Layout, k: int) -> None:
-        self._layout, self._k = layout, k
+        self._layout, self._shape = layout, (k, k)
         columns = reports.T.reshape(REPORT_FIELDS, *layout.batch)
         self.packed: Bits = packed.reshape(*layout.batch, packed.shape[1])
         """The messages, highest bit first, each padded to a whole byte."""
@@ -44,13 +47,15 @@ class Decoded:
         self.half_iterations: NDArray[np.int64] = columns[2].astype(np.int64)
         self.corrected_bits: NDArray[np.int64] = columns[3].astype(np.int64)
         """How many of the n² bits differ from the channel's hard decisions."""
-        self.amplitude: NDArray[np.float64] = columns[4]
+        self.fallback: NDArray[np.bool_] = columns[4].astype(bool)
+        """Whether the fallback took the frame. Its iterations are then counted too."""
+        self.amplitude: NDArray[np.float64] = columns[5]
         """What a soft decoder took for the amplitude, in the input's units; otherwise NaN."""
 
     @cached_property
     def messages(self) -> Bits:
         """The messages, a byte per bit, arranged as the samples were. Unpacked on first use."""
-        return self._layout.arrange(unpack(self.packed, self._k), self._k)
+        return self._layout.arrange(unpack(self.packed, self._shape), self._shape)
 
     def __repr__(self) -> str:
         return (
@@ -81,6 +86,8 @@ class Decoder:
             **json.loads(self._pool.config), backend=self._pool.backend
         )
         """The settings in use, with the defaults filled in."""
+        warn_of_unused(config, self.config)
+        self._reviewer = Reviewer(code, self.config)
         self.threads = self._pool.threads
         self._frames_per_call = self.threads
 
@@ -91,31 +98,26 @@ class Decoder:
         first_frame: int = 0,
         positive_is: int = 0,
         hard: bool = False,
+        review: bool = True,
     ) -> Decoded:
         """Decodes samples of any scale, with shape (..., n, n), (..., n²) or flat.
 
         The frames are numbered from `first_frame`; a frame's number seeds its erasure fills.
         `positive_is` is the bit that a positive sample stands for. With `hard`, the values are
-        bits.
+        bits. With `review`, samples that look wrong get a `CaptureWarning`.
         """
-        if positive_is not in (0, 1):
-            raise ValueError(f"positive_is must be 0 or 1, not {positive_is!r}")
-        if hard and (positive_is or self.config.amplitude is not None):
-            raise ValueError(
-                "hard bits have no sign or amplitude: drop positive_is and amplitude"
-            )
+        check_sign(positive_is, hard, self.config)
         n, first = self.code.n, whole("first_frame", first_frame)
-        frames, layout = split(samples, n, "samples")
+        frames, layout = split(samples, (n, n), "samples")
         if not hard:
-            require_signed(frames, n)
+            require_signed(frames)
         if self._process != os.getpid():
             # Threads do not survive a fork.
             self._pool, self._process = self._start(), os.getpid()
 
-        in_place = frames.dtype in (np.int8, np.float32) and frames.flags.c_contiguous
         values = (
             MOST_VALUES_IN_PLACE
-            if in_place and not (hard or positive_is)
+            if is_native(frames) and not (hard or positive_is)
             else CHUNK_VALUES
         )
         packed = np.empty((len(frames), self.code.message_bytes), np.uint8)
@@ -138,12 +140,16 @@ class Decoder:
             self._frames_per_call = int((part.stop - start) * CALL_SECONDS / seconds)
             reports[part, -1] *= divisors
             start = part.stop
+        if review:
+            outcome = packed, reports[:, 0], reports[:, 3]
+            self._reviewer.review(frames, outcome, positive_is, hard)
         return Decoded(packed, reports, layout, self.code.k)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._remake, ()
 
 
+@overload
 def decode(
     code: Code,
     samples: ArrayLike,
@@ -152,9 +158,39 @@ def decode(
     first_frame: int = 0,
     positive_is: int = 0,
     hard: bool = False,
-) -> Decoded:
-    """`Decoder.decode` with a decoder made for this one call."""
+    review: bool = True,
+) -> Decoded: ...
+@overload
+def decode(
+    code: StreamCode,
+    samples: ArrayLike,
+    config: Config | None = None,
+    *,
+    positive_is: int = 0,
+    hard: bool = False,
+    review: bool = True,
+) -> DecodedSteps: ...
+def decode(
+    code: AnyCode,
+    samples: ArrayLike,
+    config: Config | None = None,
+    *,
+    first_frame: int = 0,
+    positive_is: int = 0,
+    hard: bool = False,
+    review: bool = True,
+) -> Decoded | DecodedSteps:
+    """`Decoder.decode` or `StreamDecoder.decode`, with a decoder made for this one call."""
+    if isinstance(code, StreamCode):
+        if first_frame:
+            raise ValueError("a stream has no first_frame: see StreamDecoder.join")
+        stream = StreamDecoder(code, config)
+        return stream.decode(samples, positive_is=positive_is, hard=hard, review=review)
     decoder = Decoder(code, config)
     return decoder.decode(
-        samples, first_frame=first_frame, positive_is=positive_is, hard=hard
+        samples,
+        first_frame=first_frame,
+        positive_is=positive_is,
+        hard=hard,
+        review=review,
     )

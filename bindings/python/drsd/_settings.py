@@ -3,28 +3,69 @@
 import json
 import math
 import numbers
+import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
+
+from . import _native
 
 
 @dataclass(frozen=True)
 class Config:
-    """The decoder options of the command line. `None` stands for the default."""
+    """The decoder options of the command line. `None` stands for the default.
 
-    decoder: str = "drsd"
+    A `preset` fills in the options that are not given. Without one, `decoder` becomes "drsd".
+    """
+
+    decoder: str = ""
     _: KW_ONLY
+    preset: str | None = None
+    fallback: str | None = None
     iterations: int | None = None
     erasure_threshold: float | None = None
     anchor_threshold: int | None = None
+    anchor_slope: float | None = None
     effort: int | None = None
+    list_rule: str | None = None
+    cost_limits: Sequence[float] | None = None
+    window: int | None = None
+    spacing: int | None = None
+    repeats: int | None = None
     ranking: str | None = None
     boundaries: Sequence[int] | None = None
     amplitude: float | None = None
     input_bits: int | None = None
     seed: int | None = None
     backend: str = "auto"
+
+    def __post_init__(self) -> None:
+        preset = json.loads(_native.preset(self.preset)) if self.preset else {}
+        for name, value in ({"decoder": "drsd"} | preset).items():
+            if _is_unset(getattr(self, name)):
+                object.__setattr__(self, name, value)
+
+
+def _is_unset(value: object) -> bool:
+    return value is None or (isinstance(value, str) and not value)
+
+
+def config_from(stored: dict[str, Any]) -> Config:
+    """The settings that a file or the library states."""
+    return Config(**stored)
+
+
+def warn_of_unused(given: Config | None, used: Config) -> None:
+    """As the command does, for the options that the decoder or the code lacks."""
+    for name, value in vars(given or Config()).items():
+        dropped = value is not None and getattr(used, name) is None
+        # The default rule is not stored.
+        if dropped and name not in ("preset", "list_rule"):
+            warnings.warn(
+                f"{used.decoder} on this code has no use for {name}", stacklevel=3
+            )
 
 
 def config_json(config: Config | None) -> str:
@@ -33,9 +74,10 @@ def config_json(config: Config | None) -> str:
     given = {}
     for name, value in vars(config or Config()).items():
         plain = np.asarray(value).tolist()
-        if isinstance(plain, float) and not math.isfinite(plain):
+        items = plain if isinstance(plain, list) else [plain]
+        if any(isinstance(item, float) and not math.isfinite(item) for item in items):
             raise ValueError(f"invalid {name}: {plain} is not finite")
-        if plain is not None:
+        if plain is not None and name != "preset":
             given[name] = plain
     return json.dumps(given)
 
@@ -53,3 +95,12 @@ def whole(name: str, value: float, bits: int = 63) -> int:
 
 def plan(threads: int | None, schedule: str, pin: bool) -> tuple[int | None, str, bool]:
     return None if threads is None else whole("threads", threads), schedule, bool(pin)
+
+
+def check_sign(positive_is: int, hard: bool, config: Config) -> None:
+    if positive_is not in (0, 1):
+        raise ValueError(f"positive_is must be 0 or 1, not {positive_is!r}")
+    if hard and (positive_is or config.amplitude is not None):
+        raise ValueError(
+            "hard bits have no sign or amplitude: drop positive_is and amplitude"
+        )

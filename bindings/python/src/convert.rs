@@ -1,7 +1,10 @@
-//! Settings from Python, and errors to it.
+//! Settings and samples from Python, and errors to it.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use drsd::schedule::Plan;
-use drsd::{Config, sim};
+use drsd::{Config, Samples, sim};
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use serde::{Serialize, de::DeserializeOwned};
@@ -54,6 +57,38 @@ pub fn config(text: &str) -> PyResult<Config> {
         config.backend = name.as_str().unwrap_or_default().parse().or_raise()?;
     }
     Ok(config)
+}
+
+/// The settings in which a preset differs from the defaults.
+#[pyfunction]
+pub fn preset(name: &str) -> PyResult<String> {
+    let preset = Config::preset(name.parse().or_raise()?);
+    let mut fields: Map<String, Value> = from_json(&to_json(&preset))?;
+    let defaults = json!(Config::default());
+    fields.retain(|name, value| defaults[name] != *value);
+    Ok(to_json(&fields))
+}
+
+#[derive(FromPyObject)]
+pub enum Received<'py> {
+    I8(PyReadonlyArray1<'py, i8>),
+    F32(PyReadonlyArray1<'py, f32>),
+    Bits(PyReadonlyArray1<'py, u8>),
+}
+
+impl Received<'_> {
+    pub fn samples(&self) -> PyResult<Samples<'_>> {
+        Ok(match self {
+            Self::I8(array) => Samples::I8(array.as_slice()?),
+            Self::F32(array) => Samples::F32(array.as_slice()?),
+            Self::Bits(array) => Samples::Bits(array.as_slice()?),
+        })
+    }
+}
+
+/// Call it only without the GIL, so that Python threads can share what it guards.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Threads, schedule and pinning.

@@ -1,17 +1,45 @@
-//! Encoding, the channel and decoding. Arrays hold whole frames, and their bits are packed.
+//! Codes, encoding, and the decoding of product codes. Arrays hold whole frames or steps, and
+//! their bits are packed.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
-use drsd::channel::{self, random_message};
-use drsd::{Algorithm, Encoder, Samples, schedule};
+use drsd::channel::random_unit;
+use drsd::stream::{StreamCode, StreamEncoder};
+use drsd::{Algorithm, AnyCode, schedule};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use serde_json::json;
 
-use crate::convert::{self, OrRaise, PlanParts, from_json, to_json};
+use crate::convert::{self, OrRaise, PlanParts, Received, from_json, lock, to_json};
 
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Code(pub drsd::Code);
+pub struct Code(AnyCode);
+
+impl Code {
+    pub fn any(&self) -> AnyCode {
+        self.0.clone()
+    }
+
+    pub fn product(&self) -> PyResult<&drsd::Code> {
+        let refusal = || format!("{} is a stream code: use drsd.StreamDecoder", self.0);
+        self.0
+            .product()
+            .ok_or_else(|| PyTypeError::new_err(refusal()))
+    }
+
+    pub fn stream(&self) -> PyResult<&StreamCode> {
+        let refusal = || {
+            format!(
+                "{} is a product code, and this takes a drsd.StreamCode",
+                self.0
+            )
+        };
+        self.0
+            .stream()
+            .ok_or_else(|| PyTypeError::new_err(refusal()))
+    }
+}
 
 #[pymethods]
 impl Code {
@@ -25,14 +53,25 @@ impl Code {
         drsd::Code::all().map(|code| (code.n(), code.k())).collect()
     }
 
-    fn describe(&self) -> String {
+    /// The facts of any code, and those of its kind.
+    fn describe(&self) -> (String, String) {
         let code = &self.0;
-        to_json(&json!({
-            "spec": code.spec(), "n": code.n(), "k": code.k(), "t": code.t(),
-            "family": code.family(), "distance": code.distance(), "rate": code.rate(),
+        let common = json!({
+            "_spec": code, "rate": code.rate(),
+            "message_bits": code.message_bits(), "codeword_bits": code.codeword_bits(),
             "message_bytes": code.message_bytes(), "codeword_bytes": code.codeword_bytes(),
-            "message_offset": code.message_offset(),
-        }))
+        });
+        let own = match code {
+            AnyCode::Product(code) => json!({
+                "n": code.n(), "k": code.k(), "t": code.t(), "family": code.family(),
+                "distance": code.distance(), "message_offset": code.message_offset(),
+            }),
+            AnyCode::Stream(code) => json!({
+                "step_bits": code.step_bits(), "memory": code.memory(), "line": code.line(),
+            }),
+            _ => json!({}),
+        };
+        (to_json(&common), to_json(&own))
     }
 
     fn random_messages(
@@ -46,9 +85,29 @@ impl Code {
         py.detach(|| {
             (first..)
                 .zip(messages)
-                .try_for_each(|(index, message)| random_message(&self.0, seed, index, message))
+                .try_for_each(|(index, message)| random_unit(&self.0, seed, index, message))
         })
         .or_raise()
+    }
+}
+
+enum Encoders {
+    Product(drsd::Code),
+    Stream(Box<Mutex<StreamEncoder>>),
+}
+
+/// For a stream code, each call goes on where the last one ended.
+#[pyclass(frozen, module = "drsd._native")]
+pub struct Encoder(Encoders);
+
+#[pymethods]
+impl Encoder {
+    #[new]
+    fn new(code: &Code) -> PyResult<Self> {
+        Ok(Self(match code.0.stream() {
+            Some(code) => Encoders::Stream(Box::new(StreamEncoder::new(code).into())),
+            None => Encoders::Product(code.product()?.clone()),
+        }))
     }
 
     fn encode(
@@ -57,96 +116,22 @@ impl Code {
         messages: PyReadonlyArray1<'_, u8>,
         mut codewords: PyReadwriteArray1<'_, u8>,
     ) -> PyResult<()> {
-        let code = &self.0;
-        let messages = messages.as_slice()?.chunks(code.message_bytes());
-        let mut pairs = messages.zip(codewords.as_slice_mut()?.chunks_mut(code.codeword_bytes()));
-        py.detach(|| {
-            let mut encoder = Encoder::new(code);
-            pairs.try_for_each(|(message, codeword)| encoder.encode(message, codeword))
-        })
-        .or_raise()
-    }
-}
-
-#[pyclass(frozen, module = "drsd._native")]
-pub struct Channel {
-    code: drsd::Code,
-    channel: channel::Channel,
-}
-
-type Transmit<T> = fn(&channel::Channel, &[u8], u64, &mut [T]) -> Result<(), drsd::Error>;
-
-impl Channel {
-    fn send<T: numpy::Element>(
-        &self,
-        transmit: Transmit<T>,
-        codewords: &[u8],
-        first: u64,
-        mut samples: PyReadwriteArray1<'_, T>,
-    ) -> PyResult<()> {
-        let py = samples.py();
-        let frames = samples
-            .as_slice_mut()?
-            .chunks_mut(self.code.codeword_bits());
-        let pairs = codewords.chunks(self.code.codeword_bytes()).zip(frames);
-        py.detach(|| {
-            (first..)
-                .zip(pairs)
-                .try_for_each(|(index, (codeword, frame))| {
-                    transmit(&self.channel, codeword, index, frame)
-                })
-        })
-        .or_raise()
-    }
-}
-
-#[pymethods]
-impl Channel {
-    #[new]
-    fn new(code: &Code, model: &str, ebn0_db: f64, config: &str) -> PyResult<Self> {
-        let (code, config) = (code.0.clone(), convert::config(config)?);
-        let channel = channel::Channel::new(&code, model.parse().or_raise()?, ebn0_db, &config);
-        Ok(Self {
-            code,
-            channel: channel.or_raise()?,
-        })
-    }
-
-    fn sigma(&self) -> f64 {
-        self.channel.sigma()
-    }
-
-    fn i8_amplitude(&self) -> f64 {
-        self.channel.i8_amplitude()
-    }
-
-    fn transmit(
-        &self,
-        codewords: PyReadonlyArray1<'_, u8>,
-        first: u64,
-        samples: &Bound<'_, PyAny>,
-    ) -> PyResult<()> {
-        let codewords = codewords.as_slice()?;
-        match samples.extract() {
-            Ok(bytes) => self.send(channel::Channel::transmit_i8, codewords, first, bytes),
-            Err(_) => {
-                let floats = samples.extract()?;
-                self.send(channel::Channel::transmit_f32, codewords, first, floats)
+        let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
+        py.detach(|| match &self.0 {
+            Encoders::Stream(encoder) => lock(encoder).encode(messages, codewords),
+            Encoders::Product(code) => {
+                let mut encoder = drsd::Encoder::new(code);
+                let messages = messages.chunks(code.message_bytes());
+                let mut pairs = messages.zip(codewords.chunks_mut(code.codeword_bytes()));
+                pairs.try_for_each(|(message, codeword)| encoder.encode(message, codeword))
             }
-        }
+        })
+        .or_raise()
     }
-}
-
-#[derive(FromPyObject)]
-enum Received<'py> {
-    I8(PyReadonlyArray1<'py, i8>),
-    F32(PyReadonlyArray1<'py, f32>),
-    Bits(PyReadonlyArray1<'py, u8>),
 }
 
 #[pyclass(frozen, module = "drsd._native")]
 pub struct Pool {
-    /// Locked only without the GIL, so that Python threads can share it.
     pool: Mutex<schedule::Pool>,
     #[pyo3(get)]
     config: String,
@@ -164,7 +149,8 @@ impl Pool {
         if config.algorithm == Algorithm::Ideal {
             return Err(drsd::Error::NeedsGenie).or_raise();
         }
-        let pool = py.detach(|| schedule::Pool::new(&code.0, &config, &plan));
+        let code = code.product()?;
+        let pool = py.detach(|| schedule::Pool::new(code, &config, &plan));
         let pool = pool.or_raise()?;
         Ok(Self {
             config: to_json(pool.config()),
@@ -174,7 +160,7 @@ impl Pool {
         })
     }
 
-    /// `reports` gets success, iterations, half-iterations, corrected bits and amplitude.
+    /// `reports` gets success, iterations, half-iterations, corrected bits, fallback and amplitude.
     fn decode(
         &self,
         py: Python<'_>,
@@ -183,16 +169,9 @@ impl Pool {
         mut messages: PyReadwriteArray1<'_, u8>,
         mut reports: PyReadwriteArray1<'_, f64>,
     ) -> PyResult<()> {
-        let samples = match &samples {
-            Received::I8(array) => Samples::I8(array.as_slice()?),
-            Received::F32(array) => Samples::F32(array.as_slice()?),
-            Received::Bits(array) => Samples::Bits(array.as_slice()?),
-        };
+        let samples = samples.samples()?;
         let messages = messages.as_slice_mut()?;
-        let outcomes = py.detach(|| {
-            let mut pool = self.pool.lock().unwrap_or_else(PoisonError::into_inner);
-            pool.decode_batch(samples, first, messages)
-        });
+        let outcomes = py.detach(|| lock(&self.pool).decode_batch(samples, first, messages));
         let (rows, _) = reports.as_slice_mut()?.as_chunks_mut();
         for (row, report) in rows.iter_mut().zip(outcomes.or_raise()?) {
             *row = [
@@ -200,6 +179,7 @@ impl Pool {
                 report.iterations.into(),
                 report.half_iterations.into(),
                 report.corrected_bits.into(),
+                u8::from(report.fallback).into(),
                 report.amplitude.map_or(f64::NAN, f64::from),
             ];
         }

@@ -2,16 +2,27 @@
 //!
 //! The Python files beside it give shapes, conversions and names.
 
+mod channel;
 mod convert;
 mod frames;
+mod receiver;
 mod simulation;
+mod stream;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::frames::{Channel, Code, Pool};
+    use crate::channel::Channel;
+    #[pymodule_export]
+    use crate::convert::preset;
+    #[pymodule_export]
+    use crate::frames::{Code, Encoder, Pool};
+    #[pymodule_export]
+    use crate::receiver::{demap, head_len, needs_diagnosis, review, sync};
     #[pymodule_export]
     use crate::simulation::{Dispatcher, Results, Simulation, run_task};
+    #[pymodule_export]
+    use crate::stream::StreamDecoder;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

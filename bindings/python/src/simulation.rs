@@ -94,7 +94,8 @@ impl Simulation {
         command: &str,
     ) -> PyResult<Self> {
         let config = convert::config(config)?;
-        let settings = Settings::new(&code.0, &config, model.parse().or_raise()?).or_raise()?;
+        let settings =
+            Settings::new(code.product()?, &config, model.parse().or_raise()?).or_raise()?;
         let shard = shard.map(str::parse).transpose().or_raise()?;
         let mut simulation = sim::Simulation::open(settings, shard, path.as_deref()).or_raise()?;
         simulation.record_command(command);

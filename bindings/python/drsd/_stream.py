@@ -1,0 +1,245 @@
+"""Decoding of oFEC and staircase codes, through a sliding window."""
+
+import json
+import math
+import os
+import warnings
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import (
+    SAFE_HIGH,
+    SAFE_LOW,
+    Array,
+    Bits,
+    as_bits,
+    chunks,
+    pack,
+    real,
+    require_signed,
+    soft_samples,
+    split,
+    unpack,
+)
+from ._code import StreamCode, native_code
+from ._receiver import Demapped
+from ._review import Reviewer
+from ._settings import Config, check_sign, config_json, plan, warn_of_unused
+
+REPORT_FIELDS = 7
+# Fewer samples than this can lack a sign, or have an odd size, by chance.
+FEWEST_TELLING_SAMPLES = 64
+
+
+class DecodedSteps:
+    """The steps that left the window, and a report on each."""
+
+    def __init__(
+        self, code: StreamCode, packed: Bits, reports: Array, flat: bool
+    ) -> None:
+        self._code, self._flat = code, flat
+        columns = reports.reshape(-1, REPORT_FIELDS).T
+        self.packed: Bits = packed.reshape(-1, code.message_bytes)
+        """Each step's message, highest bit first, padded to a whole byte."""
+        self.step: NDArray[np.int64] = columns[0]
+        """Its number in the stream."""
+        self.success: NDArray[np.bool_] = columns[1].astype(bool)
+        """Whether it was corrected. If not, its message is a best guess."""
+        self.corrected_bits: NDArray[np.int64] = columns[2]
+        """How many of its bits differ from the channel's hard decisions."""
+        self.open_lines: NDArray[np.int64] = columns[3]
+        """How many of its lines ended as no codeword."""
+        self.gave_back: NDArray[np.bool_] = columns[4].astype(bool)
+        """Whether decoding had collapsed, so that the channel's decisions were put out."""
+        self.head: NDArray[np.bool_] = columns[5].astype(bool)
+        """Whether it is one of the first after `join`, which cannot succeed."""
+        self.tail: NDArray[np.bool_] = columns[6].astype(bool)
+        """Whether it was flushed before it had been through the window, so is less protected."""
+
+    @cached_property
+    def messages(self) -> Bits:
+        """A byte per bit: flat if the samples were, and otherwise a row for each step."""
+        bits = unpack(self.packed, self._code.message_shape)
+        return bits.reshape(-1) if self._flat else bits
+
+    @property
+    def input_ber(self) -> float:
+        """The share of corrected bits in the steps that succeeded, or NaN without any."""
+        corrected = self.corrected_bits[self.success]
+        if corrected.size == 0:
+            return math.nan
+        return float(corrected.mean()) / self._code.step_bits
+
+    def __len__(self) -> int:
+        return len(self.step)
+
+    def __repr__(self) -> str:
+        return f"<DecodedSteps: {self.success.sum()} of {len(self)} steps succeeded>"
+
+
+class StreamDecoder:
+    """Decodes a stream of any length in constant memory, however it is cut into pushes."""
+
+    _loose_bits: Array
+    """Hard bits that have not yet made a step."""
+    _has_begun: bool
+
+    def __init__(
+        self,
+        code: StreamCode,
+        config: Config | None = None,
+        *,
+        threads: int | None = None,
+        pin: bool = False,
+    ) -> None:
+        settings = native_code(code), config_json(config), plan(threads, "frames", pin)
+        self._native = _native.StreamDecoder(*settings)
+        self._owner = None if threads == 1 and not pin else os.getpid()
+        self.code = code
+        self.config = Config(
+            **json.loads(self._native.config), backend=self._native.backend
+        )
+        """The settings in use, with the defaults filled in."""
+        warn_of_unused(config, self.config)
+        if config and config.iterations is not None:
+            warnings.warn(
+                "a stream code has no use for iterations; "
+                "window, spacing and repeats set its passes",
+                stacklevel=2,
+            )
+        self._reviewer = Reviewer(code, self.config)
+        self.threads = self._native.threads
+        self.latency_bits = self._native.latency_bits
+        """The most samples that are pushed from one sample until its step comes out."""
+        self.reset()
+
+    def reset(self) -> None:
+        """Forgets the stream. The next sample is the first that an encoder sent."""
+        self._restart(joined=False)
+
+    def join(self) -> None:
+        """Forgets the stream. The next sample begins a step of one that started earlier."""
+        self._restart(joined=True)
+
+    def push(
+        self, samples: ArrayLike, *, positive_is: int = 0, hard: bool = False
+    ) -> DecodedSteps:
+        """Takes any number of flat samples, or rows of a step each, and gives what came out.
+
+        A stream's samples are all int8, all other numbers, or with `hard` all bits. It joins
+        a stream by itself if that starts with the result of `demap`, and `sync` says so.
+        """
+        self._push(samples, positive_is, hard)
+        return self._take()
+
+    def flush(self) -> DecodedSteps:
+        """Ends the stream, and gives its remaining steps. The next push starts another.
+
+        In the middle of a step it raises `ValueError`, and changes nothing.
+        """
+        self._require_threads()
+        if left := self._loose_bits.size:
+            raise ValueError(
+                f"{left} bits are left over, and a step has {self.code.step_bits}"
+            )
+        self._native.flush()
+        self._has_begun = False
+        return self._take()
+
+    def decode(
+        self,
+        samples: ArrayLike,
+        *,
+        positive_is: int = 0,
+        hard: bool = False,
+        review: bool = True,
+    ) -> DecodedSteps:
+        """`push` and `flush` in one. A partial last step is dropped with a warning.
+
+        With `review`, a whole stream of samples that look wrong gets a `CaptureWarning`.
+        """
+        review = review and not (hard or self._has_begun)
+        values = self._push(samples, positive_is, hard)
+        if left := self.drop_partial_step():
+            warnings.warn(
+                f"the last {left} samples were dropped, as a step has {self.code.step_bits}",
+                stacklevel=2,
+            )
+        decoded = self.flush()
+        if review:
+            # The last steps lack lines, so their failures mean nothing.
+            count, size = max(len(decoded) - self.code.memory, 0), self.code.step_bits
+            outcome = decoded.packed, decoded.success, decoded.corrected_bits
+            steps = values[: count * size].reshape(count, size)
+            self._reviewer.review(steps, outcome, positive_is, hard)
+        return decoded
+
+    def drop_partial_step(self) -> int:
+        """Drops the samples after the last whole step, and counts them."""
+        left, self._loose_bits = self._loose_bits.size, np.empty(0, bool)
+        return left + self._native.drop_partial_step()
+
+    def _restart(self, joined: bool) -> None:
+        self._require_threads()
+        self._native.restart(joined)
+        self._flat, self._has_begun = True, False
+        self._loose_bits = np.empty(0, bool)
+
+    def _require_threads(self) -> None:
+        if self._owner not in (None, os.getpid()):
+            raise RuntimeError(
+                "threads do not survive a fork: make the decoder after it, or with threads=1"
+            )
+
+    def _take(self) -> DecodedSteps:
+        return DecodedSteps(self.code, *self._native.take(), self._flat)
+
+    def _push(self, samples: ArrayLike, positive_is: int, hard: bool) -> Array:
+        self._require_threads()
+        check_sign(positive_is, hard, self.config)
+        is_cut = isinstance(samples, Demapped) and samples.alignment.mid_stream
+        if is_cut and not self._has_begun:
+            self.join()
+        array = real(samples, "samples")
+        if array.ndim > 1:
+            split(array, self.code.codeword_shape, "samples")
+        values = array.reshape(-1)
+        if hard:
+            values = as_bits(values, "hard bits")
+        elif values.dtype.kind in "bu" or values.size >= FEWEST_TELLING_SAMPLES:
+            require_signed(values)
+            _require_float32_range(values)
+        self._flat, self._has_begun = array.ndim <= 1, True
+        if hard:
+            self._push_bits(values)
+        else:
+            for part in chunks(values.size, 1):
+                flat, _ = soft_samples(
+                    values[None, part], positive_is == 1, rescale=False
+                )
+                self._native.push(flat)
+        return values
+
+    def _push_bits(self, bits: Array) -> None:
+        # A stream of soft samples is refused here, before any bit is kept.
+        self._native.push(np.empty(0, np.uint8))
+        bits, size = np.concatenate([self._loose_bits, bits]), self.code.step_bits
+        steps = bits[: bits.size // size * size].reshape(-1, size)
+        self._loose_bits = bits[steps.size :].copy()
+        for part in chunks(*steps.shape):
+            self._native.push(pack(steps[part], "hard bits"))
+
+
+def _require_float32_range(values: Array) -> None:
+    """A frame can be rescaled by itself, but a stream's result would depend on its cuts."""
+    if values.dtype.kind != "f" or values.dtype.itemsize <= 4:
+        return
+    sizes = np.abs(values[:4096])
+    sizes = sizes[np.isfinite(sizes) & (sizes != 0)]
+    if sizes.size and not SAFE_LOW <= np.median(sizes) <= SAFE_HIGH:
+        raise ValueError(
+            f"the samples' magnitudes are about {np.median(sizes):.0e}: scale them nearer to 1"
+        )
