@@ -1,12 +1,15 @@
-//! Tallies of frames.
+//! Tallies of frames, and of the chains of a stream code.
 
 use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
 use super::trial::Outcome;
+use super::{CodeType, Settings};
 
 /// What was counted over some frames. Errors are those of message bits.
+///
+/// For a stream code, each of these frames is a whole chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Counts {
@@ -20,47 +23,114 @@ pub struct Counts {
     pub undetected_frame_errors: u64,
     /// The sum over frames of the square of their wrong bits, which gives the variance.
     pub squared_bit_errors: u64,
-    /// The sum over frames of their iterations.
+    /// The sum over frames of their iterations. A stream has none.
     pub total_iterations: u64,
+    /// Frames that the first decoder failed, and the fallback took.
+    #[serde(default)]
+    pub fallback_frames: u64,
+    /// What happened within the chains of a stream code.
+    #[serde(flatten)]
+    pub chains: Option<ChainCounts>,
+}
+
+/// What was counted within some chains.
+///
+/// A step is lost if it keeps a tenth of the input's error rate. A collapse begins with a window
+/// of lost steps, and ends with a window that has none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ChainCounts {
+    /// Steps counted.
+    pub steps: u64,
+    /// Steps with a wrong bit.
+    pub step_errors: u64,
+    /// Those of them for which the decoder reported success.
+    pub undetected_step_errors: u64,
+    /// Groups of such steps, with at least a window of correct steps between them.
+    pub bursts: u64,
+    /// Collapses begun.
+    pub collapses: u64,
+    /// Chains with a collapse.
+    pub collapsed_chains: u64,
+    /// The steps within collapses.
+    pub collapse_steps: u64,
+    /// Their wrong bits, which [`Counts::bit_errors`] includes.
+    pub collapse_bit_errors: u64,
 }
 
 impl Counts {
-    pub(super) fn of_frame(outcome: &Outcome) -> Self {
-        let bit_errors = u64::from(outcome.bit_errors);
+    pub(super) fn of_trial(bit_errors: u64, reported_success: bool) -> Self {
         Self {
             frames: 1,
             bit_errors,
             frame_errors: u64::from(bit_errors > 0),
-            undetected_frame_errors: u64::from(bit_errors > 0 && outcome.success),
-            squared_bit_errors: bit_errors * bit_errors,
-            total_iterations: u64::from(outcome.iterations),
+            undetected_frame_errors: u64::from(bit_errors > 0 && reported_success),
+            squared_bit_errors: bit_errors.saturating_mul(bit_errors),
+            ..Self::default()
         }
     }
 
-    /// Whether any frames of `frame_bits` bits could give these counts.
-    pub(super) fn is_consistent(&self, frame_bits: u64) -> bool {
+    pub(super) fn of_frame(outcome: &Outcome) -> Self {
+        Self {
+            total_iterations: outcome.iterations.into(),
+            fallback_frames: outcome.fallback.into(),
+            ..Self::of_trial(outcome.bit_errors.into(), outcome.success)
+        }
+    }
+
+    pub(super) fn collapses(&self) -> u64 {
+        self.chains.map_or(0, |chains| chains.collapses)
+    }
+
+    /// Whether any frames of `settings` could give these counts.
+    pub(super) fn is_consistent(&self, settings: &Settings<impl CodeType>) -> bool {
         self.frames > 0
             && self.undetected_frame_errors <= self.frame_errors
             && self.frame_errors <= self.frames.min(self.bit_errors)
-            && self.bit_errors <= self.frame_errors.saturating_mul(frame_bits)
+            && self.bit_errors <= self.frame_errors.saturating_mul(settings.frame_bits())
             && self.bit_errors <= self.squared_bit_errors
+            && self.fallback_frames <= self.frames
+            && self.chains.is_some() == settings.chain_bits.is_some()
+            && self.chains.is_none_or(|chains| chains.fits(self))
     }
+}
+
+impl ChainCounts {
+    fn fits(&self, whole: &Counts) -> bool {
+        [
+            whole.frame_errors,
+            self.bursts,
+            self.step_errors,
+            self.steps,
+        ]
+        .is_sorted()
+            && self.undetected_step_errors <= self.step_errors
+            && [
+                self.collapsed_chains,
+                self.collapses,
+                self.collapse_steps,
+                self.steps,
+            ]
+            .is_sorted()
+            && self.collapsed_chains <= whole.frame_errors
+            && self.collapse_bit_errors <= whole.bit_errors
+    }
+}
+
+macro_rules! add_fields {
+    ($sum:ident, $term:ident: $($field:ident),+) => {
+        $($sum.$field = $sum.$field.saturating_add($term.$field);)+
+    };
 }
 
 impl AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
-        for (sum, term) in [
-            (&mut self.frames, other.frames),
-            (&mut self.bit_errors, other.bit_errors),
-            (&mut self.frame_errors, other.frame_errors),
-            (
-                &mut self.undetected_frame_errors,
-                other.undetected_frame_errors,
-            ),
-            (&mut self.squared_bit_errors, other.squared_bit_errors),
-            (&mut self.total_iterations, other.total_iterations),
-        ] {
-            *sum = sum.saturating_add(term);
+        add_fields!(self, other: frames, bit_errors, frame_errors, undetected_frame_errors);
+        add_fields!(self, other: squared_bit_errors, total_iterations, fallback_frames);
+        if let Some(term) = other.chains {
+            let sum = self.chains.get_or_insert_default();
+            add_fields!(sum, term: steps, step_errors, undetected_step_errors, bursts);
+            add_fields!(sum, term: collapses, collapsed_chains, collapse_steps, collapse_bit_errors);
         }
     }
 }

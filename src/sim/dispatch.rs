@@ -2,7 +2,8 @@
 
 use super::error::{Result, require};
 use super::queue::Queue;
-use super::{Batch, Limits, Results, Simulation, Task};
+use super::{Batch, CodeType, Limits, Results, Simulation, Task};
+use crate::Code;
 
 /// Cuts a sweep into [`Task`]s and counts their [`Batch`]es.
 ///
@@ -23,14 +24,14 @@ use super::{Batch, Limits, Results, Simulation, Task};
 /// # Ok::<(), drsd::sim::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Dispatcher {
-    simulation: Simulation,
+pub struct Dispatcher<C = Code> {
+    simulation: Simulation<C>,
     queues: Vec<Queue>,
 }
 
-impl Dispatcher {
+impl<C: CodeType> Dispatcher<C> {
     /// Plans what `simulation` still lacks at the points `ebn0_db`.
-    pub fn new(mut simulation: Simulation, ebn0_db: &[f64], limits: Limits) -> Result<Self> {
+    pub fn new(mut simulation: Simulation<C>, ebn0_db: &[f64], limits: Limits) -> Result<Self> {
         let queues = simulation.queues(ebn0_db, limits)?;
         simulation.save()?;
         Ok(Self { simulation, queues })
@@ -39,7 +40,7 @@ impl Dispatcher {
     /// A task of at most `most_frames` frames, for the point that has the fewest under way.
     ///
     /// `None` means that no more is needed than has been handed out.
-    pub fn next_task(&mut self, most_frames: u64) -> Option<Task> {
+    pub fn next_task(&mut self, most_frames: u64) -> Option<Task<C>> {
         let mut queues: Vec<&mut Queue> = self.queues.iter_mut().collect();
         queues.sort_by_key(|queue| queue.open_tasks());
         queues
@@ -50,7 +51,7 @@ impl Dispatcher {
     /// Takes a batch, and saves the result file when it is due or the sweep is done.
     ///
     /// Returns false, and changes nothing, if the batch came before or is no longer needed.
-    pub fn add(&mut self, batch: Batch) -> Result<bool> {
+    pub fn add(&mut self, batch: Batch<C>) -> Result<bool> {
         let results = self.simulation.results_mut();
         results.settings.require_same(&batch.task.settings)?;
         require(
@@ -78,7 +79,7 @@ impl Dispatcher {
     }
 
     /// The counts so far.
-    pub fn results(&self) -> &Results {
+    pub fn results(&self) -> &Results<C> {
         self.simulation.results()
     }
 

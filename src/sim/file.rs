@@ -12,10 +12,11 @@ use super::error::{Error, Result};
 use super::ranges::FrameSet;
 use super::results::Sharding;
 use super::sweep::operating_point;
-use super::{Estimate, Limits, Point, Results, Settings};
+use super::{CodeType, Estimate, Limits, Point, Results, Settings};
+use crate::AnyCode;
 
 const FORMAT: &str = "drsd-results";
-const VERSION: u32 = 1;
+const VERSIONS: [u32; 2] = [1, 2];
 
 const CSV_COLUMNS: [&str; 16] = [
     "ebn0_db",
@@ -36,6 +37,22 @@ const CSV_COLUMNS: [&str; 16] = [
     "info_gbps",
 ];
 
+const CHAIN_COLUMNS: [&str; 13] = [
+    "bits",
+    "steps",
+    "step_errors",
+    "undetected_step_errors",
+    "bursts",
+    "collapses",
+    "collapsed_chains",
+    "collapse_steps",
+    "collapse_bit_errors",
+    "ber_outside_collapses",
+    "collapse_probability_low",
+    "collapse_probability_high",
+    "latency_bits",
+];
+
 /// Points are written as [`Row`] and read as [`Point`]: the rates are only for other readers.
 #[derive(Serialize, Deserialize)]
 struct Stored<P> {
@@ -43,7 +60,7 @@ struct Stored<P> {
     version: u32,
     program: String,
     commands: Vec<String>,
-    settings: Settings,
+    settings: Settings<AnyCode>,
     limits: Option<Limits>,
     sharding: Option<Sharding>,
     points: Vec<P>,
@@ -58,9 +75,21 @@ struct Row<'a> {
 }
 
 impl Results {
-    /// Reads a result file.
+    /// Reads the result file of a product code.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
+        Self::read(path.as_ref())
+    }
+}
+
+impl Results<AnyCode> {
+    /// Reads the result file of any code.
+    pub fn load_any(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read(path.as_ref())
+    }
+}
+
+impl<C: CodeType> Results<C> {
+    fn read(path: &Path) -> Result<Self> {
         let file = File::open(path).map_err(|cause| Error::Io {
             path: path.into(),
             cause,
@@ -89,10 +118,10 @@ impl Results {
         });
         let stored = Stored {
             format: FORMAT.into(),
-            version: VERSION,
+            version: self.settings.file_version(),
             program: concat!("drsd ", env!("CARGO_PKG_VERSION")).into(),
             commands: self.commands.clone(),
-            settings: self.settings.clone(),
+            settings: self.settings.widen(),
             limits: self.limits,
             sharding: self.sharding.clone(),
             points: rows.collect(),
@@ -102,13 +131,17 @@ impl Results {
 
     /// A header, and a row for each point.
     pub fn to_csv(&self) -> String {
-        let mut text = CSV_COLUMNS.join(",") + "\n";
+        let mut columns = CSV_COLUMNS.to_vec();
+        columns.extend(self.settings.decoder.fallback.map(|_| "fallback_frames"));
+        columns.extend(self.settings.chain_bits.iter().flat_map(|_| CHAIN_COLUMNS));
+        let mut text = columns.join(",") + "\n";
         for estimate in self.estimates() {
             let fields = serde_json::to_value(estimate).expect("estimates are plain data");
-            text += &(CSV_COLUMNS
-                .map(|column| fields[column].to_string())
-                .join(",")
-                + "\n");
+            let cell = |column: &&str| match &fields[column] {
+                Value::Null => String::new(),
+                value => value.to_string(),
+            };
+            text += &(columns.iter().map(cell).collect::<Vec<_>>().join(",") + "\n");
         }
         text
     }
@@ -117,13 +150,14 @@ impl Results {
         if json["format"] != FORMAT {
             return Err(format!("its \"format\" is not \"{FORMAT}\""));
         }
-        if json["version"] != VERSION {
+        if VERSIONS.iter().all(|&known| json["version"] != known) {
             return Err(format!(
-                "it has version {}, and this program reads {VERSION}",
+                "it has version {}, and this program reads 1 and 2",
                 json["version"]
             ));
         }
         let Stored::<Point> {
+            version,
             commands,
             settings,
             limits,
@@ -131,9 +165,15 @@ impl Results {
             points,
             ..
         } = serde_json::from_value(json).map_err(|error| error.to_string())?;
+        settings.check().map_err(|error| error.to_string())?;
+        if version != settings.file_version() {
+            return Err(format!(
+                "it has version {version}, but the settings of another"
+            ));
+        }
         for point in &points {
             let is_sound = operating_point(point.ebn0_db).ok() == Some(point.ebn0_db)
-                && point.counts.is_consistent(settings.frame_bits())
+                && point.counts.is_consistent(&settings)
                 && point.frame_ranges.is_valid()
                 && point.frame_ranges.len() == point.counts.frames
                 && point.seconds >= 0.0;
@@ -154,7 +194,9 @@ impl Results {
             return Err("its shard's stages are out of order".into());
         }
         Ok(Self {
-            settings,
+            settings: settings
+                .narrow()
+                .ok_or("it holds a stream code, which takes `load_any`")?,
             commands,
             limits,
             sharding,
@@ -163,9 +205,9 @@ impl Results {
     }
 }
 
-impl checkpoint::Stored for Results {
+impl<C: CodeType> checkpoint::Stored for Results<C> {
     fn load(path: &Path) -> Result<Self> {
-        Self::load(path)
+        Self::read(path)
     }
 
     fn to_json(&self) -> String {

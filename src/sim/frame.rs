@@ -1,8 +1,9 @@
 //! One simulated frame, for a closer look at a failure.
 
-use super::error::{Result, require};
+use super::error::{Error, Result, require};
 use super::sweep::operating_point;
-use super::{Counts, Settings};
+use super::trial::Frames;
+use super::{CodeType, Counts, Settings};
 use crate::schedule::Plan;
 
 /// What was sent and received in one frame of a simulation, and how its decoding went.
@@ -18,15 +19,23 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// Simulates the frame with the index `index`, exactly as a sweep does.
-    pub fn simulate(settings: &Settings, ebn0_db: f64, index: u64) -> Result<Self> {
+    /// Simulates the frame with the index `index`, exactly as a sweep does. The code must be a
+    /// product code.
+    pub fn simulate(settings: &Settings<impl CodeType>, ebn0_db: f64, index: u64) -> Result<Self> {
         let ebn0_db = operating_point(ebn0_db)?;
         require(index < u64::MAX, "the frame index is out of range")?;
-        let mut trials = settings.trials(&Plan {
-            threads: Some(1),
-            pin: false,
-            ..Plan::default()
-        })?;
+        settings.check()?;
+        let product = settings.widen().narrow();
+        let product =
+            product.ok_or_else(|| Error::Invalid("a stream code has no single frames".into()))?;
+        let mut trials = Frames::new(
+            product,
+            &Plan {
+                threads: Some(1),
+                pin: false,
+                ..Plan::default()
+            },
+        )?;
         let counts = Counts::of_frame(&trials.run(ebn0_db, index..index + 1)?[0]);
         let sent = trials.frame(ebn0_db, index)?;
         Ok(Self {

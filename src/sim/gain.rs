@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::Results;
 use super::theory::uncoded_ebn0_db;
+use super::{CodeType, Results};
 
 /// The bit error rate at which optical links quote the net coding gain.
 const REFERENCE_BER: f64 = 1e-15;
@@ -78,9 +78,14 @@ impl Extrapolation {
     }
 }
 
-impl Results {
+impl<C: CodeType> Results<C> {
     /// [`Extrapolation::fit`] on the points that have at least 10 frame errors.
+    ///
+    /// `None` for other symbols than BPSK, against which the gain is defined.
     pub fn extrapolate(&self) -> Option<Extrapolation> {
+        if self.settings.constellation.is_some() {
+            return None;
+        }
         let reliable = self
             .estimates()
             .into_iter()

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::ranges::FrameSet;
 use super::results::Sharding;
-use super::{Point, Results, Shard};
+use super::{CodeType, Point, Results, Shard};
 
-impl Results {
+impl<C: CodeType> Results<C> {
     /// Names the shards that these results lack, or hold only in part, in a sentence each.
     ///
     /// `parts` are the results that were merged into them.
@@ -41,14 +41,14 @@ fn hole(point: &Point) -> Option<String> {
     })
 }
 
-struct Survey<'a> {
-    sum: &'a Results,
-    parts: &'a [Results],
+struct Survey<'a, C> {
+    sum: &'a Results<C>,
+    parts: &'a [Results<C>],
     /// That of the shard which has gone deepest.
     sharding: &'a Sharding,
 }
 
-impl Survey<'_> {
+impl<C: CodeType> Survey<'_, C> {
     fn gaps(&self) -> Vec<String> {
         let (mut missing, mut gaps) = (FrameSet::default(), Vec::new());
         self.search(0..self.sharding.shard.count, &mut missing, &mut gaps);
@@ -130,7 +130,7 @@ impl Survey<'_> {
     }
 }
 
-fn cause(part: &Results, ebn0_db: f64) -> &'static str {
+fn cause(part: &Results<impl CodeType>, ebn0_db: f64) -> &'static str {
     match part.limits.zip(part.point(ebn0_db)) {
         Some((limits, point)) if limits.stop(point) => {
             ", where its limit on errors or time ended it"

@@ -20,17 +20,25 @@
 //!
 //! [`Simulation::open`] keeps the results in a file and resumes it. A [`Dispatcher`] spreads a
 //! sweep over other machines.
+//!
+//! [`Settings::for_code`] also takes stream codes. Their independent trial is a long chain of
+//! steps, which stands wherever this module says frame.
 
 mod atomic;
+mod chain;
 pub(crate) mod checkpoint;
+mod collapse;
 mod counts;
 mod dispatch;
 pub(crate) mod error;
+mod estimate;
 mod file;
+mod fingerprint;
 mod frame;
 mod gain;
 mod gaps;
 pub(crate) mod interval;
+mod knobs;
 mod point;
 mod queue;
 mod ranges;
@@ -45,14 +53,15 @@ mod trial;
 mod tune;
 
 pub use atomic::{AtomicFile, AtomicFolder};
-pub use counts::Counts;
+pub use counts::{ChainCounts, Counts};
 pub use dispatch::Dispatcher;
 pub use error::Error;
+pub use estimate::{ChainEstimate, Estimate};
 pub use frame::Frame;
 pub use gain::Extrapolation;
-pub use point::{Estimate, Point};
+pub use point::Point;
 pub use results::Results;
-pub use settings::Settings;
+pub use settings::{CodeType, Settings};
 pub use simulation::{Observer, Progress, Simulation};
 pub use sweep::{Limits, Shard};
 pub use task::{Batch, Task};

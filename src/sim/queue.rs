@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::ranges::FrameSet;
-use super::{Batch, Limits, Results, Task};
+use super::{Batch, CodeType, Counts, Limits, Results, Task};
+
+/// A batch's pieces, and its time.
+type Returned = (Vec<Counts>, f64);
 
 #[derive(Debug)]
 pub(super) struct Queue {
@@ -14,11 +17,16 @@ pub(super) struct Queue {
     /// Frames that are counted or handed out.
     claimed: FrameSet,
     /// By first frame, the end of each task that is not counted yet, and its batch if it is back.
-    open: BTreeMap<u64, (u64, Option<Batch>)>,
+    open: BTreeMap<u64, (u64, Option<Returned>)>,
 }
 
 impl Queue {
-    pub fn new(results: &Results, ebn0_db: f64, limits: Limits, wanted: FrameSet) -> Self {
+    pub fn new(
+        results: &Results<impl CodeType>,
+        ebn0_db: f64,
+        limits: Limits,
+        wanted: FrameSet,
+    ) -> Self {
         let claimed = results
             .point(ebn0_db)
             .map(|point| point.frame_ranges.clone());
@@ -31,7 +39,7 @@ impl Queue {
         }
     }
 
-    fn is_stopped(&self, results: &Results) -> bool {
+    fn is_stopped(&self, results: &Results<impl CodeType>) -> bool {
         results
             .point(self.ebn0_db)
             .is_some_and(|point| self.limits.stop(point))
@@ -41,7 +49,7 @@ impl Queue {
         self.wanted.first_missing_from(&self.claimed)
     }
 
-    pub fn is_done(&self, results: &Results) -> bool {
+    pub fn is_done(&self, results: &Results<impl CodeType>) -> bool {
         self.is_stopped(results) || (self.open.is_empty() && self.unclaimed().is_none())
     }
 
@@ -50,7 +58,7 @@ impl Queue {
     }
 
     /// How near the point is to the limit that it will reach first, from 0 to 1.
-    pub fn fraction_done(&self, results: &Results) -> f64 {
+    pub fn fraction_done(&self, results: &Results<impl CodeType>) -> f64 {
         let Some(point) = results.point(self.ebn0_db) else {
             return 0.0;
         };
@@ -67,7 +75,7 @@ impl Queue {
     }
 
     /// About how many frames the missing frame errors will take.
-    pub fn frames_expected(&self, results: &Results) -> u64 {
+    pub fn frames_expected(&self, results: &Results<impl CodeType>) -> u64 {
         let Some(limit) = self.limits.frame_errors else {
             return u64::MAX;
         };
@@ -81,8 +89,17 @@ impl Queue {
             .saturating_mul(per_error)
     }
 
-    pub fn next_task(&mut self, results: &Results, most_frames: u64) -> Option<Task> {
-        let free = self.unclaimed().filter(|_| !self.is_stopped(results))?;
+    /// The frames that the next tasks will take, up to the first that is claimed.
+    pub fn upcoming(&self, results: &Results<impl CodeType>) -> Option<Range<u64>> {
+        self.unclaimed().filter(|_| !self.is_stopped(results))
+    }
+
+    pub fn next_task<C: CodeType>(
+        &mut self,
+        results: &Results<C>,
+        most_frames: u64,
+    ) -> Option<Task<C>> {
+        let free = self.upcoming(results)?;
         let frames = free.start..free.end.min(free.start.saturating_add(most_frames.max(1)));
         self.claimed.insert(frames.clone());
         self.open.insert(frames.start, (frames.end, None));
@@ -94,16 +111,18 @@ impl Queue {
     }
 
     /// Returns false for a batch that is not awaited, such as one that came before.
-    pub fn add(&mut self, results: &mut Results, batch: Batch) -> bool {
+    pub fn add<C: CodeType>(&mut self, results: &mut Results<C>, batch: Batch<C>) -> bool {
         match self.open.get_mut(&batch.task.frames.start) {
-            Some((end, slot @ None)) if *end == batch.task.frames.end => *slot = Some(batch),
+            Some((end, slot @ None)) if *end == batch.task.frames.end => {
+                *slot = Some((batch.pieces, batch.seconds))
+            }
             _ => return false,
         }
         while let Some(mut first) = self.open.first_entry()
-            && let Some(batch) = first.get_mut().1.take()
+            && let Some(returned) = first.get_mut().1.take()
         {
-            first.remove();
-            self.count(results, &batch);
+            let (start, (end, _)) = first.remove_entry();
+            self.count(results, start..end, returned);
         }
         if self.is_stopped(results) {
             self.open.clear();
@@ -111,11 +130,15 @@ impl Queue {
         true
     }
 
-    fn count(&self, results: &mut Results, batch: &Batch) {
-        let frames = &batch.task.frames;
-        let seconds_per_frame = batch.seconds / (frames.end - frames.start) as f64;
+    fn count(
+        &self,
+        results: &mut Results<impl CodeType>,
+        frames: Range<u64>,
+        (pieces, seconds): Returned,
+    ) {
+        let seconds_per_frame = seconds / (frames.end - frames.start) as f64;
         let mut start = frames.start;
-        for &piece in &batch.pieces {
+        for piece in pieces {
             if self.is_stopped(results) {
                 break;
             }

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::error::{Error, Result, require};
 use super::ranges::FrameSet;
 use super::sweep::operating_point;
-use super::{Estimate, Limits, Point, Settings, Shard};
+use super::{CodeType, Estimate, Limits, Point, Settings, Shard};
+use crate::Code;
 
 /// All that was counted with one set of [`Settings`]: the content of a result file.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Results {
-    pub(super) settings: Settings,
+pub struct Results<C = Code> {
+    pub(super) settings: Settings<C>,
     pub(super) commands: Vec<String>,
     /// The limits of the latest sweep.
     pub(super) limits: Option<Limits>,
@@ -41,8 +42,8 @@ impl Sharding {
     }
 }
 
-impl Results {
-    pub(super) fn new(settings: Settings, shard: Option<Shard>) -> Self {
+impl<C: CodeType> Results<C> {
+    pub(super) fn new(settings: Settings<C>, shard: Option<Shard>) -> Self {
         let sharding = shard.map(|shard| Sharding {
             shard,
             stages: Vec::new(),
@@ -57,7 +58,7 @@ impl Results {
     }
 
     /// The code, decoder and channel.
-    pub fn settings(&self) -> &Settings {
+    pub fn settings(&self) -> &Settings<C> {
         &self.settings
     }
 
@@ -165,6 +166,7 @@ impl Results {
 
     /// Takes note of `limits`, and gives the frames that they allow each point.
     pub(super) fn adopt(&mut self, limits: Limits) -> Result<FrameSet> {
+        self.settings.check()?;
         limits.check()?;
         let end = limits.max_frames.unwrap_or(u64::MAX);
         let mut frames = FrameSet::default();

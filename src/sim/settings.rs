@@ -1,25 +1,74 @@
 //! Everything that decides what a frame gives.
 
+use std::fmt::Debug;
+
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::error::{Error, Result};
-use crate::channel::Model;
+use super::error::{Error, Result, require};
+use super::{Limits, chain};
+use crate::channel::{Channel, Model, matched_config};
 use crate::gaussian::q;
-use crate::{Code, Config};
+use crate::receiver::{Constellation, Modulation};
+use crate::{AnyCode, Code, Config};
+
+/// Short chains flatter a decoder, since a lost window can stay lost.
+const DEFAULT_CHAIN_BITS: u64 = 100_000_000;
+
+/// What a product code's `None` stands for.
+const DEFAULT_SLOPE: f64 = 0.2;
+
+/// The type of a simulation's code: [`Code`], or [`AnyCode`] to take stream codes too.
+pub trait CodeType: Clone + Debug + PartialEq + Serialize + sealed::Sealed {}
+
+mod sealed {
+    pub trait Sealed: Sized {
+        fn any(&self) -> crate::AnyCode;
+        fn from_any(code: crate::AnyCode) -> Option<Self>;
+    }
+}
+
+impl CodeType for Code {}
+impl CodeType for AnyCode {}
+
+impl sealed::Sealed for Code {
+    fn any(&self) -> AnyCode {
+        AnyCode::Product(self.clone())
+    }
+
+    fn from_any(code: AnyCode) -> Option<Self> {
+        code.product().cloned()
+    }
+}
+
+impl sealed::Sealed for AnyCode {
+    fn any(&self) -> AnyCode {
+        self.clone()
+    }
+
+    fn from_any(code: AnyCode) -> Option<Self> {
+        Some(code)
+    }
+}
 
 /// The code, the decoder and the channel of a simulation.
 ///
 /// With an Eb/N0 and a frame index they fix a frame's outcome, on any machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Settings {
-    /// The component code.
-    pub code: Code,
+pub struct Settings<C = Code> {
+    /// The code.
+    pub code: C,
     /// The decoder, and the seed of messages and noise.
     pub decoder: Config,
     /// The channel.
     pub channel: Model,
+    /// The symbols that carry the bits, unless they are BPSK.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub constellation: Option<Constellation>,
+    /// For a stream code, the message bits that each chain counts, before rounding up to steps.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chain_bits: Option<u64>,
 }
 
 impl Settings {
@@ -29,26 +78,149 @@ impl Settings {
             code: code.clone(),
             decoder: config.resolved(code)?,
             channel,
+            constellation: None,
+            chain_bits: None,
         })
+    }
+}
+
+impl Settings<AnyCode> {
+    /// As [`Settings::new`], for any code. A stream code gets chains of 1e8 bits.
+    pub fn for_code(code: &AnyCode, config: &Config, channel: Model) -> Result<Self> {
+        Ok(Self {
+            code: code.clone(),
+            decoder: code.resolve(config)?,
+            channel,
+            constellation: None,
+            chain_bits: code.stream().map(|_| DEFAULT_CHAIN_BITS),
+        })
+    }
+
+    /// The same with chains of another length. Only a stream code has them.
+    pub fn with_chain_bits(mut self, bits: u64) -> Result<Self> {
+        self.chain_bits = Some(bits);
+        self.check().map(|()| self)
+    }
+
+    /// `None` for a stream code where `C` cannot hold one.
+    pub(super) fn narrow<C: CodeType>(self) -> Option<Settings<C>> {
+        C::from_any(self.code.clone()).map(|code| self.with_code(code))
+    }
+}
+
+impl<C: CodeType> Settings<C> {
+    /// The same with other symbols than BPSK. The channel must be Gaussian.
+    pub fn with_constellation(mut self, constellation: Constellation) -> Result<Self> {
+        self.constellation =
+            Some(constellation).filter(|points| *points != Modulation::Bpsk.into());
+        self.check().map(|()| self)
     }
 
     /// Eb/N0 less Es/N0, in dB.
     pub fn rate_loss_db(&self) -> f64 {
-        -10.0 * self.code.rate().log10()
+        let bits = self
+            .constellation
+            .as_ref()
+            .map_or(1, Constellation::bits_per_symbol);
+        -10.0 * (self.code.any().rate() * bits as f64).log10()
     }
 
     /// The error rate of hard decisions at the decoder's input.
     pub fn channel_ber(&self, ebn0_db: f64) -> f64 {
-        q((2.0 * 10f64.powf((ebn0_db - self.rate_loss_db()) / 10.0)).sqrt())
+        match &self.constellation {
+            Some(points) => points.input_ber(ebn0_db, self.code.any().rate()),
+            None => q((2.0 * 10f64.powf((ebn0_db - self.rate_loss_db()) / 10.0)).sqrt()),
+        }
     }
 
     /// The Eb/N0 in dB at which [`Self::channel_ber`] is `ber`, which must lie in (0, 0.5).
+    /// It is NaN if a constellation has no such point.
     pub fn ebn0_at_channel_ber(&self, ber: f64) -> f64 {
-        super::theory::uncoded_ebn0_db(ber) + self.rate_loss_db()
+        match &self.constellation {
+            Some(points) => points
+                .ebn0_db_at(ber, self.code.any().rate())
+                .unwrap_or(f64::NAN),
+            None => super::theory::uncoded_ebn0_db(ber) + self.rate_loss_db(),
+        }
     }
 
-    pub(super) fn frame_bits(&self) -> u64 {
-        self.code.message_bits() as u64
+    /// The message bits that a frame counts, or a chain of a stream code.
+    pub fn frame_bits(&self) -> u64 {
+        let unit = self.code.any().message_bits() as u64;
+        self.chain_bits
+            .map_or(unit, |bits| bits.div_ceil(unit).max(1).saturating_mul(unit))
+    }
+
+    /// For a stream code, the bits that arrive between a sample and the decision on it.
+    pub fn latency_bits(&self) -> Option<u64> {
+        self.code.any().stream()?.latency_bits(&self.decoder).ok()
+    }
+
+    /// The rise of the anchor threshold that is in force, for a decoder that has anchors.
+    pub fn anchor_slope(&self) -> Option<f64> {
+        let Config {
+            anchor_threshold,
+            anchor_slope,
+            ..
+        } = self.decoder;
+        anchor_threshold.map(|_| anchor_slope.unwrap_or(DEFAULT_SLOPE))
+    }
+
+    /// Limits under which every point ends: 100 frame errors or 10 chains with errors, 1e11
+    /// message bits, or ten minutes.
+    pub fn default_limits(&self) -> Limits {
+        let errors = if self.chain_bits.is_some() { 10 } else { 100 };
+        let frames = 100_000_000_000u64.div_ceil(self.frame_bits());
+        Limits::new(Some(errors), Some(frames), Some(600.0))
+    }
+
+    /// The version of the files that store these settings. A reader of version 1 would take any
+    /// symbols for BPSK, and knows no chains.
+    pub fn file_version(&self) -> u32 {
+        1 + u32::from(self.constellation.is_some() || self.chain_bits.is_some())
+    }
+
+    pub(super) fn widen(&self) -> Settings<AnyCode> {
+        self.with_code(self.code.any())
+    }
+
+    fn with_code<D>(&self, code: D) -> Settings<D> {
+        Settings {
+            code,
+            decoder: self.decoder.clone(),
+            channel: self.channel,
+            constellation: self.constellation.clone(),
+            chain_bits: self.chain_bits,
+        }
+    }
+
+    /// The fields are public, and may come from a file.
+    pub(super) fn check(&self) -> Result<()> {
+        require(
+            self.constellation.is_none() || self.channel == Model::Awgn,
+            "a modulation needs the awgn channel",
+        )?;
+        let AnyCode::Stream(code) = self.code.any() else {
+            return require(
+                self.chain_bits.is_none(),
+                "a product code has frames, and no chains",
+            );
+        };
+        code.resolve(&self.decoder)?;
+        let most = chain::MOST_STEPS * code.message_bits() as u64;
+        require(
+            self.chain_bits
+                .is_some_and(|bits| (1..=most).contains(&bits)),
+            &format!("a chain of this code takes from 1 to {most} bits"),
+        )
+    }
+
+    pub(super) fn channel_at(&self, ebn0_db: f64) -> Result<Channel> {
+        let (code, config) = (self.code.any(), matched_config(&self.decoder));
+        Ok(match &self.constellation {
+            Some(points) => Channel::modulated(&code, points, ebn0_db, &config)?,
+            None => Channel::for_code(&code, self.channel, ebn0_db, &config)?,
+        })
     }
 
     /// Fails, naming the differences, unless `other` gives the same outcomes.

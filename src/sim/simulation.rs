@@ -2,15 +2,17 @@
 
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::chain::Chains;
 use super::checkpoint::Checkpoint;
 use super::error::{Error, Result};
 use super::queue::Queue;
 use super::sweep::operating_point;
-use super::trial::Trials;
-use super::{Estimate, Limits, Results, Settings, Shard};
+use super::task::Trials;
+use super::{Batch, CodeType, Estimate, Limits, Point, Results, Settings, Shard};
 use crate::schedule::Plan;
+use crate::{Code, Ranking};
 
 /// Long enough to keep all workers busy, and short enough for a prompt stop.
 const ROUND_SECONDS: f64 = 0.05;
@@ -20,7 +22,7 @@ const LEAST_FRAMES_PER_WORKER: u64 = 2;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The counts and rates so far.
+    /// The counts and rates so far. Until a stream code's first chain ends, they hold no frame.
     pub estimate: Estimate,
     /// How near the point is to the limit that it will reach first, from 0 to 1.
     pub fraction: f64,
@@ -33,15 +35,15 @@ pub type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
 
 /// Results that can be added to, and the file that keeps them, if any.
 #[derive(Debug)]
-pub struct Simulation {
-    results: Results,
-    checkpoint: Option<Checkpoint<Results>>,
+pub struct Simulation<C = Code> {
+    results: Results<C>,
+    checkpoint: Option<Checkpoint<Results<C>>>,
     checkpoint_interval: Duration,
 }
 
-impl Simulation {
+impl<C: CodeType> Simulation<C> {
     /// A simulation without a file, that has counted nothing.
-    pub fn new(settings: Settings) -> Self {
+    pub fn new(settings: Settings<C>) -> Self {
         let results = Results::new(settings, None);
         Self {
             results,
@@ -51,18 +53,25 @@ impl Simulation {
     }
 
     /// A simulation that takes only the frames of `shard`, and resumes and updates the result
-    /// file at `path`.
+    /// file at `path`. Settings with the default ranking go on with the one that the file records.
     ///
     /// # Errors
     /// If the file holds anything but results of the same settings and shard.
-    pub fn open(settings: Settings, shard: Option<Shard>, path: Option<&Path>) -> Result<Self> {
+    pub fn open(
+        mut settings: Settings<C>,
+        shard: Option<Shard>,
+        path: Option<&Path>,
+    ) -> Result<Self> {
         let mut simulation = Self::new(settings.clone());
         simulation.results = Results::new(settings.clone(), shard);
         let Some(path) = path else {
             return Ok(simulation);
         };
-        let (checkpoint, stored) = Checkpoint::<Results>::open(path)?;
+        let (checkpoint, stored) = Checkpoint::<Results<C>>::open(path)?;
         if let Some(stored) = stored {
+            if settings.decoder.ranking == Ranking::default() {
+                settings.decoder.ranking = stored.settings.decoder.ranking;
+            }
             stored.settings.require_same(&settings)?;
             if stored.shard() != shard {
                 let [old, new] =
@@ -87,7 +96,7 @@ impl Simulation {
     }
 
     /// The counts so far.
-    pub fn results(&self) -> &Results {
+    pub fn results(&self) -> &Results<C> {
         &self.results
     }
 
@@ -129,39 +138,100 @@ impl Simulation {
         trials: &mut Trials,
         observer: &mut Observer,
     ) -> Result<()> {
-        let least = LEAST_FRAMES_PER_WORKER * trials.pool().threads() as u64;
-        let mut round = least;
-        loop {
-            let frames = round.min(queue.frames_expected(&self.results).max(least));
-            if let Some(task) = queue.next_task(&self.results, frames) {
-                let batch = task.run_on(trials)?;
-                let growth = (ROUND_SECONDS / batch.seconds).clamp(0.5, 2.0);
-                round = ((frames as f64 * growth) as u64).max(least);
-                queue.add(&mut self.results, batch);
-                self.save_if_due()?;
+        match trials {
+            Trials::Frames(frames) => {
+                let least = LEAST_FRAMES_PER_WORKER * frames.threads() as u64;
+                self.run_rounds(queue, trials, least, observer)?;
             }
-            // A shard may have been dealt no frame at all.
-            let Some(estimate) = self.results.estimate(queue.ebn0_db) else {
-                return Ok(());
-            };
-            let finished = queue.is_done(&self.results);
-            let fraction = if finished {
+            Trials::Chains(chains) => self.run_chains(queue, chains, observer)?,
+        }
+        // A shard may have been dealt no frame at all.
+        match self.results.point(queue.ebn0_db) {
+            Some(_) => self.report(queue, observer),
+            None => Ok(()),
+        }
+    }
+
+    fn run_rounds(
+        &mut self,
+        queue: &mut Queue,
+        trials: &mut Trials,
+        least: u64,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let mut round = least;
+        while let frames = round.min(queue.frames_expected(&self.results).max(least))
+            && let Some(task) = queue.next_task(&self.results, frames)
+        {
+            let batch = task.run_on(trials)?;
+            let growth = (ROUND_SECONDS / batch.seconds).clamp(0.5, 2.0);
+            round = ((frames as f64 * growth) as u64).max(least);
+            queue.add(&mut self.results, batch);
+            self.save_if_due()?;
+            if !queue.is_done(&self.results) {
+                self.report(queue, observer)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A chain is too long for rounds: workers would wait for the slowest, and so would a stop.
+    fn run_chains(
+        &mut self,
+        queue: &mut Queue,
+        chains: &Chains,
+        observer: &mut Observer,
+    ) -> Result<()> {
+        let (mut counted_at, mut reported_at) = (Instant::now(), Instant::now());
+        while let Some(upcoming) = queue.upcoming(&self.results) {
+            chains.run(queue.ebn0_db, upcoming, &mut |chain| {
+                if let Some(counts) = chain {
+                    let task = queue
+                        .next_task(&self.results, 1)
+                        .expect("the chain was upcoming");
+                    let seconds = std::mem::replace(&mut counted_at, Instant::now())
+                        .elapsed()
+                        .as_secs_f64();
+                    let pieces = vec![counts];
+                    queue.add(
+                        &mut self.results,
+                        Batch {
+                            task,
+                            seconds,
+                            pieces,
+                        },
+                    );
+                }
+                self.save_if_due()?;
+                if queue.is_done(&self.results) {
+                    return Ok(ControlFlow::Break(()));
+                }
+                if reported_at.elapsed().as_secs_f64() >= ROUND_SECONDS {
+                    reported_at = Instant::now();
+                    self.report(queue, observer)?;
+                }
+                Ok(ControlFlow::Continue(()))
+            })?;
+        }
+        Ok(())
+    }
+
+    fn report(&self, queue: &Queue, observer: &mut Observer) -> Result<()> {
+        let nothing = Point::empty(queue.ebn0_db);
+        let point = self.results.point(queue.ebn0_db).unwrap_or(&nothing);
+        let finished = queue.is_done(&self.results);
+        let progress = Progress {
+            estimate: Estimate::new(&self.results.settings, point),
+            fraction: if finished {
                 1.0
             } else {
                 queue.fraction_done(&self.results)
-            };
-            if observer(&Progress {
-                estimate,
-                fraction,
-                finished,
-            })
-            .is_break()
-            {
-                return Err(Error::Cancelled);
-            }
-            if finished {
-                return Ok(());
-            }
+            },
+            finished,
+        };
+        match observer(&progress) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Error::Cancelled),
         }
     }
 
@@ -181,7 +251,7 @@ impl Simulation {
         Ok(queues)
     }
 
-    pub(super) fn results_mut(&mut self) -> &mut Results {
+    pub(super) fn results_mut(&mut self) -> &mut Results<C> {
         &mut self.results
     }
 

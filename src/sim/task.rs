@@ -1,21 +1,23 @@
 //! A range of frames to simulate anywhere, and what comes back.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
+use super::chain::Chains;
 use super::error::Result;
-use super::trial::Trials;
-use super::{Counts, Settings};
+use super::trial::Frames;
+use super::{CodeType, Counts, Settings};
+use crate::Code;
 use crate::schedule::Plan;
 
 /// Consecutive frames of one point. Serialise it to run it on another machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Task {
+pub struct Task<C = Code> {
     /// The code, decoder and channel.
-    pub settings: Settings,
+    pub settings: Settings<C>,
     /// Eb/N0 in dB.
     pub ebn0_db: f64,
     /// The frame indices.
@@ -24,33 +26,42 @@ pub struct Task {
 
 /// The counts of a [`Task`], for [`Dispatcher::add`](super::Dispatcher::add).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Batch {
-    pub(super) task: Task,
+pub struct Batch<C = Code> {
+    pub(super) task: Task<C>,
     pub(super) seconds: f64,
     /// The frames in order, cut after each frame error, since a point may end on any of them.
     pub(super) pieces: Vec<Counts>,
 }
 
-impl Task {
+impl<C: CodeType> Task<C> {
     /// Frames decoded per call, which bounds the memory that a long task takes.
     const CHUNK: u64 = 1 << 16;
 
     /// Simulates the frames. Only the time in the result depends on `plan` or on the machine.
-    pub fn run(&self, plan: &Plan) -> Result<Batch> {
+    pub fn run(&self, plan: &Plan) -> Result<Batch<C>> {
         self.clone().run_on(&mut self.settings.trials(plan)?)
     }
 
-    pub(super) fn run_on(self, trials: &mut Trials) -> Result<Batch> {
+    pub(super) fn run_on(self, trials: &mut Trials) -> Result<Batch<C>> {
         let started = Instant::now();
         let mut pieces: Vec<Counts> = Vec::new();
-        for start in self.frames.clone().step_by(Self::CHUNK as usize) {
-            let end = start.saturating_add(Self::CHUNK).min(self.frames.end);
-            for outcome in trials.run(self.ebn0_db, start..end)? {
-                let frame = Counts::of_frame(&outcome);
-                match pieces.last_mut() {
-                    Some(piece) if piece.frame_errors == 0 => *piece += frame,
-                    _ => pieces.push(frame),
+        let mut add = |frame: Counts| match pieces.last_mut() {
+            Some(piece) if piece.frame_errors == 0 => *piece += frame,
+            _ => pieces.push(frame),
+        };
+        match trials {
+            Trials::Frames(frames) => {
+                for start in self.frames.clone().step_by(Self::CHUNK as usize) {
+                    let end = start.saturating_add(Self::CHUNK).min(self.frames.end);
+                    let outcomes = frames.run(self.ebn0_db, start..end)?;
+                    outcomes.iter().map(Counts::of_frame).for_each(&mut add);
                 }
+            }
+            Trials::Chains(chains) => {
+                chains.run(self.ebn0_db, self.frames.clone(), &mut |chain| {
+                    chain.into_iter().for_each(&mut add);
+                    Ok(ControlFlow::Continue(()))
+                })?
             }
         }
         Ok(Batch {
@@ -61,9 +72,9 @@ impl Task {
     }
 }
 
-impl Batch {
+impl<C: CodeType> Batch<C> {
     /// The task that was run.
-    pub fn task(&self) -> &Task {
+    pub fn task(&self) -> &Task<C> {
         &self.task
     }
 
@@ -74,20 +85,29 @@ impl Batch {
 
     /// Whether a batch that came from elsewhere accounts for exactly its frames.
     pub(super) fn is_consistent(&self) -> bool {
-        let frame_bits = self.task.settings.frame_bits();
         let end = self
             .pieces
             .iter()
             .try_fold(self.task.frames.start, |at, piece| {
                 at.checked_add(piece.frames)
-                    .filter(|_| piece.is_consistent(frame_bits) && piece.frame_errors <= 1)
+                    .filter(|_| piece.is_consistent(&self.task.settings) && piece.frame_errors <= 1)
             });
         end == Some(self.task.frames.end) && self.seconds >= 0.0
     }
 }
 
-impl Settings {
+/// The workers of a simulation.
+pub(super) enum Trials {
+    Frames(Frames),
+    Chains(Chains),
+}
+
+impl<C: CodeType> Settings<C> {
     pub(super) fn trials(&self, plan: &Plan) -> Result<Trials> {
-        Ok(Trials::new(&self.code, &self.decoder, self.channel, plan)?)
+        self.check()?;
+        match self.widen().narrow() {
+            Some(product) => Frames::new(product, plan).map(Trials::Frames),
+            None => Chains::new(self.widen(), plan).map(Trials::Chains),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Closed forms: uncoded BPSK, and the error floor of stall patterns.
 
-use super::Settings;
+use super::{CodeType, Settings};
 use crate::Algorithm;
 use crate::channel::Model;
 use crate::gaussian::q_inverse;
@@ -14,10 +14,13 @@ pub(super) fn uncoded_ebn0_db(ber: f64) -> f64 {
 ///
 /// Such a pattern is t + 1 rows and t + 1 columns whose crossings are all wrong and not erased, so
 /// that no line can be corrected. Larger patterns and miscorrections are left out. `None` for the
-/// decoders that can correct more than t such errors in a line.
-pub fn stall_floor(settings: &Settings, ebn0_db: f64) -> Option<f64> {
+/// decoders that can correct more than t such errors in a line, and for all but a product code
+/// on BPSK without a fallback.
+pub fn stall_floor(settings: &Settings<impl CodeType>, ebn0_db: f64) -> Option<f64> {
     use Algorithm::{Drsd, Eaed, Ibdd, Ideal};
-    if !matches!(settings.decoder.algorithm, Ibdd | Eaed | Ideal | Drsd) {
+    let settings: Settings = settings.widen().narrow()?;
+    let is_plain = settings.constellation.is_none() && settings.decoder.fallback.is_none();
+    if !is_plain || !matches!(settings.decoder.algorithm, Ibdd | Eaed | Ideal | Drsd) {
         return None;
     }
     // To get past the erasure threshold, the noise must reach 1 + T: as if the signal were stronger.

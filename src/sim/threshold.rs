@@ -6,8 +6,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result, require};
-use super::trial::Trials;
-use super::{Estimate, Limits, Observer, Simulation};
+use super::task::Trials;
+use super::{CodeType, Estimate, Limits, Observer, Simulation};
 use crate::schedule::Plan;
 
 /// Points lie on a grid, so that later passes and later runs add to the frames of earlier ones.
@@ -20,6 +20,13 @@ const FINE_STEP: i32 = 4;
 const COARSE_ERRORS: u64 = 6;
 /// Fewer failures than this say too little about their own spread.
 const FIRST_FINE_ERRORS: u64 = 24;
+/// A long chain holds many bursts, so few chains will do.
+const COARSE_CHAINS: u64 = 1;
+const FIRST_FINE_CHAINS: u64 = 4;
+/// The wrong bits of a burst that is no collapse, roughly.
+const BURST_BITS: f64 = 100.0;
+/// For each error that is asked for, a point may take at least this many chains.
+const CHAINS_PER_ERROR: f64 = 4.0;
 /// Up to this ratio of two BERs, the curve between them is as good as straight in log BER.
 const STRAIGHT_RATIO: f64 = 8.0;
 /// A slope is taken between BERs at least this far apart, so that noise cannot flatten it.
@@ -60,9 +67,13 @@ pub struct Threshold {
     pub ebn0_db: f64,
     /// Half the width of the 95% interval for `ebn0_db`.
     pub uncertainty_db: f64,
+    /// Whether the search ended at a stream code's cliff: chains collapse just below `ebn0_db`,
+    /// and none did just above. Collapses too rare to be seen may keep the BER above the target.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_lower_bound: bool,
 }
 
-impl Simulation {
+impl<C: CodeType> Simulation<C> {
     /// Searches for the Eb/N0 that gives `target`. The points on the way join the results.
     pub fn threshold(
         &mut self,
@@ -86,8 +97,8 @@ impl Simulation {
     }
 }
 
-struct Search<'a, 'b> {
-    simulation: &'a mut Simulation,
+struct Search<'a, 'b, C> {
+    simulation: &'a mut Simulation<C>,
     trials: Trials,
     observer: &'a mut Observer<'b>,
     target: Target,
@@ -111,17 +122,27 @@ impl Bracket {
         self.below.tick - self.above.tick
     }
 
+    fn is_cliff(&self) -> bool {
+        let collapses = |probe: Probe| probe.estimate.counts.collapses();
+        self.ratio() > STRAIGHT_RATIO && collapses(self.above) > 0 && collapses(self.below) == 0
+    }
+
     fn ratio(&self) -> f64 {
         self.above.estimate.ber / self.below.estimate.ber
     }
 }
 
-impl Search<'_, '_> {
+impl<C: CodeType> Search<'_, '_, C> {
     fn run(&mut self) -> Result<Threshold> {
-        // A failed frame in the waterfall has some 0.2% of its bits wrong.
-        let limits = self.limits(COARSE_ERRORS, 0.002);
+        let (limits, mut errors) = match self.chain_bits() {
+            Some(bits) => (
+                self.limits(COARSE_CHAINS, BURST_BITS / bits),
+                FIRST_FINE_CHAINS,
+            ),
+            // A failed frame in the waterfall has some 0.2% of its bits wrong.
+            None => (self.limits(COARSE_ERRORS, 0.002), FIRST_FINE_ERRORS),
+        };
         let mut bracket = self.bracket(START, COARSE_STEP, limits, |b| b.ticks() <= FINE_STEP)?;
-        let mut errors = FIRST_FINE_ERRORS;
         let mut step = FINE_STEP;
         loop {
             let above = bracket.above.estimate;
@@ -132,16 +153,26 @@ impl Search<'_, '_> {
             step = bracket.ticks();
             let threshold = self.interpolate(bracket, limits)?;
             let excess = threshold.uncertainty_db / self.target.tolerance_db;
-            if excess <= 1.0 {
+            if excess <= 1.0 || threshold.is_lower_bound {
                 return Ok(threshold);
             }
             errors = (errors as f64 * (1.1 * excess * excess).clamp(1.5, 4.0)) as u64;
         }
     }
 
+    fn chain_bits(&self) -> Option<f64> {
+        let settings = self.simulation.results().settings();
+        settings.chain_bits.map(|_| settings.frame_bits() as f64)
+    }
+
     /// Stops at `errors` frame errors, or at the frames that would bring that many at the target
     /// if a share `wrong` of a failed frame's bits is wrong.
     fn limits(&self, errors: u64, wrong: f64) -> Limits {
+        // A collapse is so heavy that no run could wait for one at the target's rate.
+        let most_wrong = |bits: f64| (BURST_BITS / bits).max(CHAINS_PER_ERROR * self.target.ber);
+        let wrong = self
+            .chain_bits()
+            .map_or(wrong, |bits| wrong.min(most_wrong(bits)));
         let frames = (errors as f64 * wrong / self.target.ber) as u64;
         Limits::new(Some(errors), Some(frames.max(errors)), None)
     }
@@ -214,7 +245,9 @@ impl Search<'_, '_> {
     fn interpolate(&mut self, bracket: Bracket, limits: Limits) -> Result<Threshold> {
         let (above, below) = (bracket.above.estimate, bracket.below.estimate);
         let width = below.ebn0_db - above.ebn0_db;
-        let (share, uncertainty_db) = if below.counts.frame_errors < 2 {
+        let (share, uncertainty_db) = if bracket.is_cliff() {
+            (0.5, width)
+        } else if below.counts.frame_errors < 2 {
             // Too few errors to interpolate on, so the uncertainty asks for more.
             (0.5, width.max(2.0 * self.target.tolerance_db))
         } else {
@@ -227,6 +260,7 @@ impl Search<'_, '_> {
             target_ber: self.target.ber,
             ebn0_db: above.ebn0_db + share * width,
             uncertainty_db,
+            is_lower_bound: bracket.is_cliff(),
         })
     }
 

@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use crate::channel::{Channel, Model, matched_config, random_message};
+use super::Settings;
+use super::error::Result;
+use crate::channel::{Channel, matched_config, random_message};
 use crate::decoder::Input;
 use crate::schedule::{Claim, Feed, Plan, Pool, lock};
-use crate::{Code, Config, Decoder, Encoder, Error, Samples};
+use crate::{Code, Decoder, Encoder, Samples};
 
 /// What became of one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +18,7 @@ pub(crate) struct Outcome {
     /// Whether the decoder ended on a codeword.
     pub success: bool,
     pub iterations: u32,
+    pub fallback: bool,
 }
 
 /// One frame on its way to the decoder.
@@ -46,47 +49,51 @@ impl Transmission {
 
 /// Runs frames on pinned workers. An outcome is a pure function of the code, the settings, the
 /// channel and the frame's index.
-pub(crate) struct Trials {
+pub(super) struct Frames {
     pool: Pool,
-    model: Model,
+    settings: Settings,
 }
 
-impl Trials {
-    pub fn new(code: &Code, config: &Config, model: Model, plan: &Plan) -> Result<Self, Error> {
-        Ok(Self {
-            pool: Pool::new(code, &matched_config(config), plan)?,
-            model,
-        })
+impl Frames {
+    pub fn new(settings: Settings, plan: &Plan) -> Result<Self> {
+        let pool = Pool::new(&settings.code, &matched_config(&settings.decoder), plan)?;
+        Ok(Self { pool, settings })
     }
 
-    pub fn pool(&self) -> &Pool {
-        &self.pool
-    }
-
-    fn channel(&self, ebn0_db: f64) -> Result<Channel, Error> {
-        Channel::new(self.pool.code(), self.model, ebn0_db, self.pool.config())
+    pub fn threads(&self) -> usize {
+        self.pool.threads()
     }
 
     /// The message, codeword and samples of one frame.
-    pub fn frame(&self, ebn0_db: f64, index: u64) -> Result<Transmission, Error> {
+    pub fn frame(&self, ebn0_db: f64, index: u64) -> Result<Transmission> {
         let (code, seed) = (self.pool.code(), self.pool.config().seed);
         let mut transmission = Transmission::new(code);
-        transmission.send(code, &self.channel(ebn0_db)?, seed, index);
+        transmission.send(code, &self.settings.channel_at(ebn0_db)?, seed, index);
         Ok(transmission)
     }
 
-    pub fn run(&mut self, ebn0_db: f64, frames: Range<u64>) -> Result<Vec<Outcome>, Error> {
+    pub fn run(&mut self, ebn0_db: f64, frames: Range<u64>) -> Result<Vec<Outcome>> {
         let mut outcomes =
             vec![Outcome::default(); frames.end.saturating_sub(frames.start) as usize];
         self.pool.run(&Round {
             code: self.pool.code().clone(),
-            channel: self.channel(ebn0_db)?,
+            channel: self.settings.channel_at(ebn0_db)?,
             seed: self.pool.config().seed,
             unclaimed: Mutex::new((frames.start, &mut outcomes)),
             run_length: self.pool.run_length(),
         });
         Ok(outcomes)
     }
+}
+
+pub(super) fn differing_bits(sent: &[u8], decoded: &[u8]) -> u32 {
+    if sent == decoded {
+        return 0;
+    }
+    sent.iter()
+        .zip(decoded)
+        .map(|(sent, decoded)| (sent ^ decoded).count_ones())
+        .sum()
 }
 
 struct Round<'a, Length> {
@@ -145,17 +152,11 @@ impl<'a, Length: Fn(usize) -> usize + Sync> Feed for Round<'a, Length> {
 
     fn deliver(&self, job: &mut Job<'a>, decoder: &mut Decoder) {
         let report = decoder.finish(&mut job.decoded);
-        let sent = &job.transmission.message;
-        let differing = |(sent, decoded): (&u8, &u8)| (sent ^ decoded).count_ones();
-        let bit_errors = if *sent == job.decoded {
-            0
-        } else {
-            sent.iter().zip(&job.decoded).map(differing).sum()
-        };
         job.outcomes[0] = Outcome {
-            bit_errors,
+            bit_errors: differing_bits(&job.transmission.message, &job.decoded),
             success: report.success,
             iterations: report.iterations,
+            fallback: report.fallback,
         };
         job.outcomes = &mut std::mem::take(&mut job.outcomes)[1..];
         job.index += 1;

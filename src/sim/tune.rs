@@ -1,4 +1,4 @@
-//! Searches for the erasure and anchor thresholds that give the fewest errors.
+//! Searches for the thresholds, the anchor slope and the effort that give the fewest errors.
 
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
@@ -6,12 +6,11 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result, require};
-use super::{Counts, Limits, Observer, Settings, Simulation, Target};
-use crate::rules::MAX_SCORE;
+use super::knobs::{Knobs, Place};
+use super::{CodeType, Counts, Limits, Observer, Settings, Simulation, Target};
+use crate::Code;
 use crate::schedule::Plan;
 
-/// Erasure thresholds are tried in steps of 1 / `STEPS`.
-const STEPS: f64 = 100.0;
 /// Once the best has this many times fewer errors than the start, too few are left to compare.
 const RECENTRE_RATIO: f64 = 5.0;
 
@@ -23,8 +22,14 @@ pub struct Tuning {
     pub target_ber: f64,
     /// They all decode the frames in which the starting settings have this many frame errors.
     pub frame_errors: u64,
-    /// Leave the anchor threshold as it is, and vary only the erasure threshold.
+    /// Leave the anchor threshold as it is, or the cost limits that stand in its place.
     pub keep_anchor_threshold: bool,
+    /// Also vary the rise of the anchor threshold.
+    #[serde(default)]
+    pub vary_anchor_slope: bool,
+    /// Also vary the effort, of which more is slower.
+    #[serde(default)]
+    pub vary_effort: bool,
 }
 
 impl Default for Tuning {
@@ -33,11 +38,13 @@ impl Default for Tuning {
             target_ber: 1e-4,
             frame_errors: 200,
             keep_anchor_threshold: false,
+            vary_anchor_slope: false,
+            vary_effort: false,
         }
     }
 }
 
-/// One pair of thresholds that was tried.
+/// One set of options that was tried.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Candidate {
@@ -45,6 +52,12 @@ pub struct Candidate {
     pub erasure_threshold: f64,
     /// Ta, for a decoder that has anchors.
     pub anchor_threshold: Option<u8>,
+    /// The rise of Ta, likewise.
+    pub anchor_slope: Option<f64>,
+    /// The effort, for a decoder that has one.
+    pub effort: Option<u8>,
+    /// The first and last cost limit, for the list rule that has them.
+    pub cost_limits: Option<[f64; 2]>,
     /// Eb/N0 in dB of the comparison.
     pub ebn0_db: f64,
     /// The frames decoded: fewer than the others had, if it fell behind the best early.
@@ -56,25 +69,22 @@ pub struct Candidate {
 /// The outcome of [`tune`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct Tuned {
-    /// The settings with the best thresholds.
-    pub best: Settings,
+pub struct Tuned<C = Code> {
+    /// The settings that did best.
+    pub best: Settings<C>,
     /// All that was tried, in order.
     pub candidates: Vec<Candidate>,
 }
 
-/// T in steps, and Ta.
-type Place = (i32, i32);
-
-/// Walks from the thresholds of `start` to better neighbours, until none is better.
+/// Walks from `start` to better neighbours, until none is better.
 ///
 /// The winner was chosen on these very frames, so measure it anew with another seed.
-pub fn tune(
-    start: &Settings,
+pub fn tune<C: CodeType>(
+    start: &Settings<C>,
     tuning: Tuning,
     plan: &Plan,
     observer: &mut Observer,
-) -> Result<Tuned> {
+) -> Result<Tuned<C>> {
     let algorithm = start.decoder.algorithm;
     require(
         algorithm.has_erasures(),
@@ -84,61 +94,59 @@ pub fn tune(
         tuning.frame_errors > 0,
         "tuning needs at least one frame error",
     )?;
+    start.check()?;
     let mut tuner = Tuner {
-        start,
+        knobs: Knobs::new(start, tuning),
         tuning,
         plan,
         observer,
         candidates: Vec::new(),
     };
-    let erasure = start.decoder.erasure_threshold.unwrap_or_default();
-    let mut best = (
-        (erasure * STEPS).round() as i32,
-        start.decoder.anchor_threshold.map_or(0, i32::from),
-    );
+    let mut best = Place::default();
     // Noise could otherwise lead round in a circle.
     let mut centres = BTreeSet::new();
     while centres.insert(best) && tuner.descend(&mut best)?.is_continue() {}
     Ok(Tuned {
-        best: tuner.settings(best),
+        best: tuner.knobs.settings(best),
         candidates: tuner.candidates,
     })
 }
 
-struct Tuner<'a, 'b> {
-    start: &'a Settings,
+struct Tuner<'a, 'b, C> {
+    knobs: Knobs<'a, C>,
     tuning: Tuning,
     plan: &'a Plan,
     observer: &'a mut Observer<'b>,
     candidates: Vec<Candidate>,
 }
 
-impl Tuner<'_, '_> {
-    fn settings(&self, (erasure, anchor): Place) -> Settings {
-        let mut settings = self.start.clone();
-        settings.decoder.erasure_threshold = Some(erasure as f64 / STEPS);
-        if self.has_anchors() {
-            settings.decoder.anchor_threshold = Some(anchor as u8);
-        }
-        settings
-    }
-
-    fn has_anchors(&self) -> bool {
-        self.start.decoder.algorithm.has_scores()
-    }
-
+impl<C: CodeType> Tuner<'_, '_, C> {
     /// Compares at the threshold of `best`. Continues if it should be done again at the new best's.
     fn descend(&mut self, best: &mut Place) -> Result<ControlFlow<()>> {
         let target = Target::new(self.tuning.target_ber, 0.05)?;
-        let centre =
-            Simulation::new(self.settings(*best)).threshold(target, self.plan, self.observer)?;
-        let ebn0_db = (centre.ebn0_db * 1000.0).round() / 1000.0;
+        let centre = Simulation::new(self.knobs.settings(*best)).threshold(
+            target,
+            self.plan,
+            self.observer,
+        )?;
+        // Just above a cliff, errors may never come.
+        let retreat = if centre.is_lower_bound {
+            centre.uncertainty_db
+        } else {
+            0.0
+        };
+        let ebn0_db = ((centre.ebn0_db - retreat) * 1000.0).round() / 1000.0;
         let limits = Limits::new(Some(self.tuning.frame_errors), None, None);
         let first = self.try_place(*best, ebn0_db, limits, u64::MAX)?;
         let limits = Limits::new(None, Some(first.frames), None);
         let mut fewest = first.bit_errors;
         let mut tried = BTreeSet::from([*best]);
-        while let Some(place) = self.neighbours(*best).find(|place| !tried.contains(place)) {
+        while let Some(place) = self
+            .knobs
+            .neighbours(*best)
+            .into_iter()
+            .find(|place| !tried.contains(place))
+        {
             tried.insert(place);
             let bit_errors = self.try_place(place, ebn0_db, limits, fewest)?.bit_errors;
             if bit_errors < fewest {
@@ -151,31 +159,6 @@ impl Tuner<'_, '_> {
         Ok(ControlFlow::Break(()))
     }
 
-    /// The longer steps get over a bump, or over a T that quantises to the same level.
-    fn neighbours(&self, (erasure, anchor): Place) -> impl Iterator<Item = Place> + use<> {
-        let anchor_is_free = self.has_anchors() && !self.tuning.keep_anchor_threshold;
-        [
-            (0, 1),
-            (0, -1),
-            (1, 0),
-            (-1, 0),
-            (2, 0),
-            (-2, 0),
-            (3, 0),
-            (-3, 0),
-            (1, 1),
-            (-1, -1),
-            (1, -1),
-            (-1, 1),
-        ]
-        .into_iter()
-        .filter(move |&(_, rise)| rise == 0 || anchor_is_free)
-        .map(move |(step, rise)| (erasure + step, anchor + rise))
-        .filter(|(erasure, anchor)| {
-            (0..STEPS as i32).contains(erasure) && (0..=MAX_SCORE.into()).contains(anchor)
-        })
-    }
-
     /// Gives up once there are `enough` bit errors, since the candidate has lost by then.
     fn try_place(
         &mut self,
@@ -184,11 +167,12 @@ impl Tuner<'_, '_> {
         limits: Limits,
         enough: u64,
     ) -> Result<Counts> {
-        let mut simulation = Simulation::new(self.settings(place));
+        let settings = self.knobs.settings(place);
+        let mut simulation = Simulation::new(settings.clone());
         let mut cancelled = false;
         let outcome = simulation.run(&[ebn0_db], limits, self.plan, &mut |progress| {
             cancelled = (self.observer)(progress).is_break();
-            let lost = progress.estimate.counts.bit_errors >= enough;
+            let lost = progress.estimate.counts.bit_errors >= enough.max(1);
             if cancelled || lost {
                 ControlFlow::Break(())
             } else {
@@ -204,8 +188,11 @@ impl Tuner<'_, '_> {
             .estimate(ebn0_db)
             .expect("the limits allow a frame");
         self.candidates.push(Candidate {
-            erasure_threshold: place.0 as f64 / STEPS,
-            anchor_threshold: self.has_anchors().then_some(place.1 as u8),
+            erasure_threshold: settings.decoder.erasure_threshold.unwrap_or_default(),
+            anchor_threshold: settings.decoder.anchor_threshold,
+            anchor_slope: settings.anchor_slope(),
+            effort: settings.decoder.effort,
+            cost_limits: settings.decoder.cost_limits,
             ebn0_db,
             frames: estimate.counts.frames,
             ber: estimate.ber,

@@ -4,8 +4,6 @@ use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-use drsd::sim::Results;
-
 use crate::support::{Folder, counts};
 
 pub fn frames_saved(folder: &Folder, name: &str) -> u64 {
@@ -13,7 +11,7 @@ pub fn frames_saved(folder: &Folder, name: &str) -> u64 {
         return 0;
     }
     // This fails if the file is ever seen half written.
-    let results: Results = folder.results(name);
+    let results = folder.results(name);
     results
         .points()
         .iter()

@@ -1,5 +1,6 @@
 //! The simulator, through the library and through its commands.
 
+mod chains;
 #[cfg(feature = "cli")]
 mod commands;
 mod counting;
@@ -7,12 +8,16 @@ mod counting;
 mod interruptions;
 mod intervals;
 #[cfg(feature = "cli")]
+mod options;
+#[cfg(feature = "cli")]
 mod pictures;
 mod published;
 mod result_files;
 mod searches;
 #[cfg(all(feature = "cli", unix))]
 mod signals;
+#[cfg(feature = "cli")]
+mod streams;
 mod support;
 #[cfg(all(feature = "cli", unix))]
 mod writing;

@@ -2,7 +2,7 @@ use std::ops::ControlFlow;
 
 use drsd::channel::Model;
 use drsd::schedule::Plan;
-use drsd::sim::{Counts, Limits, Progress, Results, Settings, Simulation};
+use drsd::sim::{CodeType, Counts, Limits, Progress, Results, Settings, Simulation};
 use drsd::{Algorithm, Code, Config};
 
 pub fn settings((n, k): (usize, usize), algorithm: Algorithm, iterations: u32) -> Settings {
@@ -35,7 +35,11 @@ pub fn frames(limit: u64) -> Limits {
     Limits::new(None, Some(limit), None)
 }
 
-pub fn run(mut simulation: Simulation, ebn0_db: &[f64], limits: Limits) -> Results {
+pub fn run<C: CodeType>(
+    mut simulation: Simulation<C>,
+    ebn0_db: &[f64],
+    limits: Limits,
+) -> Results<C> {
     simulation
         .run(ebn0_db, limits, &plan(2), &mut carry_on)
         .unwrap();
@@ -43,7 +47,7 @@ pub fn run(mut simulation: Simulation, ebn0_db: &[f64], limits: Limits) -> Resul
 }
 
 /// All that does not depend on the clock.
-pub fn counts(results: &Results) -> Vec<(f64, Counts, Vec<u64>)> {
+pub fn counts(results: &Results<impl CodeType>) -> Vec<(f64, Counts, Vec<u64>)> {
     results
         .points()
         .iter()
@@ -59,6 +63,7 @@ mod cli {
     use std::path::PathBuf;
     use std::process::Command;
 
+    use drsd::AnyCode;
     use drsd::sim::Results;
     use serde_json::Value;
 
@@ -87,8 +92,8 @@ mod cli {
             names
         }
 
-        pub fn results(&self, name: &str) -> Results {
-            Results::load(self.path(name)).unwrap()
+        pub fn results(&self, name: &str) -> Results<AnyCode> {
+            Results::load_any(self.path(name)).unwrap()
         }
 
         pub fn command(&self, arguments: &str) -> Command {

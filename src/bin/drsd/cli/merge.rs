@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use drsd::AnyCode;
 use drsd::sim::Results;
 
 use super::simulate::{command_line, has_extension, table::Printer, write_file};
@@ -21,7 +22,7 @@ pub struct Args {
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
     let printer = Printer::new(json, args.output.as_deref())?;
-    let parts = args.inputs.iter().map(Results::load);
+    let parts = args.inputs.iter().map(Results::load_any);
     let parts = parts.collect::<Result<Vec<_>, _>>()?;
     let mut sum = parts[0].clone();
     for (part, path) in parts.iter().zip(&args.inputs).skip(1) {
@@ -46,17 +47,17 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     printer.header(sum.settings())?;
     sum.estimates()
         .iter()
-        .try_for_each(|estimate| printer.row(estimate))?;
+        .try_for_each(|estimate| printer.row(sum.settings(), estimate))?;
     Ok(Status::Done)
 }
 
-fn check_nothing_is_lost(sum: &Results, path: &Path) -> Result<()> {
+fn check_nothing_is_lost(sum: &Results<AnyCode>, path: &Path) -> Result<()> {
     if path
         .metadata()
         .is_ok_and(|metadata| metadata.is_file() && metadata.len() > 0)
     {
         ensure!(
-            sum.includes(&Results::load(path)?),
+            sum.includes(&Results::load_any(path)?),
             "it holds other settings, or frames that the inputs lack"
         );
     }

@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use drsd::channel::Model;
 use drsd::sim::{Results, Settings};
+use drsd::stream::StreamCode;
+use drsd::{AnyCode, Code, Config};
 
 use super::{Status, Usage, console};
 use crate::plot::curves::{self, Rate};
 use crate::plot::published::{Curve, HALVES};
-use crate::plot::{self, Axis, Chart, Series};
+use crate::plot::{self, Axis, Chart, Mark, Series};
 
 /// Draw result files as SVG or PNG
 #[derive(clap::Args)]
@@ -37,6 +40,9 @@ pub struct Args {
     /// Draw against Es/N0
     #[arg(long)]
     esn0: bool,
+    /// Draw against the input BER, with the thresholds that the standards specify
+    #[arg(long, conflicts_with = "esn0")]
+    input_ber: bool,
     /// The lower end of the vertical axis [default: from the data]
     #[arg(long, value_name = "R", value_parser = parse_rate)]
     min_rate: Option<f64>,
@@ -67,10 +73,12 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let files = args
         .inputs
         .iter()
-        .map(Results::load)
+        .map(Results::load_any)
         .collect::<Result<Vec<_>, _>>()?;
     let x = Axis::linear(if args.esn0 {
         "Es/N0 (dB)"
+    } else if args.input_ber {
+        "Input bit error rate"
     } else {
         "Eb/N0 (dB)"
     });
@@ -94,12 +102,13 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
             args.inputs[index].display()
         );
         let series = Series::new(name, index, curves::measured(results, args.rate));
-        chart
-            .series
-            .push(args.placed(series, results.settings().code.rate()));
+        chart.series.push(args.placed(series, results.settings()));
+    }
+    if args.input_ber {
+        chart.marks = standards(&files);
     }
     if let Some(overlay) = args.published {
-        chart.series.extend(published(&args, overlay, &files));
+        chart.series.extend(published(&args, overlay, &files)?);
     }
     plot::save(&plot::figure(&[chart]), &args.output)?;
     if json {
@@ -124,17 +133,10 @@ impl Args {
     }
 
     /// The labels, or else names from the settings, with the file's where those are alike.
-    fn names(&self, files: &[Results]) -> Vec<String> {
+    fn names(&self, files: &[Results<AnyCode>]) -> Vec<String> {
         if !self.label.is_empty() {
             return self.label.clone();
         }
-        let name = |Settings { code, decoder, .. }: &Settings| {
-            curves::name(
-                decoder.algorithm.name(),
-                (code.n(), code.k()),
-                Some(decoder.iterations),
-            )
-        };
         let names: Vec<String> = files
             .iter()
             .map(|results| name(results.settings()))
@@ -151,21 +153,63 @@ impl Args {
     }
 
     /// Moves a series from Eb/N0 to the chosen axis.
-    fn placed(&self, mut series: Series, code_rate: f64) -> Series {
-        if self.esn0 {
-            series
-                .points
-                .iter_mut()
-                .for_each(|point| point.x += 10.0 * code_rate.log10());
+    fn placed(&self, mut series: Series, settings: &Settings<AnyCode>) -> Series {
+        for point in &mut series.points {
+            if self.esn0 {
+                point.x -= settings.rate_loss_db();
+            } else if self.input_ber {
+                point.x = settings.channel_ber(point.x);
+            }
         }
         series
     }
 }
 
-fn published(args: &Args, overlay: Overlay, files: &[Results]) -> Vec<Series> {
-    let same_code =
-        |curve: &Curve, settings: &Settings| curve.code == (settings.code.n(), settings.code.k());
-    let same_curve = |curve: &Curve, settings: &Settings| {
+/// As in `drsd (255,238), 10 it.` or `drsd-list ofec, 16qam`.
+fn name(settings: &Settings<AnyCode>) -> String {
+    let (code, config) = (&settings.code, &settings.decoder);
+    let mut name = format!("{} {code}", config.algorithm);
+    name.extend(
+        code.product()
+            .map(|_| format!(", {} it.", config.iterations)),
+    );
+    name.extend(config.cost_limits.map(|_| ", costs"));
+    name.extend(config.fallback.map(|fallback| format!(", then {fallback}")));
+    name.extend(
+        settings
+            .constellation
+            .as_ref()
+            .map(|points| format!(", {points}")),
+    );
+    name
+}
+
+/// The input BER that each standard among the files' codes is specified to correct.
+fn standards(files: &[Results<AnyCode>]) -> Vec<Mark> {
+    let codes = || {
+        files
+            .iter()
+            .filter_map(|file| file.settings().code.stream())
+    };
+    let has_ofec = codes().any(|code| code.line().is_some() || *code == StreamCode::ofec());
+    let has_g709 = codes().any(|code| *code == StreamCode::g709());
+    let mark = |name: &str, x: f64| Mark {
+        x,
+        label: format!("{name} threshold, {x:.1e}"),
+    };
+    let marks = [
+        has_ofec.then(|| mark("oFEC", 2.0e-2)),
+        has_g709.then(|| mark("G.709.2", 4.5e-3)),
+    ];
+    marks.into_iter().flatten().collect()
+}
+
+fn published(args: &Args, overlay: Overlay, files: &[Results<AnyCode>]) -> Result<Vec<Series>> {
+    let same_code = |curve: &Curve, settings: &Settings<AnyCode>| {
+        let size = settings.code.product().map(|code| (code.n(), code.k()));
+        size == Some(curve.code) && settings.constellation.is_none()
+    };
+    let same_curve = |curve: &Curve, settings: &Settings<AnyCode>| {
         same_code(curve, settings)
             && curve.decoder == settings.decoder.algorithm.name()
             && curve
@@ -194,8 +238,9 @@ fn published(args: &Args, overlay: Overlay, files: &[Results]) -> Vec<Series> {
                 "{}, published",
                 curves::name(curve.decoder, curve.code, curve.iterations)
             );
-            let code_rate = (curve.code.1 as f64 / curve.code.0 as f64).powi(2);
-            series.push(args.placed(curves::published(name, style, curve), code_rate));
+            let code = Code::new(curve.code.0, curve.code.1)?.into();
+            let settings = Settings::for_code(&code, &Config::default(), Model::Awgn)?;
+            series.push(args.placed(curves::published(name, style, curve), &settings));
         }
     }
     if series.is_empty() {
@@ -203,5 +248,5 @@ fn published(args: &Args, overlay: Overlay, files: &[Results]) -> Vec<Series> {
             "the paper has no curve for these settings; --published=all draws all that it has for the codes 127,112 and 255,238",
         );
     }
-    series
+    Ok(series)
 }

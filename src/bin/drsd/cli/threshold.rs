@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use drsd::AnyCode;
 use drsd::channel::Model;
-use drsd::sim::{Extrapolation, Target, Threshold, stall_floor};
+use drsd::sim::{Extrapolation, Settings, Target, Threshold, stall_floor};
 use serde::Serialize;
 
-use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of};
+use super::options::{ThreadArgs, one_of};
 use super::simulate::watch::{self, Watch};
-use super::simulate::{self, table};
+use super::simulate::{SetupArgs, table};
 use super::{Status, console};
 
 /// Above this target, ten times its BER is no longer on the waterfall.
@@ -41,9 +42,7 @@ pub struct Args {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     #[command(flatten)]
-    code: CodeArgs,
-    #[command(flatten)]
-    decoder: DecoderArgs,
+    setup: SetupArgs,
     #[command(flatten)]
     threads: ThreadArgs,
 }
@@ -56,6 +55,8 @@ struct Report {
     channel_ber: f64,
     /// Over all points of the search.
     frames: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    latency_bits: Option<u64>,
     extrapolation: Option<Extrapolation>,
     /// At the extrapolated Eb/N0.
     stall_floor_ber: Option<f64>,
@@ -67,18 +68,25 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
 
 fn search(args: &Args, json: bool) -> Result<()> {
     let target = Target::new(args.target_ber, args.tolerance)?;
-    let settings = simulate::settings(&args.code.build()?, &args.decoder, args.channel)?;
-    let mut simulation = simulate::open(&settings, None, args.output.as_deref())?;
+    let settings = args.setup.settings(args.channel)?;
+    let mut simulation = args.setup.open(&settings, None, args.output.as_deref())?;
+    let settings = simulation.results().settings().clone();
     let (plan, mut watch) = (args.threads.plan(), Watch::start());
     let mut find =
         |target| simulation.threshold(target, &plan, &mut |progress| watch.observe(progress));
     let threshold = find(target)?;
-    if target.ber <= HIGHEST_EXTRAPOLATED_BER {
+    if target.ber <= HIGHEST_EXTRAPOLATED_BER
+        && !threshold.is_lower_bound
+        && settings.constellation.is_none()
+    {
         find(Target::new(10.0 * target.ber, target.tolerance_db)?)?;
     }
     drop(watch);
 
-    let extrapolation = simulation.results().extrapolate();
+    let extrapolation = simulation
+        .results()
+        .extrapolate()
+        .filter(|_| !threshold.is_lower_bound);
     let report = Report {
         threshold,
         esn0_db: threshold.ebn0_db - settings.rate_loss_db(),
@@ -89,6 +97,7 @@ fn search(args: &Args, json: bool) -> Result<()> {
             .iter()
             .map(|point| point.counts.frames)
             .sum(),
+        latency_bits: settings.latency_bits(),
         extrapolation,
         stall_floor_ber: extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db)),
     };
@@ -96,10 +105,10 @@ fn search(args: &Args, json: bool) -> Result<()> {
         return console::print_json(&report);
     }
     console::print(table::describe(&settings))?;
-    print(&report)
+    print(&settings, &report)
 }
 
-fn print(report: &Report) -> Result<()> {
+fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
     let Report {
         threshold,
         esn0_db,
@@ -107,10 +116,23 @@ fn print(report: &Report) -> Result<()> {
         frames,
         ..
     } = report;
+    let trials = if settings.chain_bits.is_some() {
+        "chains"
+    } else {
+        "frames"
+    };
     console::print(format_args!(
-        "BER {:e} at Eb/N0 {:.3} ± {:.3} dB (95%; Es/N0 {esn0_db:.3} dB, channel BER {channel_ber:.3e}; {frames} frames)",
+        "BER {:e} at Eb/N0 {:.3} ± {:.3} dB (95%; Es/N0 {esn0_db:.3} dB, channel BER {channel_ber:.3e}; {frames} {trials})",
         threshold.target_ber, threshold.ebn0_db, threshold.uncertainty_db,
     ))?;
+    if threshold.is_lower_bound {
+        return console::print(
+            "This is a cliff: chains collapse just below it, and none did just above. Rarer collapses would raise it, so check a point above with `simulate --max-bits`.",
+        );
+    }
+    if settings.constellation.is_some() {
+        return console::print("No net coding gain: it is defined for BPSK.");
+    }
     let Some(fit) = report.extrapolation else {
         return console::print(
             "No net coding gain: too little of the waterfall was measured. Lower --target-ber.",

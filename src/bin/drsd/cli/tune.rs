@@ -1,27 +1,37 @@
 //! `drsd tune --code 255,231 --iterations 20`
 
 use anyhow::Result;
+use drsd::AnyCode;
 use drsd::channel::Model;
 use drsd::sim::{self, Candidate, Settings, Simulation, Target, Threshold, Tuning};
 use serde_json::json;
 
-use super::options::{CodeArgs, DecoderArgs, ThreadArgs};
+use super::options::ThreadArgs;
 use super::simulate::watch::{self, Watch};
-use super::simulate::{self, table, values};
+use super::simulate::{SetupArgs, table, values};
 use super::{Status, console};
 
-/// Search for the best erasure and anchor thresholds, from the default ones or those given
+/// The chains with errors on which a stream code's candidates are compared. Each has many bursts.
+const CHAIN_ERRORS: u64 = 4;
+
+/// Search for the best thresholds, anchor slope and effort, from the default ones or those given
 #[derive(clap::Args)]
 pub struct Args {
     /// Compare at the Eb/N0 that gives this bit error rate
     #[arg(long, value_name = "BER", default_value_t = Tuning::default().target_ber, allow_negative_numbers = true)]
     target_ber: f64,
-    /// Compare on as many frames as bring this many frame errors
-    #[arg(long, value_name = "N", default_value_t = Tuning::default().frame_errors, value_parser = values::positive_count)]
-    frame_errors: u64,
+    /// Compare on as many frames or chains as bring this many with errors [default: 200 frames or 4 chains]
+    #[arg(long, value_name = "N", value_parser = values::positive_count)]
+    frame_errors: Option<u64>,
     /// Vary only the erasure threshold
     #[arg(long)]
     keep_anchor_threshold: bool,
+    /// Leave the anchor slope as it is
+    #[arg(long)]
+    keep_anchor_slope: bool,
+    /// Leave the effort as it is, and with it the speed
+    #[arg(long)]
+    keep_effort: bool,
     /// Uncertainty of the final check, on another seed
     #[arg(
         long,
@@ -31,9 +41,7 @@ pub struct Args {
     )]
     tolerance: f64,
     #[command(flatten)]
-    code: CodeArgs,
-    #[command(flatten)]
-    decoder: DecoderArgs,
+    setup: SetupArgs,
     #[command(flatten)]
     threads: ThreadArgs,
 }
@@ -44,10 +52,16 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
 
 fn search(args: &Args, json: bool) -> Result<()> {
     let target = Target::new(args.target_ber, args.tolerance)?;
-    let start = simulate::settings(&args.code.build()?, &args.decoder, Model::Awgn)?;
+    let start = args.setup.settings(Model::Awgn)?;
     let mut tuning = Tuning::default();
     tuning.target_ber = args.target_ber;
-    tuning.frame_errors = args.frame_errors;
+    let chain_errors = start.chain_bits.map(|_| CHAIN_ERRORS);
+    tuning.frame_errors = args
+        .frame_errors
+        .or(chain_errors)
+        .unwrap_or(tuning.frame_errors);
+    tuning.vary_anchor_slope = !(args.keep_anchor_threshold || args.keep_anchor_slope);
+    tuning.vary_effort = !(args.keep_anchor_threshold || args.keep_effort);
     tuning.keep_anchor_threshold = args.keep_anchor_threshold;
     let (plan, mut watch) = (args.threads.plan(), Watch::start());
     let tuned = sim::tune(&start, tuning, &plan, &mut |progress| {
@@ -55,7 +69,7 @@ fn search(args: &Args, json: bool) -> Result<()> {
     })?;
 
     watch.set_title("check on the next seed");
-    let mut check = |settings: &Settings| {
+    let mut check = |settings: &Settings<AnyCode>| {
         let mut fresh = settings.clone();
         fresh.decoder.seed = fresh.decoder.seed.wrapping_add(1);
         Simulation::new(fresh).threshold(target, &plan, &mut |progress| watch.observe(progress))
@@ -76,23 +90,14 @@ fn search(args: &Args, json: bool) -> Result<()> {
         return console::print_json(&report);
     }
     console::print(format_args!(
-        "{}\n   T  Ta   Eb/N0     frames       BER",
+        "{}\n   T  Ta slope effort     costs   Eb/N0     frames       BER",
         table::describe(&start)
     ))?;
-    for Candidate {
-        erasure_threshold,
-        anchor_threshold,
-        ebn0_db,
-        frames,
-        ber,
-        ..
-    } in tuned.candidates
-    {
-        let anchor = anchor_threshold.map_or("-".into(), |value| value.to_string());
-        console::print(format_args!(
-            "{erasure_threshold:.2} {anchor:>3} {ebn0_db:>7.3} {frames:>10} {ber:>9.2e}"
-        ))?;
-    }
+    tuned
+        .candidates
+        .iter()
+        .map(row)
+        .try_for_each(console::print)?;
     console::print(format_args!(
         "Eb/N0 for BER {:e}, on frames that the search has not seen:",
         target.ber
@@ -111,22 +116,61 @@ fn search(args: &Args, json: bool) -> Result<()> {
     Ok(())
 }
 
-fn summary(settings: &Settings, threshold: Threshold) -> serde_json::Value {
+fn row(candidate: &Candidate) -> String {
+    fn cell(value: Option<impl ToString>) -> String {
+        value.map_or("-".into(), |value| value.to_string())
+    }
+    format!(
+        "{:.2} {:>3} {:>5} {:>6} {:>9} {:>7.3} {:>10} {:>9.2e}",
+        candidate.erasure_threshold,
+        cell(candidate.anchor_threshold),
+        cell(candidate.anchor_slope),
+        cell(candidate.effort),
+        cell(
+            candidate
+                .cost_limits
+                .map(|[first, last]| format!("{first},{last}"))
+        ),
+        candidate.ebn0_db,
+        candidate.frames,
+        candidate.ber,
+    )
+}
+
+fn summary(settings: &Settings<AnyCode>, threshold: Threshold) -> serde_json::Value {
     let mut summary = json!(threshold);
     summary["erasure_threshold"] = json!(settings.decoder.erasure_threshold);
     summary["anchor_threshold"] = json!(settings.decoder.anchor_threshold);
+    summary["anchor_slope"] = json!(settings.anchor_slope());
+    summary["effort"] = json!(settings.decoder.effort);
+    summary["cost_limits"] = json!(settings.decoder.cost_limits);
     summary
 }
 
-/// The thresholds, as they are typed.
-fn options(settings: &Settings) -> String {
-    let erasure = settings
-        .decoder
-        .erasure_threshold
-        .map(|value| format!(" --erasure-threshold {value}"));
-    let anchor = settings
-        .decoder
-        .anchor_threshold
-        .map(|value| format!(" --anchor-threshold {value}"));
-    erasure.into_iter().chain(anchor).collect()
+/// What was tuned, as it is typed.
+fn options(settings: &Settings<AnyCode>) -> String {
+    let config = &settings.decoder;
+    let mut text = String::new();
+    text.extend(
+        config
+            .erasure_threshold
+            .map(|value| format!(" --erasure-threshold {value}")),
+    );
+    text.extend(
+        config
+            .anchor_threshold
+            .map(|value| format!(" --anchor-threshold {value}")),
+    );
+    text.extend(
+        config
+            .anchor_slope
+            .map(|value| format!(" --anchor-slope {value}")),
+    );
+    text.extend(config.effort.map(|value| format!(" --effort {value}")));
+    text.extend(
+        config
+            .cost_limits
+            .map(|[first, last]| format!(" --cost-limits {first},{last}")),
+    );
+    text
 }

@@ -9,6 +9,14 @@ pub struct Chart {
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
+    pub marks: Vec<Mark>,
+}
+
+/// A vertical line with text along it.
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub x: f64,
+    pub label: String,
 }
 
 impl Chart {
@@ -18,6 +26,7 @@ impl Chart {
             x,
             y,
             series: Vec::new(),
+            marks: Vec::new(),
         }
     }
 }

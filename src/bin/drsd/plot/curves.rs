@@ -1,6 +1,6 @@
 //! Error-rate curves as chart series.
 
-use drsd::sim::Results;
+use drsd::sim::{CodeType, Results};
 
 use super::published::Curve;
 use super::{Line, Point, Series};
@@ -14,7 +14,7 @@ pub enum Rate {
 }
 
 /// The points of `results` against Eb/N0, with error bars, and arrows where no error was seen.
-pub fn measured(results: &Results, rate: Rate) -> Vec<Point> {
+pub fn measured(results: &Results<impl CodeType>, rate: Rate) -> Vec<Point> {
     let points = results.estimates().into_iter().map(|e| {
         let (value, low, high) = match rate {
             Rate::Ber => (e.ber, e.ber_low, e.ber_high),

@@ -32,6 +32,7 @@ pub fn draw_panels(canvas: &mut Canvas, panels: &[Chart]) -> (f64, f64) {
         let panel = Panel::new(chart, if panels.len() == 1 { 540.0 } else { 430.0 });
         canvas.push(&format!(r#"<g transform="translate({left:.0})">"#));
         panel.draw_axes(canvas);
+        panel.draw_marks(canvas);
         panel.draw_data(canvas, index);
         panel.draw_point_labels(canvas);
         height = height.max(panel.draw_legend(canvas));
@@ -56,7 +57,11 @@ impl<'a> Panel<'a> {
             width: least_width
                 .max(legend_column(chart))
                 .max(text_width(&chart.title) * TITLE_SCALE),
-            x: chart.x.fit(points().map(|point| point.x)),
+            x: chart.x.fit(
+                points()
+                    .map(|point| point.x)
+                    .chain(chart.marks.iter().map(|mark| mark.x)),
+            ),
             y: chart.y.fit(points().map(|point| point.y)),
         }
     }
@@ -118,6 +123,18 @@ impl<'a> Panel<'a> {
             &upright,
             &axis_label(&self.chart.y.label),
         );
+    }
+
+    fn draw_marks(&self, canvas: &mut Canvas) {
+        for mark in &self.chart.marks {
+            let x = LEFT + self.x.fraction(mark.x) * self.width;
+            let stroke = r##"stroke="#444444" stroke-width="1.2" stroke-dasharray="1.5 2.5""##;
+            canvas.polyline(&[(x, TOP), (x, TOP + HEIGHT)], stroke);
+            let upright =
+                r##"text-anchor="end" font-size="10" fill="#444444" transform="rotate(-90)""##;
+            let side = if x - LEFT < 16.0 { 12.0 } else { -5.0 };
+            canvas.text((-TOP - 6.0, x + side), upright, &escape(&mark.label));
+        }
     }
 
     fn draw_data(&self, canvas: &mut Canvas, index: usize) {

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use drsd::Config;
 use drsd::sim::{Counts, Frame, Results, Settings};
+use drsd::{AnyCode, Config};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -14,13 +14,13 @@ use crate::cli::options::DecoderArgs;
 use crate::cli::{Usage, console};
 
 const FORMAT: &str = "drsd-failure";
-const VERSION: u32 = 1;
+const VERSIONS: [u32; 2] = [1, 2];
 
 #[derive(Serialize, Deserialize)]
 struct Failure {
     format: String,
     version: u32,
-    settings: Settings,
+    settings: Settings<AnyCode>,
     ebn0_db: f64,
     frame: u64,
     counts: Counts,
@@ -35,8 +35,8 @@ impl Failure {
             "its \"format\" is not \"{FORMAT}\""
         );
         ensure!(
-            json["version"] == VERSION,
-            "it has version {}, and this program reads {VERSION}",
+            VERSIONS.iter().any(|&known| json["version"] == known),
+            "it has version {}, and this program reads 1 and 2",
             json["version"]
         );
         Ok(serde_json::from_value(json)?)
@@ -44,7 +44,7 @@ impl Failure {
 }
 
 /// Saves the failed frames that `results` remembers at `ebn0_db`.
-pub fn save(results: &Results, ebn0_db: f64, folder: &Path) -> Result<()> {
+pub fn save(results: &Results<AnyCode>, ebn0_db: f64, folder: &Path) -> Result<()> {
     let settings = results.settings();
     let points = results
         .points()
@@ -67,7 +67,7 @@ pub fn save(results: &Results, ebn0_db: f64, folder: &Path) -> Result<()> {
         let (format, settings) = (FORMAT.into(), settings.clone());
         let failure = Failure {
             format,
-            version: VERSION,
+            version: settings.file_version(),
             settings,
             ebn0_db,
             frame: index,
@@ -98,6 +98,7 @@ pub fn replay(paths: &[PathBuf], options: &DecoderArgs, retry: bool, json: bool)
                 "file": path.to_string_lossy(), "ebn0_db": saved.ebn0_db, "frame": saved.frame,
                 "bit_errors": counts.bit_errors, "saved_bit_errors": was,
                 "undetected": counts.undetected_frame_errors > 0, "iterations": counts.total_iterations,
+                "fallback": counts.fallback_frames > 0,
             }))?;
         } else {
             let undetected = if counts.undetected_frame_errors > 0 {
@@ -116,22 +117,32 @@ pub fn replay(paths: &[PathBuf], options: &DecoderArgs, retry: bool, json: bool)
     Ok(())
 }
 
-fn settings_for(saved: &Settings, options: &DecoderArgs, retry: bool) -> Result<Settings> {
-    let mut given = options.config(&saved.code)?;
+fn settings_for(
+    saved: &Settings<AnyCode>,
+    options: &DecoderArgs,
+    retry: bool,
+) -> Result<Settings<AnyCode>> {
+    let mut given = options.config_for(&saved.code)?;
     let backend = std::mem::take(&mut given.backend);
     let mut config = saved.decoder.clone();
+    let is_default = given == Config::default();
+    if !options.names_ranking() {
+        given.ranking = config.ranking;
+    }
     if retry {
         // These two shape the samples.
         (given.seed, given.input_bits) = (config.seed, config.input_bits);
         config = given;
-    } else if given != Config::default() && given.resolved(&saved.code)? != config {
+    } else if (options.names_ranking() || !is_default) && saved.code.resolve(&given)? != config {
         return Err(Usage(
             "--replay uses the saved settings; --retry uses the decoder options".into(),
         )
         .into());
     }
     config.backend = backend;
-    Ok(Settings::new(&saved.code, &config, saved.channel)?)
+    let mut settings = saved.clone();
+    settings.decoder = saved.code.resolve(&config)?;
+    Ok(settings)
 }
 
 /// The description alone is enough to draw the frame, so the samples may be missing.

@@ -1,6 +1,8 @@
 //! `drsd simulate --code 255,238 --ebn0 4.0:0.1:4.3 -o run.json`
 
+mod columns;
 mod failures;
+mod setup;
 pub mod table;
 pub mod values;
 pub mod watch;
@@ -9,24 +11,23 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
+use drsd::AnyCode;
 use drsd::channel::Model;
 use drsd::sim::{self, Limits, Settings, Shard, Simulation};
 
 use super::ebn0::{Decibels, Probabilities};
-use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of, start_pool};
+use super::options::{ThreadArgs, one_of, start_pool};
 use super::{Status, Usage, console};
 use crate::io::{Output, refuse_overlap};
+pub use setup::{SetupArgs, open};
 use table::Printer;
 use watch::Watch;
-
-/// What ends a point where errors never come, unless the user sets a limit on frames or time.
-const DEFAULT_MESSAGE_BITS: u64 = 100_000_000_000;
-const DEFAULT_SECONDS: f64 = 600.0;
 
 /// Measure bit and frame error rates with random messages
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("points").required(true))]
+#[command(group = clap::ArgGroup::new("length"))]
 pub struct Args {
     /// Points in dB: a comma list of values and START:STEP:END ranges
     #[arg(
@@ -53,13 +54,16 @@ pub struct Args {
     /// bsc keeps only the hard decisions of awgn, for ibdd [default: awgn, or bsc with --crossover]
     #[arg(long, value_parser = one_of(Model::ALL, Model::name))]
     channel: Option<Model>,
-    /// End a point at this many frame errors; 0 for no such limit
-    #[arg(long, value_name = "N", default_value = "100", value_parser = values::count)]
-    frame_errors: u64,
-    /// End a point after this many frames [default: 1e11 message bits, if --max-time is not given either]
-    #[arg(long, value_name = "F", value_parser = values::positive_count)]
+    /// End a point at this many frame errors, or chains with errors; 0 for no such limit [default: 100 frames or 10 chains]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    frame_errors: Option<u64>,
+    /// End a point after this many frames, or chains of a stream code
+    #[arg(long, group = "length", value_name = "F", value_parser = values::positive_count)]
     max_frames: Option<u64>,
-    /// End a point after this time, as in 90s or 2h [default: 10m, if --max-frames is not given either]
+    /// The same in message bits, rounded up to frames or chains [default: 1e11, if no limit on frames or time is given]
+    #[arg(long, group = "length", value_name = "BITS", value_parser = values::positive_count)]
+    max_bits: Option<u64>,
+    /// End a point after this time, as in 90s or 2h [default: 10m, if no limit on frames or bits is given]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     max_time: Option<Duration>,
     /// Result file (JSON); an existing one is resumed
@@ -71,8 +75,8 @@ pub struct Args {
     /// Save the result file this often [default: 2s]
     #[arg(long, value_name = "TIME", value_parser = values::duration, requires = "output")]
     checkpoint_every: Option<Duration>,
-    /// Run only the I-th of N blocks of the frames of --max-frames
-    #[arg(long, value_name = "I/N", requires = "max_frames")]
+    /// Run only the I-th of N blocks of the frames of --max-frames or --max-bits
+    #[arg(long, value_name = "I/N", requires = "length")]
     shard: Option<Shard>,
     /// Save the first 100 failing frames of each point in this folder
     #[arg(long, value_name = "DIR")]
@@ -84,9 +88,7 @@ pub struct Args {
     #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures"])]
     retry: Vec<PathBuf>,
     #[command(flatten)]
-    code: CodeArgs,
-    #[command(flatten)]
-    decoder: DecoderArgs,
+    setup: SetupArgs,
     #[command(flatten)]
     threads: ThreadArgs,
 }
@@ -94,7 +96,8 @@ pub struct Args {
 pub fn run(args: Args, json: bool) -> Result<Status> {
     for (paths, retry) in [(&args.replay, false), (&args.retry, true)] {
         if !paths.is_empty() {
-            return failures::replay(paths, &args.decoder, retry, json).map(|()| Status::Done);
+            return failures::replay(paths, &args.setup.decoder, retry, json)
+                .map(|()| Status::Done);
         }
     }
     let settings = args.settings()?;
@@ -107,8 +110,15 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     refuse_overlap(&[], &outputs)?;
     let printer = Printer::new(json, args.csv.as_deref())?;
     // Refuses bad thread options, and warns about pinning, before anything is written.
-    start_pool(&settings.code, &settings.decoder, &args.threads.plan())?;
-    let mut simulation = open(&settings, args.shard, args.output.as_deref())?;
+    if let Some(code) = settings.code.product() {
+        start_pool(code, &settings.decoder, &args.threads.plan())?;
+    } else if args.save_failures.is_some() {
+        let reason = "--save-failures is for product codes; a result file names the chains with errors in `failed_frames`";
+        return Err(Usage(reason.into()).into());
+    }
+    let mut simulation = args
+        .setup
+        .open(&settings, args.shard, args.output.as_deref())?;
     if let Some(interval) = args.checkpoint_every {
         simulation.set_checkpoint_interval(interval);
     }
@@ -127,7 +137,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     status
 }
 
-fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<()> {
+fn sweep(args: &Args, simulation: &mut Simulation<AnyCode>, printer: Printer) -> Result<()> {
     let settings = simulation.results().settings().clone();
     let (limits, plan) = (args.limits(&settings), args.threads.plan());
     let mut watch = Watch::start();
@@ -141,7 +151,7 @@ fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<(
         });
         // Whatever ended the point, what was counted is shown.
         if let Some(estimate) = simulation.results().estimate(ebn0_db) {
-            watch.aside(|| printer.row(&estimate))?;
+            watch.aside(|| printer.row(&settings, &estimate))?;
             if args.shard.is_some() && Some(estimate.counts.frame_errors) == limits.frame_errors {
                 watch.aside(|| console::warn("--frame-errors ended this shard's point; with 0, shards run all their frames"));
             }
@@ -155,8 +165,7 @@ fn sweep(args: &Args, simulation: &mut Simulation, printer: Printer) -> Result<(
 }
 
 impl Args {
-    fn settings(&self) -> Result<Settings> {
-        let code = self.code.build()?;
+    fn settings(&self) -> Result<Settings<AnyCode>> {
         let channel = match (self.channel, self.crossover.is_empty()) {
             (channel, true) => channel.unwrap_or_default(),
             (None | Some(Model::Bsc), false) => Model::Bsc,
@@ -165,11 +174,11 @@ impl Args {
                 return Err(Usage(reason).into());
             }
         };
-        settings(&code, &self.decoder, channel)
+        self.setup.settings(channel)
     }
 
     /// As Eb/N0, each once.
-    fn points(&self, settings: &Settings) -> Vec<f64> {
+    fn points(&self, settings: &Settings<AnyCode>) -> Vec<f64> {
         let ebn0 = self.ebn0.iter().flat_map(|list| list.0.clone());
         let esn0 = self
             .esn0
@@ -186,39 +195,21 @@ impl Args {
             .collect()
     }
 
-    fn limits(&self, settings: &Settings) -> Limits {
-        let frame_errors = Some(self.frame_errors).filter(|&limit| limit > 0);
-        if self.max_frames.is_none() && self.max_time.is_none() {
-            let frames = DEFAULT_MESSAGE_BITS.div_ceil(settings.code.message_bits() as u64);
-            return Limits::new(frame_errors, Some(frames), Some(DEFAULT_SECONDS));
+    fn limits(&self, settings: &Settings<AnyCode>) -> Limits {
+        let mut limits = settings.default_limits();
+        if let Some(limit) = self.frame_errors {
+            limits.frame_errors = (limit > 0).then_some(limit);
         }
-        Limits::new(
-            frame_errors,
-            self.max_frames,
-            self.max_time.map(|time| time.as_secs_f64()),
-        )
+        let frames = self
+            .max_bits
+            .map(|bits| bits.div_ceil(settings.frame_bits()))
+            .or(self.max_frames);
+        if frames.is_some() || self.max_time.is_some() {
+            limits.max_frames = frames;
+            limits.max_seconds = self.max_time.map(|time| time.as_secs_f64());
+        }
+        limits
     }
-}
-
-pub fn settings(code: &drsd::Code, decoder: &DecoderArgs, channel: Model) -> Result<Settings> {
-    Ok(Settings::new(code, &decoder.config(code)?, channel)?)
-}
-
-/// Starts or resumes a simulation, with this process's command on its record.
-pub fn open(settings: &Settings, shard: Option<Shard>, path: Option<&Path>) -> Result<Simulation> {
-    if path.is_some_and(|path| Output::is_stdout(path) || has_extension(path, "csv")) {
-        let reason = "-o names the JSON result file, which a run resumes; --json prints points, and --csv or `merge` exports them";
-        return Err(Usage(reason.into()).into());
-    }
-    let mut simulation = Simulation::open(settings.clone(), shard, path).map_err(|error| match (error, path) {
-        (sim::Error::Mismatch(differences), Some(path)) => anyhow!(
-            "{} holds a run with different settings ({differences} in this command); choose another file, or delete that one",
-            path.display()
-        ),
-        (error, _) => error.into(),
-    })?;
-    simulation.record_command(&command_line());
-    Ok(simulation)
 }
 
 /// This process's arguments, quoted for a shell.

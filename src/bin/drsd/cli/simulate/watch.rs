@@ -51,8 +51,13 @@ impl Watch {
             0 => format!("< {:.1e}", estimate.ber_high),
             _ => format!("{:.1e}", estimate.ber),
         };
+        let trials = if estimate.chains.is_some() {
+            "chains"
+        } else {
+            "frames"
+        };
         let message = format!(
-            "{} dB: {} frames, {} with errors, BER {ber}",
+            "{} dB: {} {trials}, {} with errors, BER {ber}",
             estimate.ebn0_db, counts.frames, counts.frame_errors
         );
         self.show(progress.fraction, message)
