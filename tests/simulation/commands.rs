@@ -287,7 +287,8 @@ fn a_failure_of_version_1_still_replays() {
 
 #[test]
 fn threshold_reports_the_crossing_and_the_extrapolated_gain() {
-    let report = &Folder::new().json("threshold --code 127,112 --decoder ibdd --tolerance 0.03")[0];
+    let report = &Folder::new()
+        .json("threshold --code 127,112 --decoder ibdd --tolerance 0.03 --floor-trials 6000")[0];
     // Where the paper's curve crosses 1e-4.
     assert!(
         (report["ebn0_db"].as_f64().unwrap() - 4.462).abs() < 0.05,
@@ -297,7 +298,29 @@ fn threshold_reports_the_crossing_and_the_extrapolated_gain() {
         .as_f64()
         .unwrap();
     assert!((9.0..10.4).contains(&gain), "{report}");
-    assert!(report["stall_floor_ber"].as_f64().unwrap() > 0.0);
+    let stall_floor = report["stall_floor_ber"].as_f64().unwrap();
+    assert!(stall_floor > 0.0);
+    assert!(
+        report["floor"]["ber_high"].as_f64().unwrap() > stall_floor,
+        "{report}"
+    );
+    assert_eq!(report["floor_undercuts_gain"], true);
+}
+
+#[test]
+fn threshold_never_shows_a_gain_without_a_word_on_the_floor() {
+    let folder = Folder::new();
+    let command = "threshold --code 31,20 --tolerance 0.2 --floor-trials 0 --decoder";
+    for (decoder, verdict) in [
+        ("ibdd", "The floor undercuts"),
+        ("drsd-list", "It is not known whether a floor"),
+    ] {
+        let text = folder.run(&format!("{command} {decoder}"));
+        assert!(
+            text.contains("Net coding gain") && text.contains(verdict),
+            "{text}"
+        );
+    }
 }
 
 #[test]

@@ -48,6 +48,44 @@ fn a_png_shows_its_text_or_is_refused() {
 }
 
 #[test]
+fn a_floor_is_dashed_in_the_colour_of_its_curve() {
+    let folder = Folder::new();
+    let options = "--code 31,20 --decoder ibdd";
+    folder.run(&format!(
+        "simulate {options} --ebn0 4,5 --max-frames 200 -o run.json"
+    ));
+    folder.run(&format!(
+        "floor {options} --ebn0 7,8 --max-trials 2000 -o floor.json"
+    ));
+    let dashed = |arguments: &str| -> Vec<String> {
+        folder.run(&format!("plot {arguments} -o out.svg"));
+        let svg = folder.text("out.svg");
+        svg.lines()
+            .filter(|line| line.contains("dasharray"))
+            .map(Into::into)
+            .collect()
+    };
+    assert!(dashed("run.json").is_empty());
+    for arguments in [
+        "run.json floor.json",
+        "run.json floor.json --rate fer --input-ber",
+        "floor.json",
+    ] {
+        // The line, and its sample in the legend.
+        let lines = dashed(arguments);
+        assert!(
+            lines.len() == 2 && lines.iter().all(|line| line.contains("#0072b2")),
+            "{lines:?}"
+        );
+        assert!(
+            folder
+                .text("out.svg")
+                .contains("ibdd (31,20), 10 it., floor")
+        );
+    }
+}
+
+#[test]
 fn published_curves_come_on_request() {
     let folder = with_results();
     for (option, curves) in [("", 0), ("--published", 1), ("--published=all", 6)] {

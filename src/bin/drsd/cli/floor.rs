@@ -24,7 +24,12 @@ const LEAST_SHARE: f64 = 0.001;
 #[command(group = clap::ArgGroup::new("points").required(true))]
 pub struct Args {
     /// Points in dB: a comma list of values and START:STEP:END ranges
-    #[arg(long, group = "points", value_name = "LIST", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        group = "points",
+        value_name = "LIST",
+        allow_hyphen_values = true
+    )]
     ebn0: Option<Decibels>,
     /// The points as error rates of the channel's hard decisions instead
     #[arg(long, group = "points", value_name = "LIST")]
@@ -154,7 +159,9 @@ impl Printer {
 fn lines(estimate: &Estimate) -> Vec<String> {
     let Estimate { ber, fer, .. } = *estimate;
     let rates = match estimate.upper_bound {
-        true => format!("nothing failed; for the plants below, BER < {ber:.1e} and FER < {fer:.1e}"),
+        true => {
+            format!("nothing failed; for the plants below, BER < {ber:.1e} and FER < {fer:.1e}")
+        }
         false => format!(
             "BER {ber:.2e} ({:.1e} to {:.1e}), FER {fer:.2e}",
             estimate.ber_low, estimate.ber_high

@@ -8,6 +8,7 @@ mod decode;
 mod ebn0;
 mod encode;
 mod files;
+mod floor;
 mod merge;
 mod options;
 mod plot;
@@ -40,6 +41,7 @@ enum Command {
     Vectors(vectors::Args),
     Bench(bench::Args),
     Simulate(simulate::Args),
+    Floor(floor::Args),
     Merge(merge::Args),
     Plot(plot::Args),
     Threshold(threshold::Args),
@@ -89,6 +91,7 @@ pub fn main() -> ExitCode {
         Command::Vectors(args) => vectors::run(args, json),
         Command::Bench(args) => bench::run(args, json),
         Command::Simulate(args) => simulate::run(args, json),
+        Command::Floor(args) => floor::run(args, json),
         Command::Merge(args) => merge::run(args, json),
         Command::Plot(args) => plot::run(args, json),
         Command::Threshold(args) => threshold::run(args, json),

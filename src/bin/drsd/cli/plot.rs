@@ -1,9 +1,12 @@
 //! `drsd plot drsd.json ibdd.json --published -o ber.svg`
 
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::BufReader;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use drsd::channel::Model;
+use drsd::floor::{self, Floor};
 use drsd::sim::{Results, Settings};
 use drsd::stream::StreamCode;
 use drsd::{AnyCode, Code, Config};
@@ -11,12 +14,12 @@ use drsd::{AnyCode, Code, Config};
 use super::{Status, Usage, console};
 use crate::plot::curves::{self, Rate};
 use crate::plot::published::{Curve, HALVES};
-use crate::plot::{self, Axis, Chart, Mark, Series};
+use crate::plot::{self, Axis, Chart, Line, Mark, Point, Series};
 
-/// Draw result files as SVG or PNG
+/// Draw result files and floors as SVG or PNG
 #[derive(clap::Args)]
 pub struct Args {
-    /// Result files, one for each curve
+    /// Files of `simulate` or `floor`, one for each curve
     #[arg(required = true, value_name = "FILE")]
     inputs: Vec<PathBuf>,
     /// The picture, .svg or .png
@@ -73,7 +76,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let files = args
         .inputs
         .iter()
-        .map(Results::load_any)
+        .map(|path| Drawn::load(path, args.rate))
         .collect::<Result<Vec<_>, _>>()?;
     let x = Axis::linear(if args.esn0 {
         "Es/N0 (dB)"
@@ -95,14 +98,16 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
             ..y
         },
     );
-    for (index, (results, name)) in files.iter().zip(args.names(&files)).enumerate() {
-        ensure!(
-            !results.points().is_empty(),
-            "{} holds no points yet",
-            args.inputs[index].display()
-        );
-        let series = Series::new(name, index, curves::measured(results, args.rate));
-        chart.series.push(args.placed(series, results.settings()));
+    for (index, (file, name)) in files.iter().zip(args.names(&files)).enumerate() {
+        let mut series = Series::new(name, index, file.points.clone());
+        if file.is_floor {
+            let style = files.iter().position(|other| other.is_curve_above(file));
+            series = Series {
+                line: Line::Dashed,
+                ..Series::new(series.name, style.unwrap_or(index), series.points)
+            };
+        }
+        chart.series.push(args.placed(series, &file.settings));
     }
     if args.input_ber {
         chart.marks = standards(&files);
@@ -115,6 +120,64 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         console::print_json(&serde_json::json!({ "output": args.output.to_string_lossy() }))?;
     }
     Ok(Status::Done)
+}
+
+/// One file's curve, against Eb/N0.
+struct Drawn {
+    settings: Settings<AnyCode>,
+    points: Vec<Point>,
+    is_floor: bool,
+}
+
+impl Drawn {
+    fn load(path: &Path, rate: Rate) -> Result<Self> {
+        let is_floor = holds_floor(path);
+        let (settings, points) = if is_floor {
+            let floor = Floor::load(path)?;
+            let floor::Settings {
+                code,
+                decoder,
+                channel,
+                ..
+            } = floor.settings();
+            (
+                Settings::for_code(code, decoder, *channel)?,
+                curves::floor(&floor, rate),
+            )
+        } else {
+            let results = Results::load_any(path)?;
+            (results.settings().clone(), curves::measured(&results, rate))
+        };
+        ensure!(
+            !points.is_empty(),
+            "{} holds no points to draw yet",
+            path.display()
+        );
+        Ok(Self {
+            settings,
+            points,
+            is_floor,
+        })
+    }
+
+    fn is_curve_above(&self, floor: &Self) -> bool {
+        !self.is_floor && name(&self.settings) == name(&floor.settings)
+    }
+
+    fn name(&self) -> String {
+        name(&self.settings) + if self.is_floor { ", floor" } else { "" }
+    }
+}
+
+/// A pipe can be read only once, and is taken for a result file.
+fn holds_floor(path: &Path) -> bool {
+    #[derive(serde::Deserialize)]
+    struct Head {
+        format: String,
+    }
+    let file = path.is_file().then(|| File::open(path).ok()).flatten();
+    let head = file.and_then(|file| serde_json::from_reader::<_, Head>(BufReader::new(file)).ok());
+    head.is_some_and(|head| head.format == floor::FORMAT)
 }
 
 impl Args {
@@ -133,14 +196,11 @@ impl Args {
     }
 
     /// The labels, or else names from the settings, with the file's where those are alike.
-    fn names(&self, files: &[Results<AnyCode>]) -> Vec<String> {
+    fn names(&self, files: &[Drawn]) -> Vec<String> {
         if !self.label.is_empty() {
             return self.label.clone();
         }
-        let names: Vec<String> = files
-            .iter()
-            .map(|results| name(results.settings()))
-            .collect();
+        let names: Vec<String> = files.iter().map(Drawn::name).collect();
         let distinct = |(name, path): (&String, &PathBuf)| match names
             .iter()
             .filter(|other| *other == name)
@@ -185,12 +245,8 @@ fn name(settings: &Settings<AnyCode>) -> String {
 }
 
 /// The input BER that each standard among the files' codes is specified to correct.
-fn standards(files: &[Results<AnyCode>]) -> Vec<Mark> {
-    let codes = || {
-        files
-            .iter()
-            .filter_map(|file| file.settings().code.stream())
-    };
+fn standards(files: &[Drawn]) -> Vec<Mark> {
+    let codes = || files.iter().filter_map(|file| file.settings.code.stream());
     let has_ofec = codes().any(|code| code.line().is_some() || *code == StreamCode::ofec());
     let has_g709 = codes().any(|code| *code == StreamCode::g709());
     let mark = |name: &str, x: f64| Mark {
@@ -204,7 +260,7 @@ fn standards(files: &[Results<AnyCode>]) -> Vec<Mark> {
     marks.into_iter().flatten().collect()
 }
 
-fn published(args: &Args, overlay: Overlay, files: &[Results<AnyCode>]) -> Result<Vec<Series>> {
+fn published(args: &Args, overlay: Overlay, files: &[Drawn]) -> Result<Vec<Series>> {
     let same_code = |curve: &Curve, settings: &Settings<AnyCode>| {
         let size = settings.code.product().map(|code| (code.n(), code.k()));
         size == Some(curve.code) && settings.constellation.is_none()
@@ -221,11 +277,11 @@ fn published(args: &Args, overlay: Overlay, files: &[Results<AnyCode>]) -> Resul
     for half in &HALVES {
         let has_rate = files
             .iter()
-            .any(|file| half.iter().any(|curve| same_code(curve, file.settings())));
+            .any(|file| half.iter().any(|curve| same_code(curve, &file.settings)));
         for curve in half {
             let twin = files
                 .iter()
-                .position(|file| same_curve(curve, file.settings()));
+                .position(|file| same_curve(curve, &file.settings));
             let others = || {
                 (overlay == Overlay::All && has_rate)
                     .then(|| spare_styles.next())

@@ -3,18 +3,24 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use drsd::AnyCode;
 use drsd::channel::Model;
-use drsd::sim::{Extrapolation, Settings, Target, Threshold, stall_floor};
+use drsd::floor::{self, Floor};
+use drsd::schedule::Plan;
+use drsd::sim::{self, Extrapolation, Settings, Target, Threshold, stall_floor};
+use drsd::{Algorithm, AnyCode};
 use serde::Serialize;
 
 use super::options::{ThreadArgs, one_of};
 use super::simulate::watch::{self, Watch};
-use super::simulate::{SetupArgs, table};
+use super::simulate::{SetupArgs, table, values};
 use super::{Status, console};
 
 /// Above this target, ten times its BER is no longer on the waterfall.
 const HIGHEST_EXTRAPOLATED_BER: f64 = 1e-4;
+/// Where the net coding gain is quoted.
+const GAIN_BER: f64 = 1e-15;
+/// A stream code's trials are slow.
+const FLOOR_SECONDS: f64 = 30.0;
 
 /// Find the Eb/N0 for a target BER, and extrapolate the net coding gain
 #[derive(clap::Args)]
@@ -38,6 +44,9 @@ pub struct Args {
     /// bsc keeps only the hard decisions of awgn, for ibdd
     #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
     channel: Model,
+    /// Trials for the floor at the extrapolated Eb/N0, as in `drsd floor`, for at most 30s; 0 for none
+    #[arg(long, value_name = "N", default_value = "30000", value_parser = values::count)]
+    floor_trials: u64,
     /// Keep the points in this result file; an existing one is resumed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -60,6 +69,10 @@ struct Report {
     extrapolation: Option<Extrapolation>,
     /// At the extrapolated Eb/N0.
     stall_floor_ber: Option<f64>,
+    /// Likewise, by importance sampling.
+    floor: Option<floor::Estimate>,
+    /// `None` if neither floor decides it.
+    floor_undercuts_gain: Option<bool>,
 }
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
@@ -81,12 +94,18 @@ fn search(args: &Args, json: bool) -> Result<()> {
     {
         find(Target::new(10.0 * target.ber, target.tolerance_db)?)?;
     }
-    drop(watch);
 
     let extrapolation = simulation
         .results()
         .extrapolate()
         .filter(|_| !threshold.is_lower_bound);
+    let stall_floor_ber = extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db));
+    let floor = match extrapolation {
+        Some(fit) => sample_floor(&settings, fit.ebn0_db, args.floor_trials, &plan, &mut watch)?,
+        None => None,
+    };
+    drop(watch);
+
     let report = Report {
         threshold,
         esn0_db: threshold.ebn0_db - settings.rate_loss_db(),
@@ -99,13 +118,58 @@ fn search(args: &Args, json: bool) -> Result<()> {
             .sum(),
         latency_bits: settings.latency_bits(),
         extrapolation,
-        stall_floor_ber: extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db)),
+        floor_undercuts_gain: undercuts(stall_floor_ber, floor.as_ref()),
+        stall_floor_ber,
+        floor,
     };
     if json {
         return console::print_json(&report);
     }
     console::print(table::describe(&settings))?;
     print(&settings, &report)
+}
+
+fn sample_floor(
+    settings: &Settings<AnyCode>,
+    ebn0_db: f64,
+    trials: u64,
+    plan: &Plan,
+    watch: &mut Watch,
+) -> Result<Option<floor::Estimate>> {
+    if trials == 0 || settings.decoder.algorithm == Algorithm::Ideal {
+        return Ok(None);
+    }
+    let mut floor = Floor::new(floor::Settings::new(
+        &settings.code,
+        &settings.decoder,
+        settings.channel,
+    )?);
+    let limits = floor::Limits::new(Some(trials), Some(FLOOR_SECONDS));
+    let outcome = floor.run(&[ebn0_db], limits, plan, &mut |progress| {
+        watch.show(progress.fraction, format!("floor at {ebn0_db:.2} dB"))
+    });
+    match outcome {
+        // The threshold stands without it.
+        Err(sim::Error::Invalid(reason)) => console::warn(format_args!("no floor: {reason}")),
+        other => other?,
+    }
+    Ok(floor.estimate(ebn0_db))
+}
+
+fn undercuts(stall_floor_ber: Option<f64>, floor: Option<&floor::Estimate>) -> Option<bool> {
+    let measured = floor
+        .filter(|floor| !floor.upper_bound)
+        .map(|floor| floor.ber);
+    if measured
+        .into_iter()
+        .chain(stall_floor_ber)
+        .any(|ber| ber > GAIN_BER)
+    {
+        return Some(true);
+    }
+    floor
+        .filter(|floor| floor.settled && floor.ber_high <= GAIN_BER)
+        .map(|_| false)
 }
 
 fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
@@ -148,15 +212,33 @@ fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
         fit.ebn0_db,
         fit.log_linear_gain_db,
     ))?;
-    let Some(floor) = report.stall_floor_ber else {
-        return console::print("There is no estimate of this decoder's floor.");
-    };
-    let verdict = if floor > 1e-15 {
-        ", so the curve may flatten first"
-    } else {
-        ""
-    };
-    console::print(format_args!(
-        "Estimated floor from minimal stall patterns at that Eb/N0: BER {floor:.0e}{verdict}"
-    ))
+    if let Some(ber) = report.stall_floor_ber {
+        console::print(format_args!(
+            "Floor at that Eb/N0 from minimal stall patterns alone: BER {ber:.0e}"
+        ))?;
+    }
+    if let Some(floor) = &report.floor {
+        let ber = match floor.upper_bound {
+            true => format!("below {:.0e}, for the patterns tried", floor.ber_high),
+            false => format!(
+                "{:.0e} ({:.0e} to {:.0e})",
+                floor.ber, floor.ber_low, floor.ber_high
+            ),
+        };
+        let doubt = if floor.settled {
+            ""
+        } else {
+            "; with too few failures, so it may be far higher"
+        };
+        console::print(format_args!(
+            "Floor at that Eb/N0 by importance sampling: BER {ber}{doubt}"
+        ))?;
+    }
+    console::print(match report.floor_undercuts_gain {
+        Some(true) => {
+            "The floor undercuts this gain: the curve flattens above BER 1e-15. `drsd floor` shows where it gets there."
+        }
+        Some(false) => "No floor was found that undercuts this gain.",
+        None => "It is not known whether a floor undercuts this gain.",
+    })
 }

@@ -1,5 +1,6 @@
 //! Error-rate curves as chart series.
 
+use drsd::floor::Floor;
 use drsd::sim::{CodeType, Results};
 
 use super::published::Curve;
@@ -31,6 +32,19 @@ pub fn measured(results: &Results<impl CodeType>, rate: Rate) -> Vec<Point> {
                 ..Point::new(e.ebn0_db, value)
             }
         }
+    });
+    points.collect()
+}
+
+/// The same for a floor. Its frame error rates have no intervals, and no bounds.
+pub fn floor(floor: &Floor, rate: Rate) -> Vec<Point> {
+    let points = floor.estimates().into_iter().filter_map(|e| match rate {
+        Rate::Ber => Some(Point {
+            upper_bound: e.upper_bound,
+            interval: Some((e.ber_low, e.ber_high)),
+            ..Point::new(e.ebn0_db, e.ber)
+        }),
+        Rate::Fer => (!e.upper_bound).then(|| Point::new(e.ebn0_db, e.fer)),
     });
     points.collect()
 }

@@ -47,6 +47,12 @@ impl Watch {
 
     pub fn observe(&mut self, progress: &Progress) -> ControlFlow<()> {
         let (estimate, counts) = (&progress.estimate, &progress.estimate.counts);
+        if counts.frames == 0 {
+            return self.show(
+                0.0,
+                format!("{} dB: no chain has ended yet", estimate.ebn0_db),
+            );
+        }
         let ber = match counts.bit_errors {
             0 => format!("< {:.1e}", estimate.ber_high),
             _ => format!("{:.1e}", estimate.ber),
