@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+import warnings
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -11,15 +12,18 @@ import numpy as np
 
 from . import _native
 from ._arrays import Array
-from ._code import Code
-from ._settings import Config
+from ._code import Code, code_from
+from ._settings import config_from
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """The counts and rates at one Eb/N0, named as in the result file. Intervals are at 95%."""
+    """The counts and rates at one Eb/N0, named as in the result file. Intervals are at 95%.
+
+    For a stream code a frame is a chain. The fields that default to `None` are only a stream's.
+    """
 
     ebn0_db: float
     esn0_db: float
@@ -37,10 +41,25 @@ class Point:
     mean_iterations: float
     seconds: float
     info_gbps: float
+    bits: int = 0
+    fallback_frames: int = 0
+    steps: int | None = None
+    step_errors: int | None = None
+    undetected_step_errors: int | None = None
+    bursts: int | None = None
+    collapses: int | None = None
+    collapsed_chains: int | None = None
+    collapse_steps: int | None = None
+    collapse_bit_errors: int | None = None
+    ber_outside_collapses: float | None = None
+    collapse_probability_low: float | None = None
+    collapse_probability_high: float | None = None
+    latency_bits: int | None = None
 
 
 def point_from(stored: dict[str, Any]) -> Point:
-    return Point(**{field.name: stored[field.name] for field in fields(Point)})
+    names = (field.name for field in fields(Point))
+    return Point(**{name: stored[name] for name in names if name in stored})
 
 
 class Results:
@@ -49,9 +68,14 @@ class Results:
     def __init__(self, native: _native.Results) -> None:
         self._native = native
         stored = json.loads(native.to_json())
-        self.code = Code(**stored["settings"]["code"])
-        self.config = Config(**stored["settings"]["decoder"])
+        self.code = code_from(stored["settings"]["code"])
+        self.config = config_from(stored["settings"]["decoder"])
         self.channel: str = stored["settings"]["channel"]
+        self.constellation: str | dict[str, Any] | None = stored["settings"].get(
+            "constellation"
+        )
+        """A modulation's name, or the points as stored; `None` for BPSK."""
+        self.chain_bits: int | None = stored["settings"].get("chain_bits")
         self.points = tuple(point_from(point) for point in stored["points"])
         """In order of Eb/N0."""
 
@@ -65,14 +89,20 @@ class Results:
         self._native.save(path)
 
     def merge(self, *others: "Results") -> "Results":
-        """The sum of these results and others of the same settings, with no frame in common."""
-        total = self._native
-        for other in others:
-            total = total.merged(other._native)
+        """The sum of these results and others of the same settings, with no frame in common.
+
+        It warns of shards that are missing or unfinished.
+        """
+        total, gaps = self._native.merged([other._native for other in others])
+        for gap in gaps:
+            warnings.warn(gap, stacklevel=2)
         return Results(total)
 
     def extrapolate(self) -> dict[str, float] | None:
-        """The net coding gain at BER 1e-15, if enough of the waterfall was measured."""
+        """The net coding gain at BER 1e-15, if enough of the waterfall was measured.
+
+        It assumes that no floor comes first, which `drsd.floor` can check.
+        """
         fit: dict[str, float] | None = json.loads(self._native.extrapolate())
         return fit
 
@@ -94,7 +124,8 @@ class Results:
         return _from_json, (self.to_json(),)
 
     def __repr__(self) -> str:
-        size = f"({self.code.n},{self.code.k})"
+        code = self.code
+        size = f"({code.n},{code.k})" if isinstance(code, Code) else code
         return f"<Results of {self.config.decoder} on {size} at {self['ebn0_db'].tolist()} dB>"
 
 

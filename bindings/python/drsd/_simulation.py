@@ -3,21 +3,19 @@
 import json
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._code import Code, native_code
+from ._code import AnyCode, native_code
+from ._modulation import constellation_json
 from ._results import FilePath, Point, Results, point_from
 from ._settings import Config, config_json, plan, whole
 
 Progress: TypeAlias = Callable[[Point], object]
-
-# As in the command, these end a point where errors never come.
-DEFAULT_MESSAGE_BITS = 10**11
-DEFAULT_SECONDS = 600.0
+ErrorLimit: TypeAlias = int | Literal["default"] | None
 
 
 class Interrupted(KeyboardInterrupt):
@@ -38,28 +36,83 @@ class Threshold:
     """Half the width of the 95% interval."""
     results: Results
     """The points that the search visited."""
+    is_lower_bound: bool = False
+    """Whether it is a stream code's cliff, above which chains may still collapse, rarely."""
 
 
-def points(ebn0_db: ArrayLike) -> list[float]:
-    values = np.asarray(ebn0_db)
+def link(
+    channel: str,
+    modulation: str | None,
+    constellation: ArrayLike | None,
+    chain_bits: float | None,
+) -> tuple[str, str | None, int | None]:
+    bits = None if chain_bits is None else whole("chain_bits", chain_bits)
+    return channel, constellation_json(modulation, constellation), bits
+
+
+def start(
+    code: AnyCode,
+    config: Config | None,
+    link: tuple[str, str | None, int | None],
+    shard: str | None,
+    path: FilePath | None,
+    caller: str,
+) -> _native.Simulation:
+    """Opens `path`, which goes on with its own ranking unless `config` names one."""
+    simulation = _native.Simulation(
+        native_code(code), config_json(config), link, shard, path, f"Python: {caller}"
+    )
+    if config is not None and config.ranking is not None:
+        stored = Results(simulation.results()).config.ranking
+        if stored != config.ranking:
+            raise ValueError(
+                f'the settings differ: ranking is "{stored}" against "{config.ranking}"'
+            )
+    return simulation
+
+
+def points(given: ArrayLike | None, name: str = "ebn0_db") -> list[float]:
+    values = np.asarray(given)
     if values.dtype.kind not in "iuf" or values.ndim > 1 or values.size == 0:
         raise ValueError(
-            f"ebn0_db must be a real number or a list of them, not {ebn0_db!r}"
+            f"{name} must be a real number or a list of them, not {given!r}"
         )
     return [float(value) for value in values.flat]
 
 
+def sweep_points(
+    simulation: _native.Simulation,
+    ebn0_db: ArrayLike | None,
+    input_ber: ArrayLike | None,
+) -> list[float]:
+    if input_ber is None:
+        return points(ebn0_db)
+    if ebn0_db is not None:
+        raise ValueError("give the points as ebn0_db or as input_ber, not both")
+    rates = points(input_ber, "input_ber")
+    if not all(0 < rate < 0.5 for rate in rates):
+        raise ValueError(f"input_ber must lie between 0 and 0.5, not {input_ber!r}")
+    return [simulation.ebn0_at(rate) for rate in rates]
+
+
 def limits(
-    code: Code,
-    frame_errors: int | None,
+    simulation: _native.Simulation,
+    frame_errors: ErrorLimit,
     max_frames: float | None,
+    max_bits: float | None,
     max_seconds: float | None,
 ) -> tuple[int | None, int | None, float | None]:
-    if max_frames is None and max_seconds is None:
-        max_frames, max_seconds = -(-DEFAULT_MESSAGE_BITS // code.k**2), DEFAULT_SECONDS
-    errors = None if frame_errors is None else whole("frame_errors", frame_errors)
-    frames = None if max_frames is None else whole("max_frames", max_frames)
-    return errors or None, frames, max_seconds
+    errors, frames, seconds = simulation.default_limits()
+    if frame_errors != "default":
+        errors = None if frame_errors is None else whole("frame_errors", frame_errors)
+    if max_bits is not None:
+        if max_frames is not None:
+            raise ValueError("give max_frames or max_bits, not both")
+        max_frames = -(-whole("max_bits", max_bits) // simulation.frame_bits())
+    if max_frames is not None or max_seconds is not None:
+        frames = None if max_frames is None else whole("max_frames", max_frames)
+        seconds = max_seconds
+    return errors or None, frames, seconds
 
 
 def reporter(progress: Progress | None) -> Callable[[str], object]:
@@ -69,13 +122,18 @@ def reporter(progress: Progress | None) -> Callable[[str], object]:
 
 
 def simulate(
-    code: Code,
-    ebn0_db: ArrayLike,
+    code: AnyCode,
+    ebn0_db: ArrayLike | None = None,
     config: Config | None = None,
     *,
+    input_ber: ArrayLike | None = None,
     channel: str = "awgn",
-    frame_errors: int | None = 100,
+    modulation: str | None = None,
+    constellation: ArrayLike | None = None,
+    chain_bits: float | None = None,
+    frame_errors: ErrorLimit = "default",
     max_frames: float | None = None,
+    max_bits: float | None = None,
     max_seconds: float | None = None,
     path: FilePath | None = None,
     shard: str | None = None,
@@ -86,12 +144,18 @@ def simulate(
 ) -> Results:
     """Measures error rates, as `drsd simulate` does. Each point ends at the first of its limits.
 
+    The points are `ebn0_db` or `input_ber`. A stream code's frames are chains of `chain_bits`
+    message bits (1e8). `frame_errors` is 100 frames or 10 chains by default; `None` lifts it.
+
     `path` is the result file, which is kept up to date and resumed. `progress` is called with the
     current point some 20 times a second; an exception from it ends the run.
     """
-    settings = native_code(code), config_json(config), channel
-    sweep = points(ebn0_db), limits(code, frame_errors, max_frames, max_seconds)
-    simulation = _native.Simulation(*settings, shard, path, "Python: drsd.simulate")
+    parts = link(channel, modulation, constellation, chain_bits)
+    simulation = start(code, config, parts, shard, path, "drsd.simulate")
+    sweep = (
+        sweep_points(simulation, ebn0_db, input_ber),
+        limits(simulation, frame_errors, max_frames, max_bits, max_seconds),
+    )
     try:
         simulation.run(*sweep, plan(threads, schedule, pin), reporter(progress))
     except KeyboardInterrupt:
@@ -100,12 +164,15 @@ def simulate(
 
 
 def threshold(
-    code: Code,
+    code: AnyCode,
     target_ber: float,
     config: Config | None = None,
     *,
     tolerance_db: float = 0.01,
     channel: str = "awgn",
+    modulation: str | None = None,
+    constellation: ArrayLike | None = None,
+    chain_bits: float | None = None,
     path: FilePath | None = None,
     progress: Progress | None = None,
     threads: int | None = None,
@@ -113,10 +180,10 @@ def threshold(
     pin: bool = False,
 ) -> Threshold:
     """Finds the Eb/N0 that gives `target_ber`, as `drsd threshold` does."""
-    settings = native_code(code), config_json(config), channel
-    simulation = _native.Simulation(*settings, None, path, "Python: drsd.threshold")
+    parts = link(channel, modulation, constellation, chain_bits)
+    simulation = start(code, config, parts, None, path, "drsd.threshold")
     try:
-        ebn0_db, uncertainty_db = simulation.threshold(
+        ebn0_db, uncertainty_db, is_lower_bound = simulation.threshold(
             target_ber, tolerance_db, plan(threads, schedule, pin), reporter(progress)
         )
     except KeyboardInterrupt:
@@ -126,4 +193,5 @@ def threshold(
         ebn0_db=ebn0_db,
         uncertainty_db=uncertainty_db,
         results=Results(simulation.results()),
+        is_lower_bound=is_lower_bound,
     )

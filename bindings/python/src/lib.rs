@@ -20,7 +20,7 @@ mod _native {
     #[pymodule_export]
     use crate::receiver::{demap, head_len, needs_diagnosis, review, sync};
     #[pymodule_export]
-    use crate::simulation::{Dispatcher, Results, Simulation, run_task};
+    use crate::simulation::{Dispatcher, Results, Simulation, fingerprint, run_task};
     #[pymodule_export]
     use crate::stream::StreamDecoder;
 

@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
+use drsd::AnyCode;
 use drsd::schedule::Plan;
 use drsd::sim::{self, Batch, Observer, Progress, Settings, Target, Task};
 use pyo3::exceptions::PyRuntimeError;
@@ -12,23 +13,28 @@ use crate::convert::{self, LimitParts, OrRaise, PlanParts, from_json, to_json};
 use crate::frames::Code;
 
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Results(sim::Results);
+pub struct Results(sim::Results<AnyCode>);
 
 #[pymethods]
 impl Results {
     #[staticmethod]
     fn load(path: PathBuf) -> PyResult<Self> {
-        sim::Results::load(path).map(Self).or_raise()
+        sim::Results::load_any(path).map(Self).or_raise()
     }
 
     fn save(&self, path: PathBuf) -> PyResult<()> {
         self.0.save(path).or_raise()
     }
 
-    fn merged(&self, other: &Self) -> PyResult<Self> {
-        let mut sum = self.0.clone();
-        sum.merge(&other.0).or_raise()?;
-        Ok(Self(sum))
+    /// Also gives a sentence for each gap in the sum.
+    fn merged(&self, others: Vec<PyRef<'_, Self>>) -> PyResult<(Self, Vec<String>)> {
+        let (mut sum, mut parts) = (self.0.clone(), vec![self.0.clone()]);
+        for other in others {
+            sum.merge(&other.0).or_raise()?;
+            parts.push(other.0.clone());
+        }
+        let gaps = sum.gaps(&parts);
+        Ok((Self(sum), gaps))
     }
 
     fn to_json(&self) -> String {
@@ -46,18 +52,43 @@ impl Results {
 
 /// Empty once a [`Dispatcher`] has taken it over.
 #[pyclass(module = "drsd._native")]
-pub struct Simulation(Option<sim::Simulation>);
+pub struct Simulation(Option<sim::Simulation<AnyCode>>);
 
 fn taken_over() -> PyErr {
     PyRuntimeError::new_err("a dispatcher has taken over this simulation")
 }
 
+/// The channel's model, the constellation as JSON, and the bits of a chain.
+type LinkParts = (String, Option<String>, Option<u64>);
+
+fn settings(
+    code: &Code,
+    config: &str,
+    (model, constellation, chain_bits): LinkParts,
+) -> PyResult<Settings<AnyCode>> {
+    let (config, model) = (convert::config(config)?, model.parse().or_raise()?);
+    let mut settings = Settings::for_code(&code.any(), &config, model).or_raise()?;
+    if let Some(points) = constellation {
+        settings = settings
+            .with_constellation(from_json(&points)?)
+            .or_raise()?;
+    }
+    if let Some(bits) = chain_bits {
+        settings = settings.with_chain_bits(bits).or_raise()?;
+    }
+    Ok(settings)
+}
+
 impl Simulation {
+    fn settings(&self) -> PyResult<&Settings<AnyCode>> {
+        Ok(self.0.as_ref().ok_or_else(taken_over)?.results().settings())
+    }
+
     /// Runs `work` without the GIL, until a signal's handler or `progress` raises.
     fn watch<T: Send>(
         &mut self,
         progress: &Bound<'_, PyAny>,
-        work: impl Send + FnOnce(&mut sim::Simulation, &mut Observer) -> Result<T, sim::Error>,
+        work: impl Send + FnOnce(&mut sim::Simulation<AnyCode>, &mut Observer) -> Result<T, sim::Error>,
     ) -> PyResult<T> {
         let simulation = self.0.as_mut().ok_or_else(taken_over)?;
         let (py, progress) = (progress.py(), progress.as_unbound());
@@ -88,18 +119,29 @@ impl Simulation {
     fn new(
         code: &Code,
         config: &str,
-        model: &str,
+        link: LinkParts,
         shard: Option<&str>,
         path: Option<PathBuf>,
         command: &str,
     ) -> PyResult<Self> {
-        let config = convert::config(config)?;
-        let settings =
-            Settings::new(code.product()?, &config, model.parse().or_raise()?).or_raise()?;
+        let settings = settings(code, config, link)?;
         let shard = shard.map(str::parse).transpose().or_raise()?;
         let mut simulation = sim::Simulation::open(settings, shard, path.as_deref()).or_raise()?;
         simulation.record_command(command);
         Ok(Self(Some(simulation)))
+    }
+
+    fn frame_bits(&self) -> PyResult<u64> {
+        Ok(self.settings()?.frame_bits())
+    }
+
+    fn default_limits(&self) -> PyResult<LimitParts> {
+        let limits = self.settings()?.default_limits();
+        Ok((limits.frame_errors, limits.max_frames, limits.max_seconds))
+    }
+
+    fn ebn0_at(&self, input_ber: f64) -> PyResult<f64> {
+        Ok(self.settings()?.ebn0_at_channel_ber(input_ber))
     }
 
     fn run(
@@ -121,13 +163,13 @@ impl Simulation {
         tolerance_db: f64,
         plan: PlanParts,
         progress: &Bound<'_, PyAny>,
-    ) -> PyResult<(f64, f64)> {
+    ) -> PyResult<(f64, f64, bool)> {
         let target = Target::new(ber, tolerance_db).or_raise()?;
         let plan = convert::plan(plan)?;
         let found = self.watch(progress, |simulation, observer| {
             simulation.threshold(target, &plan, observer)
         })?;
-        Ok((found.ebn0_db, found.uncertainty_db))
+        Ok((found.ebn0_db, found.uncertainty_db, found.is_lower_bound))
     }
 
     fn results(&self) -> PyResult<Results> {
@@ -137,7 +179,7 @@ impl Simulation {
 }
 
 #[pyclass(module = "drsd._native")]
-pub struct Dispatcher(sim::Dispatcher);
+pub struct Dispatcher(sim::Dispatcher<AnyCode>);
 
 #[pymethods]
 impl Dispatcher {
@@ -154,7 +196,7 @@ impl Dispatcher {
 
     /// Gives the batch's frames and seconds, and the estimate at its point if there is one yet.
     fn add(&mut self, py: Python<'_>, batch: &str) -> PyResult<(u64, f64, Option<String>)> {
-        let batch: Batch = from_json(batch)?;
+        let batch: Batch<AnyCode> = from_json(batch)?;
         let (task, seconds) = (batch.task().clone(), batch.seconds());
         py.detach(|| self.0.add(batch)).or_raise()?;
         let estimate = self.0.results().estimate(task.ebn0_db);
@@ -175,10 +217,18 @@ impl Dispatcher {
     }
 }
 
+/// Builds that give other counts for these settings give another number.
+#[pyfunction]
+pub fn fingerprint(py: Python<'_>, settings: &str, backend: &str) -> PyResult<u64> {
+    let mut settings: Settings<AnyCode> = from_json(settings)?;
+    settings.decoder.backend = backend.parse().or_raise()?;
+    py.detach(|| settings.fingerprint()).or_raise()
+}
+
 /// Runs a task on one thread. It is not pinned, as the workers of a machine would share a core.
 #[pyfunction]
 pub fn run_task(py: Python<'_>, task: &str, backend: &str) -> PyResult<String> {
-    let mut task: Task = from_json(task)?;
+    let mut task: Task<AnyCode> = from_json(task)?;
     task.settings.decoder.backend = backend.parse().or_raise()?;
     let mut plan = Plan::default();
     plan.threads = Some(1);

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import ExitStack, contextmanager
 
 import dask
 import drsd
@@ -18,40 +19,41 @@ def short_timeout():
         yield
 
 
-@pytest.fixture
-def client():
-    """A scheduler on loopback, and two worker processes that nothing restarts."""
-    with LocalCluster(
+def cluster_without_workers():
+    return LocalCluster(
         n_workers=0,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
-    ) as cluster:
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-        ]
-        options = [
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            "1",
-            "--no-nanny",
-            "--no-dashboard",
-        ]
-        options += ["--dashboard-address", "127.0.0.1:0"]
-        workers = [subprocess.Popen(command + options) for _ in range(2)]
-        try:
-            with Client(cluster, set_as_default=False) as client:
-                client.wait_for_workers(2, timeout=120)
-                client.processes = {worker.pid: worker for worker in workers}
-                yield client
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
+    )
+
+
+@contextmanager
+def worker_process(cluster):
+    """A worker on loopback that nothing restarts."""
+    command = [sys.executable, "-m", "distributed.cli.dask_worker"]
+    options = "--host 127.0.0.1 --nthreads 1 --no-nanny --no-dashboard"
+    options += " --dashboard-address 127.0.0.1:0"
+    worker = subprocess.Popen([*command, cluster.scheduler_address, *options.split()])
+    try:
+        yield worker
+    finally:
+        worker.kill()
+        worker.wait()
+
+
+@pytest.fixture
+def client():
+    """A scheduler on loopback, and two worker processes."""
+    with (
+        cluster_without_workers() as cluster,
+        worker_process(cluster) as first,
+        worker_process(cluster) as second,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        client.wait_for_workers(2, timeout=120)
+        client.processes = {worker.pid: worker for worker in (first, second)}
+        yield client
 
 
 def test_losing_a_worker_changes_no_count(client, cli, counts, tmp_path):
@@ -93,3 +95,67 @@ def test_the_default_cluster_resumes_after_ctrl_c(cli, counts, tmp_path):
     drsd.cluster.simulate(CODE, 3.0, path=path)
     cli("simulate --code 63,51 --ebn0 3.0 -o", tmp_path / "cli.json")
     assert counts(path) == counts(tmp_path / "cli.json")
+
+
+def test_a_worker_that_would_give_other_counts_is_refused(client):
+    def draw_other_noise():
+        import json
+
+        import drsd
+
+        genuine = drsd._native.fingerprint
+
+        def reseeded(settings, backend):
+            changed = json.loads(settings)
+            changed["decoder"]["seed"] += 1
+            return genuine(json.dumps(changed), backend)
+
+        drsd._native.fingerprint = reseeded
+
+    client.run(draw_other_noise)
+    with pytest.raises(RuntimeError, match="same build"):
+        drsd.cluster.simulate(CODE, 3.0, client=client)
+
+
+def test_a_run_outlives_all_its_workers(cli, counts, tmp_path):
+    """As when a batch job ends, and the next starts later. Dask gives up on their tasks."""
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        cluster_without_workers() as cluster,
+        Client(cluster, set_as_default=False) as client,
+        ExitStack() as stack,
+    ):
+        first = stack.enter_context(worker_process(cluster))
+
+        def replace_the_worker(point):
+            if first.poll() is None and any(client.processing().values()):
+                first.kill()
+                first.wait()
+                stack.enter_context(worker_process(cluster))
+
+        drsd.cluster.simulate(
+            CODE,
+            4.0,
+            client=client,
+            max_frames=30_000,
+            path=tmp_path / "dask.json",
+            progress=replace_the_worker,
+            task_seconds=0.05,
+        )
+        assert first.poll() is not None
+    cli("simulate --code 63,51 --ebn0 4 --max-frames 30000 -o", tmp_path / "cli.json")
+    assert counts(tmp_path / "dask.json") == counts(tmp_path / "cli.json")
+
+
+def test_chains_give_the_counts_of_the_command(cli, counts, tmp_path):
+    results = drsd.cluster.simulate(
+        drsd.StreamCode("staircase:64,51"),
+        input_ber=[0.08, 0.01],
+        chain_bits=1e4,
+        max_bits=2e5,
+        path=tmp_path / "dask.json",
+    )
+    assert results["frame_errors"].tolist() == [10, 0]
+    points = "--input-ber 0.08,0.01 --chain-bits 1e4 --max-bits 2e5"
+    cli(f"simulate --code staircase:64,51 {points} -o", tmp_path / "cli.json")
+    assert counts(tmp_path / "dask.json") == counts(tmp_path / "cli.json")

@@ -34,6 +34,45 @@ def test_shards_merge(cli, counts, tmp_path):
     assert counts(tmp_path / "merged.json") == counts(tmp_path / "whole.json")
     with pytest.raises(ValueError, match="overlap"):
         first.merge(first)
+    with pytest.warns(UserWarning, match="shard 2/2 is missing"):
+        first.merge()
+
+
+def test_a_stream_code_reports_its_collapses_and_latency(cli, tmp_path):
+    code = drsd.StreamCode("staircase:64,51")
+    results = drsd.simulate(code, input_ber=[0.1, 0.01], chain_bits=2e4, max_frames=3)
+    lost, clean = pickle.loads(pickle.dumps(results)).points
+    assert results.code == code and results.chain_bits == 20_000
+    assert (lost.collapsed_chains, clean.collapses, clean.bit_errors) == (3, 0, 0)
+    (row,) = cli(
+        "simulate --code staircase:64,51 --input-ber 0.1 --chain-bits 2e4 --max-frames 3"
+    )
+    assert (lost.bit_errors, lost.latency_bits) == (
+        row["bit_errors"],
+        row["latency_bits"],
+    )
+    with pytest.raises(ValueError, match="no chains"):
+        drsd.simulate(CODE, 3, chain_bits=1e6)
+    with pytest.raises(ValueError, match="not both"):
+        drsd.simulate(code, 3, input_ber=0.01)
+
+
+def test_a_modulation_and_a_fallback_give_the_counts_of_the_command(cli):
+    config = drsd.Config(fallback="drsd-list")
+    (point,) = drsd.simulate(CODE, 6, config, modulation="16qam", max_frames=200).points
+    (row,) = cli(
+        "simulate --code 63,51 --ebn0 6 --modulation 16qam --fallback drsd-list --max-frames 200"
+    )
+    assert point.fallback_frames == row["fallback_frames"] > 0
+    assert point.bit_errors == row["bit_errors"]
+
+
+def test_a_file_goes_on_with_its_own_ranking(tmp_path):
+    path = tmp_path / "run.json"
+    drsd.simulate(CODE, 2, drsd.Config(ranking="sampled"), frame_errors=1, path=path)
+    assert drsd.simulate(CODE, 2, path=path).config.ranking == "sampled"
+    with pytest.raises(ValueError, match="ranking"):
+        drsd.simulate(CODE, 2, drsd.Config(ranking="striped"), path=path)
 
 
 def test_threshold_is_that_of_the_command(cli):
