@@ -42,13 +42,14 @@ fn whole_frames(criterion: &mut Criterion) {
         let (frames, mut decoded) = (frames(&code, ebn0_db), vec![0; code.message_bytes()]);
         let mut group = criterion.benchmark_group(format!("{code}/{algorithm}"));
         group.throughput(Throughput::Elements(code.message_bits() as u64));
-        for backend in [Backend::Auto, Backend::Portable] {
+        for backend in [Backend::Avx512, Backend::Avx2, Backend::Portable] {
             let mut config = Config::new(algorithm);
             config.backend = backend;
-            let (mut decoder, mut next) = (
-                Decoder::new(&code, &config).unwrap(),
-                (0..FRAMES).zip(&frames).cycle(),
-            );
+            let built = Decoder::new(&code, &config).ok();
+            let Some(mut decoder) = built.filter(|decoder| decoder.backend() == backend) else {
+                continue;
+            };
+            let mut next = (0..FRAMES).zip(&frames).cycle();
             group.bench_function(backend.name(), |bencher| {
                 bencher.iter(|| {
                     let (index, (message, samples)) = next.next().unwrap();

@@ -59,7 +59,7 @@ pub use component::{Convention, Family};
 pub use decoder::{Decoder, Report, Samples, Timing, Trace, decode};
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
-pub use engine::sparse::kernels::for_each_kernel;
+pub use engine::kernels::for_each_kernel;
 pub use error::Error;
 pub use rules::State;
 pub use rules::config::*;

@@ -2,9 +2,9 @@
 
 use std::alloc::System;
 
-use drsd::channel::Channel;
+use drsd::channel::{Channel, Model};
 use drsd::schedule::{Plan, Pool, Schedule};
-use drsd::{Algorithm, Code, Config, Decoder, Encoder, Error, Samples};
+use drsd::{Algorithm, Backend, Code, Config, Decoder, Encoder, Error, Samples};
 use stats_alloc::{INSTRUMENTED_SYSTEM, Region, StatsAlloc};
 
 #[global_allocator]
@@ -27,34 +27,44 @@ fn a_worker_stays_under_two_megabytes_and_allocates_nothing_per_frame() {
         vec![0; code.codeword_bits()],
         vec![0.0; code.codeword_bits()],
     );
-    let (mut encoder, channel) = (Encoder::new(&code), Channel::awgn(&code, 4.0, 1).unwrap());
-    let sending = bytes_allocated_by(|| {
-        encoder.encode(&message, &mut codeword).unwrap();
-        channel.transmit_i8(&codeword, 0, &mut bytes).unwrap();
-        channel.transmit_f32(&codeword, 0, &mut floats).unwrap();
-    });
-    assert_eq!(sending, 0);
+    for backend in [Backend::Auto, Backend::LaneModel, Backend::Avx512] {
+        let mut config = Config::default();
+        config.backend = backend;
+        let Ok(mut encoder) = Encoder::with_backend(&code, backend) else {
+            assert_eq!(backend, Backend::Avx512);
+            continue;
+        };
+        let channel = Channel::new(&code, Model::Awgn, 4.0, &config).unwrap();
+        let sending = bytes_allocated_by(|| {
+            encoder.encode(&message, &mut codeword).unwrap();
+            channel.transmit_i8(&codeword, 0, &mut bytes).unwrap();
+            channel.transmit_f32(&codeword, 0, &mut floats).unwrap();
+        });
+        assert_eq!(sending, 0);
 
-    for &algorithm in Algorithm::ALL
-        .iter()
-        .filter(|&&algorithm| algorithm != Algorithm::Ideal)
-    {
-        let mut decoder = None;
-        let size =
-            bytes_allocated_by(|| decoder = Decoder::new(&code, &Config::new(algorithm)).ok());
-        println!("{algorithm}: {size} bytes");
-        assert!(size < 2_000_000, "{algorithm} takes {size} bytes");
-        let mut decoder = decoder.unwrap();
-        for samples in [
-            Samples::I8(&bytes),
-            Samples::F32(&floats),
-            Samples::Bits(&codeword),
-        ] {
-            assert_eq!(
-                bytes_allocated_by(|| assert!(decoder.decode(samples, 0, &mut message).is_ok())),
-                0,
-                "{algorithm}"
-            );
+        for &algorithm in Algorithm::ALL
+            .iter()
+            .filter(|&&algorithm| algorithm != Algorithm::Ideal)
+        {
+            let mut decoder = None;
+            config.algorithm = algorithm;
+            let size = bytes_allocated_by(|| decoder = Decoder::new(&code, &config).ok());
+            println!("{algorithm}, {backend}: {size} bytes");
+            assert!(size < 2_000_000, "{algorithm} takes {size} bytes");
+            let mut decoder = decoder.unwrap();
+            for samples in [
+                Samples::I8(&bytes),
+                Samples::F32(&floats),
+                Samples::Bits(&codeword),
+            ] {
+                assert_eq!(
+                    bytes_allocated_by(|| assert!(
+                        decoder.decode(samples, 0, &mut message).is_ok()
+                    )),
+                    0,
+                    "{algorithm}"
+                );
+            }
         }
     }
 

@@ -5,6 +5,7 @@ compile_error!("drsd reads planes both as words and as bytes, and needs a little
 
 mod combine;
 mod cursor;
+pub(crate) mod lanes;
 mod line_sums;
 mod ones;
 mod pack;

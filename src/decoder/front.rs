@@ -1,14 +1,13 @@
 //! Brings any input to signed bytes, and ranks them.
 
 use super::samples::{Input, Samples};
-use crate::Config;
 use crate::bits::{modulate, unpack_bytes};
 use crate::engine::sparse::shared::byte_arrays::estimate_scale;
-use crate::engine::sparse::shared::front;
 use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::Levels;
 use crate::rules::{Frame, quantiser};
 use crate::simd::{AnySimd, dispatch};
+use crate::{Backend, Config, engine};
 
 pub(super) struct FrontEnd {
     /// `None` for the reference.
@@ -80,7 +79,13 @@ impl FrontEnd {
                     }
                 };
                 let scale = quantiser::scale(config.amplitude.unwrap_or_else(measure), nominal);
-                self.quantise(samples, scale, limit, split_upcoming(input).0);
+                self.quantise(
+                    config.backend,
+                    samples,
+                    scale,
+                    limit,
+                    split_upcoming(input).0,
+                );
                 // Where the quantiser clips below the amplitude, the ranking cannot find it again.
                 let known = config.amplitude.is_some() || config.input_bits < 8;
                 (scale, known.then_some(nominal.into()))
@@ -127,12 +132,17 @@ impl FrontEnd {
         }
     }
 
-    fn quantise(&mut self, samples: &[f32], scale: f32, limit: i8, upcoming: &[u8]) {
+    fn quantise(
+        &mut self,
+        backend: Backend,
+        samples: &[f32],
+        scale: f32,
+        limit: i8,
+        upcoming: &[u8],
+    ) {
         let out = &mut self.quantised;
         match self.simd {
-            Some(any) => {
-                dispatch!(any, simd => front::quantise(simd, samples, scale, limit, out, upcoming))
-            }
+            Some(any) => engine::quantise((any, backend), samples, scale, limit, out, upcoming),
             None => {
                 for (out, &sample) in out.iter_mut().zip(samples) {
                     *out = quantiser::quantise(sample, scale, limit);

@@ -1,10 +1,14 @@
 //! The engines, which all give the same bits, and the choice among them.
 
+#[cfg(any(test, feature = "kernels"))]
+pub(crate) mod kernels;
+pub(crate) mod lanes;
 pub(crate) mod reference;
 pub(crate) mod sparse;
 
 use crate::rules::{Machine, Rules};
-use crate::simd::AnySimd;
+use crate::simd::lanes::{AnyLanes, dispatch_lanes};
+use crate::simd::{AnySimd, dispatch};
 use crate::{Backend, Error};
 
 /// An algorithm on the engine that its settings ask for.
@@ -18,14 +22,44 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub fn new(rules: &Rules) -> Result<Self, Error> {
+        Self::choose(rules, sparse::build)
+    }
+
+    fn choose(
+        rules: &Rules,
+        sparse: impl FnOnce(&Rules, AnySimd) -> Box<dyn Machine>,
+    ) -> Result<Self, Error> {
         let simd = AnySimd::select(rules.config.backend)?;
+        let on_lanes = AnyLanes::select(rules.config.backend)?
+            .and_then(|lanes| Some((lanes::build(rules, lanes)?, lanes.backend())));
+        let (machine, backend) = match (on_lanes, simd) {
+            (Some(built), _) => built,
+            (None, Some(simd)) => (sparse(rules, simd), simd.backend()),
+            (None, None) => (reference::build(rules), Backend::Reference),
+        };
         Ok(Self {
-            machine: match simd {
-                Some(simd) => sparse::build(rules, simd),
-                None => reference::build(rules),
-            },
+            machine,
             simd,
-            backend: simd.map_or(Backend::Reference, AnySimd::backend),
+            backend,
         })
+    }
+}
+
+/// Quantises on the lanes of `backend` if it has any, and else with `simd`.
+pub(crate) fn quantise(
+    (simd, backend): (AnySimd, Backend),
+    samples: &[f32],
+    scale: f32,
+    limit: i8,
+    out: &mut [i8],
+    upcoming: &[u8],
+) {
+    match AnyLanes::select(backend) {
+        Ok(Some(any)) => dispatch_lanes!(any, any => {
+            lanes::shared::front::quantise(any, samples, scale, limit, out, upcoming)
+        }),
+        _ => dispatch!(simd, simd => {
+            sparse::shared::front::quantise(simd, samples, scale, limit, out, upcoming)
+        }),
     }
 }

@@ -8,6 +8,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+pub(crate) mod lanes;
 mod portable;
 mod prefetch;
 
@@ -24,7 +25,7 @@ named_enum! {
     /// The code that does the work. Every back end gives the same bits.
     #[derive(Default)]
     pub enum Backend: "back end" {
-        /// The fastest that this CPU runs.
+        /// The fastest that this CPU runs, of `Avx2` and `Portable`.
         #[default]
         Auto = "auto",
         /// x86-64 with AVX2, BMI2 and PCLMULQDQ.
@@ -33,6 +34,12 @@ named_enum! {
         Portable = "portable",
         /// A byte per bit: slow, and easy to read.
         Reference = "reference",
+        /// The lane engine, on x86-64 with AVX-512 (VBMI, VBMI2, BITALG) and GFNI. What that engine
+        /// lacks runs as `Avx2`. It has yet to run on a real CPU, so `Auto` never takes it.
+        Avx512 = "avx512",
+        /// The lane engine on a model of those instructions: slow, but for any CPU. What that
+        /// engine lacks runs as `Auto`.
+        LaneModel = "lane-model",
     }
 }
 
@@ -142,7 +149,7 @@ impl AnySimd {
         Self::Portable(Portable)
     }
 
-    /// The vector code for `backend`; the reference has none.
+    /// The vector code for `backend`, or for what its lanes do not cover. The reference has none.
     pub fn select(backend: Backend) -> Result<Option<Self>, Error> {
         let best = Self::best();
         match backend {
@@ -153,6 +160,9 @@ impl AnySimd {
                 "this CPU lacks AVX2, BMI2 or PCLMULQDQ; use auto or portable",
             )),
             Backend::Avx2 | Backend::Auto => Ok(Some(best)),
+            Backend::Avx512 | Backend::LaneModel => {
+                lanes::AnyLanes::select(backend).map(|_| Some(best))
+            }
         }
     }
 

@@ -1,6 +1,8 @@
-//! The engine gives the reference's bits, erasures and scores after every half-iteration.
+//! Each engine gives the reference's bits, erasures and scores after every half-iteration.
 
-use drsd::{Algorithm, Backend, Code, Config, Convention, Decoder, Ranking, Samples, Trace};
+use drsd::{
+    Algorithm, Backend, Code, Config, Convention, Decoder, Encoder, Ranking, Samples, Trace,
+};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -13,6 +15,16 @@ const ALGORITHMS: [Algorithm; 5] = [
     Algorithm::Ideal,
     Algorithm::Drsd,
 ];
+
+/// By name, so that a new one cannot hide an old one; but only those that this CPU runs.
+pub fn fast_back_ends() -> Vec<Backend> {
+    let runs =
+        |&backend: &Backend| Encoder::with_backend(&Code::new(31, 26).unwrap(), backend).is_ok();
+    let native = [Backend::Avx2, Backend::Avx512].into_iter().filter(runs);
+    native
+        .chain([Backend::Portable, Backend::LaneModel])
+        .collect()
+}
 
 /// Returns the trace that all back ends agree on.
 pub fn compare(code: &Code, config: &Config, samples: Samples, sent: &Sent) -> Trace {
@@ -34,7 +46,7 @@ pub fn compare(code: &Code, config: &Config, samples: Samples, sent: &Sent) -> T
         decoder.trace(samples, 5, Some(&sent.codeword)).unwrap()
     };
     let expected = trace(Backend::Reference, false);
-    for backend in [Backend::Portable, Backend::Auto] {
+    for backend in fast_back_ends() {
         let found = trace(backend, true);
         let context = format!("{backend}, {code:?}, {config:?}");
         assert!(
@@ -84,7 +96,7 @@ fn every_family_t_and_decoder() {
             config.seed = random.random();
             config.effort = Some(random.random_range(1..=6));
             config.iterations = random.random_range(0..=11);
-            config.ranking = Ranking::ALL[random.random_range(0..2)];
+            config.ranking = Ranking::ALL[random.random_range(0..Ranking::ALL.len())];
             config.input_bits = random.random_range(3..=16).min(8);
             config.anchor_threshold = random.random::<bool>().then(|| random.random_range(7..18));
             let sent = send(&code, random.random());

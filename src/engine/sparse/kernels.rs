@@ -1,103 +1,150 @@
-//! The engine's kernels one by one, for `benches/kernels.rs`. This is no stable interface.
-
-use std::hint::black_box;
+//! The sparse engine's entries in the table of kernels.
 
 use super::eaed::fills::Fills;
+use super::shared::erasures::Erasures;
+use super::shared::front;
+use super::shared::grid::Grid;
+use super::shared::hard_lines::Lists;
+use super::shared::scores::{Erased, Scores};
 use crate::bits::transpose;
 use crate::component::bdd::POSITIONS;
-use crate::engine::sparse::shared::erasures::Erasures;
-use crate::engine::sparse::shared::front;
-use crate::engine::sparse::shared::grid::Grid;
-use crate::engine::sparse::shared::hard_lines::Lists;
-use crate::engine::sparse::shared::scores::{Erased, Scores};
+use crate::component::trial::TAG_SHIFT;
+use crate::engine::kernels::Table;
 use crate::rules::random::Pattern;
-use crate::rules::ranking::Levels;
-use crate::rules::{Board, Frame, ROWS};
-use crate::simd::{AnySimd, Prefetcher, Simd, dispatch};
-use crate::{Code, Config, Error};
+use crate::rules::{Board, MAX_SCORE, ROWS};
+use crate::simd::{Prefetcher, Simd};
 
-/// Hands each kernel to `measure` with its name, set up on the first half-iteration of `samples`.
-pub fn for_each_kernel(
-    code: &Code,
-    config: &Config,
-    samples: &[i8],
-    measure: &mut Measure,
-) -> Result<(), Error> {
-    let config = &config.resolved(code)?;
-    dispatch!(AnySimd::select(config.backend)?.unwrap_or_else(AnySimd::best), simd => {
-        [run::<_, 1>, run::<_, 2>, run::<_, 3>, run::<_, 4>][code.t() - 1](simd, code, config, samples, measure);
-    });
-    Ok(())
+pub(in crate::engine) fn add_all<S: Simd>(simd: S, table: &mut Table) {
+    let (code, frame, hard, weak) = (&table.rules.code, table.frame, table.hard(), table.weak());
+    let (n, columns) = (code.n(), &code.bdd().columns);
+    let state = &mut (Grid::new(code, simd), Erasures::new(n));
+    let level = frame.levels.erasure_level;
+    table.add(
+        "slice",
+        state,
+        |(grid, erasures)| {
+            front::slice(
+                simd,
+                frame.samples,
+                &mut grid.bits,
+                Some((&mut erasures.plane, level)),
+            )
+        },
+        |(grid, erasures)| [grid.bits.to_bytes(), erasures.plane.to_bytes()],
+        [hard.clone(), weak.clone()],
+    );
+    table.add(
+        "transpose",
+        &mut state.0,
+        |grid| transpose(simd, &grid.bits, &mut grid.received, &Prefetcher::default()),
+        |grid| grid.received.to_bytes(),
+        table.transposed(&hard),
+    );
+    table.add(
+        "syndromes",
+        &mut state.0,
+        Grid::compute_syndromes,
+        |grid| grid.syndromes.map(|syndromes| syndromes[..n].to_vec()),
+        [
+            table.sums(&hard, columns),
+            table.sums(&table.transposed(&hard), columns),
+        ],
+    );
+    let (grid, erasures) = state;
+    erasures.load(grid, frame);
+    erasures.add_up::<false>(columns);
+    table.add(
+        "output",
+        &mut vec![0; code.message_bytes()],
+        |message| _ = grid.finish(message),
+        |message| message.clone(),
+        table.message(&hard),
+    );
+
+    let pattern = Pattern::new(0, 0, 0);
+    let filled: Vec<u8> = (0..n * n)
+        .map(|cell| hard[cell] ^ weak[cell] & pattern.bit(cell % n))
+        .collect();
+    let is_tried = |row: usize| {
+        let erased = weak[row * n..][..n]
+            .iter()
+            .filter(|&&weak| weak == 1)
+            .count();
+        erased < code.distance() && (erased > 0 || grid.syndromes[ROWS][row] != 0)
+    };
+    let firsts = table
+        .sums(&filled, columns)
+        .into_iter()
+        .enumerate()
+        .filter(|&(row, _)| is_tried(row));
+    let mut fills: Box<Fills> = bytemuck::zeroed_box();
+    table.add(
+        "fills",
+        &mut (vec![0; 2 * n], 0),
+        |(trials, count)| {
+            fills.sum::<S, ROWS, false>(grid, erasures, pattern);
+            *count = fills.trials(grid, ROWS, erasures, trials);
+        },
+        |(trials, count)| {
+            trials[..*count]
+                .iter()
+                .copied()
+                .filter(|trial| trial >> TAG_SHIFT < n as u64)
+                .collect::<Vec<_>>()
+        },
+        firsts
+            .map(|(row, syndrome)| syndrome | (row as u64) << TAG_SHIFT)
+            .collect(),
+    );
+    [
+        add_decoding::<S, 1>,
+        add_decoding::<S, 2>,
+        add_decoding::<S, 3>,
+        add_decoding::<S, 4>,
+    ][code.t() - 1](grid, table);
 }
 
-type Measure<'a> = dyn FnMut(&str, &mut dyn FnMut()) + 'a;
-
-fn run<S: Simd, const T: usize>(
-    simd: S,
-    code: &Code,
-    config: &Config,
-    samples: &[i8],
-    measure: &mut Measure,
-) {
-    let n = code.n();
-    let rank = || Levels::new(black_box(samples), n, config, None);
-    let frame = Frame {
-        samples,
-        index: 0,
-        levels: rank(),
-        sent: &[],
-        upcoming: &[],
+fn add_decoding<S: Simd, const T: usize>(grid: &Grid<S>, table: &mut Table) {
+    let (n, frame, mut lists) = (grid.n(), table.frame, Lists::new(grid.n()));
+    let read = |lists: &mut Lists| {
+        let mut rows: Vec<_> = grid.syndromes[ROWS][..n]
+            .iter()
+            .map(|&syndrome| (syndrome == 0).then(Vec::new))
+            .collect();
+        let winners = lists.winners.view::<T>();
+        for (winner, &row) in winners.tags.iter().enumerate() {
+            let mut positions = winners.positions(winner);
+            positions.sort_unstable();
+            rows[usize::from(row)] = Some(positions.into_iter().filter(|&at| at < n).collect());
+        }
+        rows
     };
-    let (mut grid, mut erasures) = (Grid::new(code, simd), Erasures::new(n));
-    let floats: Vec<f32> = samples.iter().map(|&sample| sample.into()).collect();
-    let (mut bytes, mut message) = (samples.to_vec(), vec![0; code.message_bytes()]);
-    measure("quantise", &mut || {
-        front::quantise(simd, &floats, 1.0, i8::MAX, &mut bytes, &[])
-    });
-    measure("rank", &mut || _ = black_box(rank()));
-    let level = frame.levels.erasure_level;
-    measure("slice", &mut || {
-        front::slice(
-            simd,
-            samples,
-            &mut grid.bits,
-            Some((&mut erasures.plane, level)),
-        )
-    });
-    measure("transpose", &mut || {
-        transpose(simd, &grid.bits, &mut grid.received, &Prefetcher::default())
-    });
-    measure("syndromes", &mut || grid.compute_syndromes());
-    measure("slice, syndromes and erasure list", &mut || {
-        erasures.load(&mut grid, &frame)
-    });
-    measure("output", &mut || _ = black_box(grid.finish(&mut message)));
-
-    // A filter may have skipped any of the above.
-    erasures.load(&mut grid, &frame);
-    erasures.add_up::<false>(&code.bdd().columns);
-    let (mut fills, mut lists): (Box<Fills>, _) = (bytemuck::zeroed_box(), Lists::new(2 * n));
-    let mut make_trials = || {
-        fills.sum::<S, ROWS, false>(&grid, &erasures, Pattern::new(0, 0, 0));
-        fills.trials(&grid, ROWS, &erasures, &mut lists.trials)
-    };
-    let count = make_trials();
-    measure("fills", &mut || _ = black_box(make_trials()));
-    let mut decode = || {
-        code.bdd()
-            .decode::<S, T>(simd, &lists.trials[..count], &mut lists.winners)
-    };
-    decode();
-    measure("bdd", &mut decode);
-    let (mut scores, mut rejected) = (Scores::new(n, T), [0; POSITIONS]);
+    table.add(
+        "bdd",
+        &mut lists,
+        |lists| lists.decode_plain::<S, T>(grid, ROWS),
+        read,
+        table.corrections(),
+    );
     let erased = Erased {
-        level,
-        lines: &fills.marks[ROWS],
-        positions: &fills.marks[1 - ROWS],
+        level: 0,
+        lines: &[0; POSITIONS],
+        positions: &[0; POSITIONS],
     };
-    lists.winners.set_len(lists.winners.len().min(n));
-    measure("scores", &mut || {
-        scores.start(simd, &frame);
-        scores.check::<S, ROWS, false>(&grid, &frame, (&lists.winners, &mut rejected), erased, 10);
-    });
+    table.add(
+        "scores",
+        &mut (Scores::new(n, T), [0; POSITIONS]),
+        |(scores, rejected)| {
+            scores.start(grid.simd, frame);
+            scores.check::<S, ROWS, false>(
+                grid,
+                frame,
+                (&lists.winners, rejected),
+                erased,
+                MAX_SCORE,
+            );
+        },
+        |(scores, _)| scores.bytes(frame),
+        table.lowered_scores(),
+    );
 }

@@ -7,7 +7,7 @@
 mod eaed;
 mod ibdd;
 mod ibdd_sr;
-#[cfg(feature = "kernels")]
+#[cfg(any(test, feature = "kernels"))]
 pub(crate) mod kernels;
 mod list;
 mod sabm;

@@ -1,9 +1,13 @@
 //! Draws quantised Gaussian samples straight from their distribution.
 
+mod lanes;
+
 use rand::Rng;
 
 use crate::gaussian::q;
+use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 use crate::simd::{Block, Simd, Vector, kernel};
+use lanes::Runs;
 
 /// With this many, the table fits the first-level cache.
 const CELL_BITS: u32 = 15;
@@ -22,12 +26,13 @@ pub(super) struct Sampler {
     thresholds: Vec<u64>,
     /// Twice as long as it need be, so that any `u16` is in range.
     cells: Box<[i8; 1 << 16]>,
+    on_lanes: Option<(AnyLanes, Box<Runs>)>,
 }
 
 /// Four xoshiro256++ generators (Blackman and Vigna), one in each lane.
-struct Lanes<V>([V; 4]);
+struct Generators<V>([V; 4]);
 
-impl<V: Vector> Lanes<V> {
+impl<V: Vector> Generators<V> {
     #[inline(always)]
     fn next(&mut self) -> V {
         let [a, b, c, d] = self.0;
@@ -55,6 +60,7 @@ impl Sampler {
             levels: levels.to_vec(),
             thresholds,
             cells: bytemuck::zeroed_box(),
+            on_lanes: None,
         };
         let cell_of = |uniform: u64| (uniform >> (64 - CELL_BITS)) as usize;
         let mut first = 0;
@@ -67,6 +73,30 @@ impl Sampler {
         sampler
     }
 
+    /// Does its look-ups on `lanes`, if there are any. The samples stay the same.
+    pub fn on(mut self, lanes: Option<AnyLanes>) -> Self {
+        self.on_lanes = lanes.map(|lanes| (lanes, Box::new(Runs::new(&*self.cells))));
+        self
+    }
+
+    #[inline(always)]
+    fn look_up(&self, drawn: &[u16; BATCH], levels: &mut [i8; BATCH]) {
+        let cells = &*self.cells;
+        if let Some((any, runs)) = &self.on_lanes {
+            return dispatch_lanes!(*any, lanes => runs.look_up(lanes, cells, drawn, levels));
+        }
+        for (levels, drawn) in levels
+            .as_chunks_mut::<16>()
+            .0
+            .iter_mut()
+            .zip(drawn.as_chunks::<16>().0)
+        {
+            for (level, &cell) in levels.iter_mut().zip(drawn) {
+                *level = cells[usize::from(cell)];
+            }
+        }
+    }
+
     #[inline(always)]
     fn level(&self, uniform: u64) -> i8 {
         self.levels[self
@@ -76,28 +106,18 @@ impl Sampler {
 
     pub fn fill<S: Simd>(&self, simd: S, generator: &mut impl Rng, samples: &mut [i8]) {
         kernel!(simd, {
-            let mut lanes = Lanes([simd.splat(0); 4]);
-            for state in &mut lanes.0 {
+            let mut generators = Generators([simd.splat(0); 4]);
+            for state in &mut generators.0 {
                 *state = simd.load(&[(); 4].map(|()| generator.next_u64()));
             }
-            let cells = &*self.cells;
             let mut random = [Block::default(); BATCH / 16];
             let mut drawn_levels = [0; BATCH];
             for batch in samples.chunks_mut(BATCH) {
                 for block in &mut random {
-                    *block = (lanes.next() & simd.splat(CELL_MASK)).block();
+                    *block = (generators.next() & simd.splat(CELL_MASK)).block();
                 }
                 let drawn: &[u16; BATCH] = bytemuck::cast_ref(&random);
-                for (levels, drawn) in drawn_levels
-                    .as_chunks_mut::<16>()
-                    .0
-                    .iter_mut()
-                    .zip(drawn.as_chunks::<16>().0)
-                {
-                    for (level, &cell) in levels.iter_mut().zip(drawn) {
-                        *level = cells[usize::from(cell)];
-                    }
-                }
+                self.look_up(drawn, &mut drawn_levels);
                 let mut shared = [0; BATCH / 32];
                 let mut groups = 0u32;
                 for (group, levels) in drawn_levels.as_chunks::<32>().0.iter().enumerate() {

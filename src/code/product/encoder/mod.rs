@@ -1,10 +1,15 @@
 //! The product encoder, on bit planes.
 
+mod lanes;
+
 use super::Code;
+use crate::bits::lanes::LINES;
 use crate::bits::{Combiner, Packer, Plane, transpose};
 use crate::component::{Component, field::remainder};
+use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 use crate::simd::{AnySimd, Block, Prefetcher, Simd, dispatch, kernel};
-use crate::{Error, Family};
+use crate::{Backend, Error, Family};
+use lanes::LaneEncoder;
 
 /// Encodes packed messages. It allocates nothing per frame.
 ///
@@ -18,7 +23,15 @@ use crate::{Error, Family};
 /// ```
 pub struct Encoder {
     code: Code,
-    simd: AnySimd,
+    method: Method,
+}
+
+enum Method {
+    Planes(AnySimd, Box<PlaneEncoder>),
+    Lanes(AnyLanes, Box<LaneEncoder>),
+}
+
+struct PlaneEncoder {
     parity: Parity,
     message_packer: Packer,
     codeword_packer: Packer,
@@ -35,6 +48,15 @@ struct Parity {
 
 impl Parity {
     fn new(code: &Component) -> Self {
+        let (coefficients, rows) = Self::equations(code);
+        Self {
+            sums: Combiner::new(&coefficients),
+            rows,
+        }
+    }
+
+    /// By position, the sums that it is part of; and by sum, the position that it belongs at.
+    fn equations(code: &Component) -> (Vec<u64>, Vec<usize>) {
         let generator = code.generator();
         let checks = generator.ilog2() as usize;
         let extended = code.family() == Family::Extended;
@@ -55,10 +77,7 @@ impl Parity {
                 }
             }
         }
-        Self {
-            sums: Combiner::new(&coefficients),
-            rows,
-        }
+        (coefficients, rows)
     }
 
     /// Makes every column of `plane` a codeword.
@@ -77,21 +96,48 @@ impl Parity {
     }
 }
 
-impl Encoder {
-    /// An encoder for `code`.
-    pub fn new(code: &Code) -> Self {
-        Self::with_simd(code, AnySimd::best())
-    }
-
-    pub(crate) fn with_simd(code: &Code, simd: AnySimd) -> Self {
+impl PlaneEncoder {
+    fn new(code: &Code) -> Self {
         Self {
-            code: code.clone(),
-            simd,
             parity: Parity::new(code.component()),
             message_packer: Packer::new(code.message_offset(), code.k()),
             codeword_packer: Packer::new(0, code.n()),
             frame: Plane::new(code.n()),
             transposed: Plane::new(code.n()),
+        }
+    }
+
+    fn encode<S: Simd>(&mut self, simd: S, message: &[u8], codeword: &mut [u8]) {
+        let idle = Prefetcher::default();
+        self.message_packer.unpack(simd, message, &mut self.frame);
+        transpose(simd, &self.frame, &mut self.transposed, &idle);
+        self.parity.encode_columns(simd, &mut self.transposed);
+        transpose(simd, &self.transposed, &mut self.frame, &idle);
+        self.parity.encode_columns(simd, &mut self.frame);
+        self.codeword_packer
+            .pack(simd, &self.frame, codeword, &idle);
+    }
+}
+
+impl Encoder {
+    /// An encoder for `code`.
+    pub fn new(code: &Code) -> Self {
+        Self::on(code, AnySimd::best(), None)
+    }
+
+    /// An encoder that uses the instructions of `backend`. It fails if this CPU lacks them.
+    pub fn with_backend(code: &Code, backend: Backend) -> Result<Self, Error> {
+        let simd = AnySimd::select(backend)?.unwrap_or_else(AnySimd::best);
+        Ok(Self::on(code, simd, AnyLanes::select(backend)?))
+    }
+
+    fn on(code: &Code, simd: AnySimd, lanes: Option<AnyLanes>) -> Self {
+        Self {
+            code: code.clone(),
+            method: match lanes.filter(|_| code.n() <= LINES) {
+                Some(lanes) => Method::Lanes(lanes, Box::new(LaneEncoder::new(code))),
+                None => Method::Planes(simd, Box::new(PlaneEncoder::new(code))),
+            },
         }
     }
 
@@ -107,14 +153,14 @@ impl Encoder {
             self.code.codeword_bytes(),
             codeword.len(),
         )?;
-        dispatch!(self.simd, simd => {
-            self.message_packer.unpack(simd, message, &mut self.frame);
-            transpose(simd, &self.frame, &mut self.transposed, &Prefetcher::default());
-            self.parity.encode_columns(simd, &mut self.transposed);
-            transpose(simd, &self.transposed, &mut self.frame, &Prefetcher::default());
-            self.parity.encode_columns(simd, &mut self.frame);
-            self.codeword_packer.pack(simd, &self.frame, codeword, &Prefetcher::default());
-        });
+        match &mut self.method {
+            Method::Planes(any, encoder) => {
+                dispatch!(*any, simd => encoder.encode(simd, message, codeword))
+            }
+            Method::Lanes(any, encoder) => {
+                dispatch_lanes!(*any, lanes => encoder.encode(lanes, message, codeword))
+            }
+        }
         Ok(())
     }
 }

@@ -1,0 +1,9 @@
+//! Bit planes with a byte lane for each line, and the kernels that move them.
+
+mod pack;
+mod plane;
+mod transpose;
+
+pub(crate) use pack::LanePacker;
+pub(crate) use plane::{Extent, GROUPS, LINES, LanePlane, LineMask, VECTORS, by_group};
+pub(crate) use transpose::{transpose_bytes, transpose_plane};

@@ -1,0 +1,116 @@
+//! Transpositions, all made of three on 8×8 cells: of bits, of bytes and of words.
+
+use super::plane::{Extent, LINES, LanePlane, VECTORS};
+use crate::simd::lanes::{Bytes, LaneVector, Lanes, lane_kernel};
+
+/// Each word's 8×8 bits. The data is the matrix here, and the constant picks its columns.
+#[inline(always)]
+pub(super) fn bits<L: Lanes>(lanes: L, vector: L::Vector) -> L::Vector {
+    lanes.splat_word(0x0102_0408_1020_4080).map(vector)
+}
+
+/// A vector's 8×8 bytes.
+#[inline(always)]
+pub(super) fn bytes<L: Lanes>(lanes: L, vector: L::Vector) -> L::Vector {
+    const ORDER: Bytes = {
+        let (mut order, mut lane) = (Bytes::ZERO, 0);
+        while lane < 64 {
+            order.0[lane] = (lane % 8 * 8 + lane / 8) as u8;
+            lane += 1;
+        }
+        order
+    };
+    lanes.load(&ORDER).pick(vector)
+}
+
+/// The 8×8 words of eight vectors.
+#[inline(always)]
+pub(super) fn words<L: Lanes>(lanes: L, vectors: &mut [L::Vector; 8]) {
+    exchange::<L, 1>(lanes, vectors, [0, 2, 4, 6]);
+    exchange::<L, 2>(lanes, vectors, [0, 1, 4, 5]);
+    exchange::<L, 4>(lanes, vectors, [0, 1, 2, 3]);
+}
+
+/// Exchanges the off-diagonal corners of `WIDTH`×`WIDTH` words.
+#[inline(always)]
+fn exchange<L: Lanes, const WIDTH: usize>(
+    lanes: L,
+    vectors: &mut [L::Vector; 8],
+    firsts: [usize; 4],
+) {
+    let [to_first, to_second] = &const {
+        let (mut orders, mut word) = ([Bytes::ZERO; 2], 0);
+        while word < 8 {
+            let source = if word & WIDTH == 0 {
+                word
+            } else {
+                8 + word - WIDTH
+            };
+            (orders[0].0[8 * word], orders[1].0[8 * word]) = (source as u8, (source + WIDTH) as u8);
+            word += 1;
+        }
+        orders
+    };
+    for first in firsts {
+        let (a, b) = (vectors[first], vectors[first + WIDTH]);
+        vectors[first] = lanes.load(to_first).pick_words(a, b);
+        vectors[first + WIDTH] = lanes.load(to_second).pick_words(a, b);
+    }
+}
+
+/// Turns lines into positions, and positions into lines.
+pub(crate) fn transpose_plane<L: Lanes>(
+    lanes: L,
+    extent: Extent,
+    from: &LanePlane,
+    to: &mut LanePlane,
+) {
+    lane_kernel!(lanes, {
+        let mut tile = [lanes.splat(0); 8];
+        for positions in 0..extent.vectors() {
+            for lines in 0..extent.vectors() {
+                for (index, vector) in tile.iter_mut().enumerate() {
+                    *vector = bits(lanes, lanes.load(&from[8 * positions + index][lines]));
+                }
+                words(lanes, &mut tile);
+                for (index, vector) in tile.iter().enumerate() {
+                    to[8 * lines + index][positions] = vector.bytes();
+                }
+            }
+        }
+    });
+}
+
+/// The same for a byte per bit, by position and vector.
+pub(crate) fn transpose_bytes<L: Lanes>(
+    lanes: L,
+    extent: Extent,
+    from: &[[Bytes; VECTORS]; LINES],
+    to: &mut [[Bytes; VECTORS]; LINES],
+) {
+    lane_kernel!(lanes, {
+        let (mut eight, mut halfway) = ([lanes.splat(0); 8], [[Bytes::ZERO; 8]; 8]);
+        for positions in 0..extent.vectors() {
+            for lines in 0..extent.vectors() {
+                for group in 0..8 {
+                    for (index, vector) in eight.iter_mut().enumerate() {
+                        *vector = lanes.load(&from[64 * positions + 8 * group + index][lines]);
+                    }
+                    words(lanes, &mut eight);
+                    for (cells, &vector) in halfway.iter_mut().zip(&eight) {
+                        cells[group] = bytes(lanes, vector).bytes();
+                    }
+                }
+                for (group, cells) in halfway.iter().enumerate() {
+                    for (vector, cell) in eight.iter_mut().zip(cells) {
+                        *vector = lanes.load(cell);
+                    }
+                    words(lanes, &mut eight);
+                    for (index, vector) in eight.iter().enumerate() {
+                        to[64 * lines + 8 * group + index][positions] = vector.bytes();
+                    }
+                }
+            }
+        }
+    });
+}

@@ -1,0 +1,38 @@
+//! `ibdd`: bounded-distance decoding of each line's hard bits.
+
+use super::shared::grid::{Grid, Results};
+use crate::rules::{Board, Frame, Machine, Rules};
+use crate::simd::lanes::Lanes;
+
+pub(super) struct Ibdd<L> {
+    grid: Grid<L>,
+    results: Box<Results>,
+}
+
+impl<L: Lanes> Ibdd<L> {
+    pub fn new(rules: &Rules, lanes: L) -> Self {
+        Self {
+            grid: Grid::new(&rules.code, lanes, rules.code.t()),
+            results: bytemuck::zeroed_box(),
+        }
+    }
+}
+
+impl<L: Lanes> Machine for Ibdd<L> {
+    fn start(&mut self, frame: &Frame) {
+        self.grid.load(frame, None);
+        self.grid.survey_first();
+    }
+
+    fn step(&mut self, _: &Frame, half: u32) {
+        let (grid, axis) = (&mut self.grid, half as usize % 2);
+        let words = &grid.sides[axis].syndromes[..grid.extent.vectors()];
+        grid.code.decode(grid.lanes, words, &mut *self.results);
+        grid.accept(axis, &self.results);
+        grid.survey(1 - axis);
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+}

@@ -1,0 +1,137 @@
+//! `drsd-list`: each line tries every fill of its weakest erased bits.
+
+mod costs;
+mod weak_bits;
+
+use super::shared::grid::{Grid, Results};
+use super::shared::scores::{Erased, Scores};
+use super::shared::trials::{Tested, Trials};
+use crate::bits::lanes::VECTORS;
+use crate::rules::list::is_endgame;
+use crate::rules::ranking::magnitude;
+use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::simd::lanes::{Bytes, LaneVector, Lanes, lane_kernel};
+use costs::{Costs, Prices};
+use weak_bits::WeakBits;
+
+pub(super) struct List<L> {
+    rules: Rules,
+    grid: Grid<L>,
+    weak_bits: WeakBits,
+    trials: Trials,
+    costs: Costs,
+    scores: Scores,
+    /// By vector, with the pattern of each line's result.
+    tested: Box<[(Tested, Bytes); VECTORS]>,
+    results: Box<Results>,
+}
+
+impl<L: Lanes> List<L> {
+    pub fn new(rules: &Rules, lanes: L) -> Self {
+        let (t, effort) = (rules.code.t(), rules.effort());
+        let grid = Grid::new(&rules.code, lanes, t + effort);
+        let trials = Trials::new(&grid.code, effort);
+        Self {
+            rules: rules.clone(),
+            weak_bits: WeakBits::new(effort),
+            costs: Costs::new(effort, rules.has_signed_costs(), t * trials.capacity()),
+            scores: Scores::new(rules.code.n(), t),
+            tested: bytemuck::zeroed_box(),
+            results: bytemuck::zeroed_box(),
+            grid,
+            trials,
+        }
+    }
+
+    /// Lists the tested bits that the results invert.
+    fn invert_tested(&mut self) {
+        let (lanes, grid) = (self.grid.lanes, &mut self.grid);
+        lane_kernel!(lanes, {
+            for (vector, (tested, pattern)) in
+                self.tested[..grid.extent.vectors()].iter().enumerate()
+            {
+                let pattern = lanes.load(pattern).keep(self.results[vector].decoded);
+                for (slot, positions) in tested.positions[..self.rules.effort()].iter().enumerate()
+                {
+                    let inverted = pattern.meets(lanes.splat(1 << slot));
+                    grid.spots
+                        .push(lanes, vector, inverted, lanes.load(positions));
+                }
+            }
+        });
+    }
+}
+
+impl<L: Lanes> Machine for List<L> {
+    fn start(&mut self, frame: &Frame) {
+        self.grid.load(frame, None);
+        self.grid.survey(ROWS);
+        self.grid.survey(COLUMNS);
+        self.weak_bits.load(&self.grid, frame);
+        self.scores.start(self.grid.lanes, frame);
+    }
+
+    fn step(&mut self, frame: &Frame, half: u32) {
+        let (grid, axis) = (&self.grid, half as usize % 2);
+        let (lanes, side, open) = (grid.lanes, &grid.sides[axis], grid.sides[1 - axis].dirty);
+        let count = open.iter().map(|word| word.count_ones() as usize).sum();
+        let endgame = is_endgame(count, grid.extent.n());
+        let erased = Erased {
+            level: if endgame {
+                u8::MAX
+            } else {
+                frame.levels.erasure_level
+            },
+            lines: [u64::MAX; VECTORS],
+            positions: open,
+        };
+        let prices = Prices {
+            frame,
+            open: &lane_kernel!(lanes, erased.position_table(lanes)),
+            limit: self
+                .rules
+                .cost_limit(half, &frame.levels)
+                .filter(|_| !endgame),
+        };
+        for (vector, ((tested, pattern), best)) in
+            self.tested.iter_mut().zip(&mut *self.results).enumerate()
+        {
+            if side.dirty[vector] == 0 {
+                best.keep(0);
+                continue;
+            }
+            if endgame {
+                self.weak_bits
+                    .choose_in_endgame((grid, axis), frame, (vector, &open), tested);
+            } else {
+                self.weak_bits
+                    .choose((grid, axis), vector, prices.open, tested);
+            }
+            let words = (&side.syndromes[vector], side.dirty[vector]);
+            self.trials.decode(lanes, &grid.code, words, tested);
+            *pattern =
+                self.costs
+                    .cheapest((grid, axis, vector), (&self.trials, tested), &prices, best);
+        }
+        if let Some(threshold) = self.rules.anchor_threshold(half) {
+            self.scores
+                .check((grid, axis), frame, &mut self.results, erased, threshold);
+        }
+        self.invert_tested();
+        self.grid.accept(axis, &self.results);
+        self.grid.survey(1 - axis);
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+
+    fn state(&mut self, frame: &Frame) -> State {
+        let is_weak = |&sample| u8::from(magnitude(sample) <= frame.levels.erasure_level);
+        State {
+            bits: self.grid.bits(),
+            erasures: frame.samples.iter().map(is_weak).collect(),
+            scores: self.scores.bytes(frame),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The front end's kernels: floats to bytes, and bytes to planes.
+
+use crate::bits::lanes::{Extent, LINES, LanePlane};
+use crate::rules::quantiser;
+use crate::simd::Prefetcher;
+use crate::simd::lanes::{LaneVector, Lanes, lane_kernel, matrix};
+
+/// [`quantiser::quantise`] on each sample, in a form that the compiler widens to 512 bits.
+pub(crate) fn quantise<L: Lanes>(
+    lanes: L,
+    samples: &[f32],
+    scale: f32,
+    limit: i8,
+    out: &mut [i8],
+    upcoming: &[u8],
+) {
+    /// Adding this rounds to an integer, ties to even, and leaves it in the lowest bits.
+    const ROUNDER: f32 = (1 << 23) as f32;
+    lane_kernel!(lanes, {
+        let (scale, top) = (scale, f32::from(limit));
+        let ((chunks, tail), (out_chunks, out_tail)) =
+            (samples.as_chunks::<16>(), out.as_chunks_mut::<16>());
+        let mut steps = Prefetcher::new(upcoming, chunks.len().max(1)).take(chunks.len());
+        for (out, &chunk) in out_chunks.iter_mut().zip(chunks) {
+            for (out, sample) in out.iter_mut().zip(chunk) {
+                let scaled = sample.abs() * scale;
+                let clipped = if scaled < top { scaled } else { top };
+                let raised = if clipped > 1.0 { clipped } else { 1.0 };
+                let level = (raised + ROUNDER).to_bits() as i32;
+                let signed = if sample < 0.0 {
+                    level.wrapping_neg()
+                } else {
+                    level
+                };
+                *out = if sample.abs() > 0.0 { signed as i8 } else { 0 };
+            }
+            steps.step();
+        }
+        for (out, &sample) in out_tail.iter_mut().zip(tail) {
+            *out = quantiser::quantise(sample, scale, limit);
+        }
+    });
+}
+
+/// For each position of a group, the map from a sample's sign to that position's bit.
+const SIGN_TO: [u64; 8] = {
+    let (mut maps, mut position) = ([0; 8], 0);
+    while position < 8 {
+        maps[position] = matrix([0, 0, 0, 0, 0, 0, 0, 0x80 >> position]);
+        position += 1;
+    }
+    maps
+};
+
+/// Takes the hard decisions, and in the same pass the weak bits up to a level. `samples` has n
+/// rows of `stride`, and its columns become the planes' lines.
+pub(crate) fn slice<L: Lanes>(
+    lanes: L,
+    extent: Extent,
+    (samples, stride): (&[u8], usize),
+    (hard, mut weak): (&mut LanePlane, Option<(&mut LanePlane, u8)>),
+    ahead: &Prefetcher,
+) {
+    let (vectors, mut padded) = (extent.vectors(), [i8::MAX as u8; 8 * LINES + 64]);
+    let span = 7 * stride + 64 * vectors;
+    lane_kernel!(lanes, {
+        let mut steps = ahead.take(extent.groups() * vectors);
+        for (group, hard) in hard[..extent.groups()].iter_mut().enumerate() {
+            // What lies past the frame counts as a strong 0.
+            let rest = samples.get(8 * group * stride..).unwrap_or_default();
+            let rows = if rest.len() >= span {
+                &rest[..span]
+            } else {
+                padded[..rest.len()].copy_from_slice(rest);
+                padded[rest.len()..span].fill(i8::MAX as u8);
+                &padded[..span]
+            };
+            for vector in 0..vectors {
+                let (mut eight, mut signs) = ([lanes.splat(0); 8], lanes.splat(0));
+                for (position, samples) in eight.iter_mut().enumerate() {
+                    *samples = lanes.read(&rows[position * stride + 64 * vector..]);
+                    signs = signs | samples.map(lanes.splat_word(SIGN_TO[position]));
+                }
+                hard[vector] = signs.keep(extent.lines[vector]).bytes();
+                if let Some((weak, level)) = &mut weak {
+                    let (mut bits, bound) = (lanes.splat(0), lanes.splat(*level + 1));
+                    for (position, samples) in eight.iter().enumerate() {
+                        let marked = bits.add(lanes.splat(0x80 >> position));
+                        bits = bits.replace(samples.abs().below(bound), marked);
+                    }
+                    weak[group][vector] = bits.keep(extent.lines[vector]).bytes();
+                }
+                steps.step();
+            }
+        }
+    });
+}

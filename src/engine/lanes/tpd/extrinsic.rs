@@ -1,0 +1,210 @@
+//! The next half-iteration's soft values.
+//!
+//! Nearly all bits get their line's β, in one dense pass. The few on which a rival differs from the
+//! best candidate are listed, and written over that.
+
+use super::Soft;
+use super::chase::Chase;
+use crate::bits::lanes::{LINES, VECTORS};
+use crate::engine::lanes::shared::grid::Grid;
+use crate::engine::lanes::shared::spots::{Column, Major, Spots};
+use crate::engine::lanes::shared::trials::MAX_TESTED;
+use crate::engine::lanes::shared::wide::Wide;
+use crate::rules::comparison::Feedback;
+use crate::simd::lanes::{Bytes, LaneVector, Lanes, Table, lane_kernel};
+
+/// Margins count from here, so that they stay above zero.
+const ORIGIN: u8 = 128;
+/// In a margin's high byte: the decision is 1.
+const NEGATIVE: u8 = 0x80;
+
+pub(super) struct Extrinsic {
+    /// By line: α β, or 0 if it has no candidate.
+    betas: Box<Table>,
+    /// The bits with a rival. One may be there several times, and its least margin counts.
+    rivalled: Spots,
+    /// Their extrinsic values in the direction of the decision, as a low and a high byte.
+    margins: [Column; 2],
+}
+
+impl Extrinsic {
+    /// For lines with up to `corrections` in all their candidates.
+    pub fn new(corrections: usize) -> Self {
+        let capacity = LINES * (corrections + MAX_TESTED);
+        Self {
+            betas: bytemuck::zeroed_box(),
+            rivalled: Spots::new(capacity),
+            margins: [Column::new(capacity), Column::new(capacity)],
+        }
+    }
+
+    /// Lists the lanes of `mask`. Their `values` are soft ones, and the best candidate has `flipped` some.
+    #[inline(always)]
+    fn push<L: Lanes>(
+        &mut self,
+        lanes: L,
+        (vector, mask): (usize, u64),
+        (positions, values): (&Bytes, &Bytes),
+        flipped: u64,
+        gap: Wide<L>,
+    ) {
+        let (values, origin) = (lanes.load(values), lanes.splat(ORIGIN));
+        let sizes = lanes.magnitude(values);
+        let margin = gap.add(origin.sub(sizes).replace(flipped, origin.add(sizes)));
+        let sign = lanes.splat(NEGATIVE).keep(values.signs() ^ flipped);
+        self.margins[0].put(self.rivalled.len(), mask, margin.low);
+        self.margins[1].put(self.rivalled.len(), mask, margin.high | sign);
+        self.rivalled
+            .push(lanes, vector, mask, lanes.load(positions));
+    }
+
+    /// Takes the results of one vector.
+    pub fn note<L: Lanes>(
+        &mut self,
+        grid: &Grid<L>,
+        vector: usize,
+        chase: &Chase,
+        feedback: Feedback,
+    ) {
+        let (lanes, best, tested) = (grid.lanes, &*chase.best, &*chase.tested);
+        lane_kernel!(lanes, {
+            let (t, effort) = (grid.code.t(), chase.effort.min(MAX_TESTED));
+            let (least, pattern) = (Wide::load(lanes, &best.metric), lanes.load(&best.pattern));
+            // The least gap of a rival: at each tested bit, and at each other flip of the best.
+            let none = Wide::splat(lanes, u16::MAX);
+            let (mut at_tested, mut at_flips) = ([none; MAX_TESTED], [none; 4]);
+            for rival in &chase.candidates {
+                let gap = Wide::load(lanes, &rival.metric).sub_wide(least);
+                let differences = (lanes.load(&rival.pattern) ^ pattern).keep(rival.others.decoded);
+                for (slot, least) in at_tested[..effort].iter_mut().enumerate() {
+                    *least = least.replace(
+                        differences.meets(lanes.splat(1 << slot)) & gap.below(*least),
+                        gap,
+                    );
+                }
+                let mut unshared = best.others.used;
+                for slot in 0..t {
+                    let (positions, mut own) =
+                        (&rival.others.positions[slot], rival.others.used[slot]);
+                    for (theirs, unshared) in best.others.positions[..t].iter().zip(&mut unshared) {
+                        let shared =
+                            own & *unshared & lanes.load(positions).equals(lanes.load(theirs));
+                        (own, *unshared) = (own ^ shared, *unshared ^ shared);
+                    }
+                    self.push(
+                        lanes,
+                        (vector, own),
+                        (positions, &rival.values[slot]),
+                        0,
+                        gap,
+                    );
+                }
+                for (least, unshared) in at_flips[..t].iter_mut().zip(unshared) {
+                    *least =
+                        least.replace(rival.others.decoded & unshared & gap.below(*least), gap);
+                }
+            }
+            for (slot, &gap) in at_tested[..effort].iter().enumerate() {
+                let (bits, flipped) = (
+                    (&tested.positions[slot], &chase.values[slot]),
+                    pattern.meets(lanes.splat(1 << slot)),
+                );
+                self.push(lanes, (vector, gap.below(none)), bits, flipped, gap);
+            }
+            for (slot, &gap) in at_flips[..t].iter().enumerate() {
+                let bits = (&best.others.positions[slot], &best.values[slot]);
+                self.push(lanes, (vector, gap.below(none)), bits, u64::MAX, gap);
+            }
+            let weakness = tested
+                .add_inverted(
+                    lanes,
+                    Wide::splat(lanes, 0),
+                    lanes.splat(u8::MAX),
+                    MAX_TESTED,
+                )
+                .bytes();
+            let mut betas = Bytes::ZERO;
+            for (lane, beta) in betas.0.iter_mut().enumerate() {
+                let [weakness, metric] = [word(&weakness, lane), word(&best.metric, lane)];
+                *beta = feedback.weigh(feedback.beta(weakness, metric)) as u8;
+            }
+            self.betas[vector % VECTORS] = lanes.load(&betas).keep(best.others.decoded).bytes();
+        });
+    }
+
+    /// Writes the soft values for the lines of `axis`, whose plane holds the decisions.
+    pub fn write<L: Lanes>(
+        &mut self,
+        (grid, axis): (&Grid<L>, usize),
+        channel: &Soft,
+        feedback: Feedback,
+        soft: &mut Soft,
+    ) {
+        let (lanes, extent, decisions) = (grid.lanes, grid.extent, &grid.sides[axis].plane);
+        lane_kernel!(lanes, {
+            let betas = &bytemuck::bytes_of(&*self.betas)[..extent.n()];
+            let mut steps = grid.ahead.take(betas.len());
+            for (position, &beta) in betas.iter().enumerate() {
+                let (beta, bit) = (lanes.splat(beta), lanes.splat(0x80 >> (position % 8)));
+                for vector in 0..extent.vectors() {
+                    let ones = lanes.load(&decisions[position / 8][vector]).meets(bit);
+                    let signed = beta.replace(ones, lanes.splat(0).sub(beta));
+                    soft[position][vector] = lanes
+                        .load(&channel[position][vector])
+                        .saturating_add_signed(signed)
+                        .bytes();
+                }
+                steps.step();
+            }
+        });
+        self.rivalled
+            .read(lanes, bytemuck::bytes_of(channel), Major::Line, LINES);
+        self.overwrite(lanes, feedback, bytemuck::cast_mut(soft));
+        self.rivalled.clear();
+    }
+
+    fn overwrite<L: Lanes>(
+        &mut self,
+        lanes: L,
+        feedback: Feedback,
+        soft: &mut [i8; LINES * LINES],
+    ) {
+        let (spots, [lows, highs]) = (&mut self.rivalled, &mut self.margins);
+        lane_kernel!(lanes, {
+            let len = spots.len();
+            let margins = lows.chunks(len).iter().zip(highs.0.as_chunks_mut::<64>().0);
+            for (values, (&lows, highs)) in spots
+                .values
+                .0
+                .as_chunks_mut::<64>()
+                .0
+                .iter_mut()
+                .zip(margins)
+            {
+                for lane in 0..64 {
+                    let margin = u16::from_le_bytes([lows[lane], highs[lane] & !NEGATIVE]);
+                    let weighed = feedback.weigh(i32::from(margin) - i32::from(ORIGIN));
+                    let sign = highs[lane] as i8 >> 7;
+                    let signed = if sign < 0 { -weighed } else { weighed };
+                    values[lane] = (i32::from(values[lane] as i8) + signed).clamp(-127, 127) as u8;
+                    highs[lane] = sign as u8;
+                }
+            }
+            for (&index, &value) in spots.indices().iter().zip(&spots.values.0) {
+                soft[usize::from(index)] = value as i8;
+            }
+            // The complement reverses the order, for the bits whose decision is negative.
+            for ((&index, &value), &sign) in
+                spots.indices().iter().zip(&spots.values.0).zip(&highs.0)
+            {
+                let (soft, sign) = (&mut soft[usize::from(index)], sign as i8);
+                *soft = (*soft ^ sign).min(value as i8 ^ sign) ^ sign;
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn word([low, high]: &[Bytes; 2], lane: usize) -> i32 {
+    u16::from_le_bytes([low.0[lane], high.0[lane]]).into()
+}

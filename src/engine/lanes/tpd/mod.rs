@@ -1,0 +1,126 @@
+//! `tpd`: Chase-Pyndiah decoding.
+
+mod chase;
+mod extrinsic;
+
+use super::shared::front;
+use super::shared::grid::Grid;
+use super::shared::spots::Major;
+use crate::bits::lanes::{LINES, transpose_bytes};
+use crate::rules::likelihood::soft_input;
+use crate::rules::{Board, Frame, Machine, ROWS, Rules};
+use crate::simd::lanes::{LaneVector, Lanes, Table, lane_kernel, table};
+use chase::Chase;
+use extrinsic::Extrinsic;
+
+/// A signed byte for each bit, by position and line. −128 counts as −127.
+type Soft = [Table; LINES];
+
+pub(super) struct Tpd<L> {
+    rules: Rules,
+    grid: Grid<L>,
+    /// By axis.
+    channel: Box<[Soft; 2]>,
+    /// The next half-iteration's input.
+    soft: Box<Soft>,
+    chase: Chase,
+    extrinsic: Extrinsic,
+}
+
+impl<L: Lanes> Tpd<L> {
+    pub fn new(rules: &Rules, lanes: L) -> Self {
+        let (t, effort) = (rules.code.t(), rules.effort());
+        let mut grid = Grid::new(&rules.code, lanes, t + effort);
+        grid.is_whole = true;
+        let chase = Chase::new(&grid.code, effort);
+        Self {
+            rules: rules.clone(),
+            channel: bytemuck::zeroed_box(),
+            soft: bytemuck::zeroed_box(),
+            extrinsic: Extrinsic::new(t * chase.candidates.len()),
+            grid,
+            chase,
+        }
+    }
+
+    /// Lists the flips of each line's best candidate.
+    fn list_flips(&mut self, vector: usize) {
+        let (lanes, grid, chase) = (self.grid.lanes, &mut self.grid, &self.chase);
+        lane_kernel!(lanes, {
+            grid.spots
+                .push_found(lanes, vector, &chase.best.others, grid.code.t());
+            for (slot, positions) in chase.tested.positions[..chase.effort].iter().enumerate() {
+                let flipped = lanes
+                    .load(&chase.best.pattern)
+                    .meets(lanes.splat(1 << slot));
+                grid.spots
+                    .push(lanes, vector, flipped, lanes.load(positions));
+            }
+        });
+    }
+}
+
+impl<L: Lanes> Machine for Tpd<L> {
+    fn start(&mut self, frame: &Frame) {
+        let (lanes, extent) = (self.grid.lanes, self.grid.extent);
+        self.grid.load(frame, None);
+        self.grid.survey_first();
+        let gain = frame.levels.llr_scale.gain();
+        let inputs = table(|sample| soft_input(sample as i8, gain) as u8);
+        let [rows, columns] = &mut *self.channel;
+        lane_kernel!(lanes, {
+            for (values, samples) in columns
+                .iter_mut()
+                .zip(frame.samples.chunks_exact(extent.n()))
+            {
+                bytemuck::cast_slice_mut(values)[..samples.len()].copy_from_slice(samples);
+            }
+            for values in &mut columns[..extent.n()] {
+                for values in &mut values[..extent.vectors()] {
+                    *values = lanes.look_up(&inputs, lanes.load(values)).bytes();
+                }
+            }
+        });
+        transpose_bytes(lanes, extent, columns, rows);
+        self.soft[..extent.n()].copy_from_slice(&self.channel[ROWS][..extent.n()]);
+    }
+
+    fn step(&mut self, _: &Frame, half: u32) {
+        let (lanes, extent, axis) = (self.grid.lanes, self.grid.extent, half as usize % 2);
+        let feedback = self.rules.feedback(half);
+        let soft = (bytemuck::cast_slice(&self.soft[..extent.n()]), LINES);
+        front::slice(
+            lanes,
+            extent,
+            soft,
+            (&mut self.grid.sides[axis].plane, None),
+            &self.grid.ahead,
+        );
+        self.grid.survey(axis);
+        for vector in 0..extent.vectors() {
+            self.chase.decode((&self.grid, axis), &self.soft, vector);
+            self.extrinsic
+                .note(&self.grid, vector, &self.chase, feedback);
+            self.list_flips(vector);
+            self.grid.sides[axis].dirty[vector] &= !self.chase.best.others.decoded;
+        }
+        let grid = &mut self.grid;
+        grid.spots
+            .flip(lanes, &mut grid.sides[axis].plane, Major::Position);
+        grid.spots.clear();
+        grid.mirror(axis);
+        if grid.sides[axis].is_clean() {
+            grid.survey(1 - axis);
+        }
+        self.extrinsic.write(
+            (grid, 1 - axis),
+            &self.channel[1 - axis],
+            feedback,
+            &mut self.soft,
+        );
+    }
+
+    fn board(&mut self) -> &mut dyn Board {
+        &mut self.grid
+    }
+}

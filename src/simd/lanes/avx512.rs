@@ -1,0 +1,118 @@
+//! Lanes on AVX-512 and GFNI: an intrinsic for each method, and nothing else.
+//!
+//! SAFETY: every `unsafe` block here only calls an intrinsic on values, and rests on the check
+//! in [`Avx512::detect`]: that alone makes an [`Avx512`], and only an [`Avx512`] makes a [`Zmm`].
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use super::{Bytes, LaneVector, Lanes, matrix};
+use crate::simd::Avx2;
+
+const IDENTITY: i64 = matrix([1, 2, 4, 8, 16, 32, 64, 128]) as i64;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512(());
+
+impl Avx512 {
+    pub fn detect() -> Option<Self> {
+        let present = Avx2::detect().is_some()
+            && is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl")
+            && is_x86_feature_detected!("avx512vbmi")
+            && is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512bitalg")
+            && is_x86_feature_detected!("gfni");
+        present.then_some(Self(()))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Zmm(__m512i);
+
+/// Methods that are one call. Those that return no mask wrap their result in a [`Zmm`].
+macro_rules! intrinsics {
+    ($(fn $name:ident($($parameters:tt)*) -> u64 = $call:expr;)+) => {$(
+        #[inline(always)]
+        fn $name($($parameters)*) -> u64 {
+            unsafe { $call }
+        }
+    )+};
+    ($(fn $name:ident($($parameters:tt)*) = $call:expr;)+) => {$(
+        #[inline(always)]
+        fn $name($($parameters)*) -> Zmm {
+            Zmm(unsafe { $call })
+        }
+    )+};
+}
+
+impl BitAnd for Zmm {
+    type Output = Self;
+    intrinsics! { fn bitand(self, other: Self) = _mm512_and_si512(self.0, other.0); }
+}
+
+impl BitOr for Zmm {
+    type Output = Self;
+    intrinsics! { fn bitor(self, other: Self) = _mm512_or_si512(self.0, other.0); }
+}
+
+impl BitXor for Zmm {
+    type Output = Self;
+    intrinsics! { fn bitxor(self, other: Self) = _mm512_xor_si512(self.0, other.0); }
+}
+
+impl LaneVector for Zmm {
+    #[inline(always)]
+    fn bytes(self) -> Bytes {
+        // SAFETY: any 64 bytes are valid as either type.
+        unsafe { std::mem::transmute::<__m512i, Bytes>(self.0) }
+    }
+
+    intrinsics! {
+        fn add(self, other: Self) = _mm512_add_epi8(self.0, other.0);
+        fn sub(self, other: Self) = _mm512_sub_epi8(self.0, other.0);
+        fn saturating_add(self, other: Self) = _mm512_adds_epu8(self.0, other.0);
+        fn saturating_sub(self, other: Self) = _mm512_subs_epu8(self.0, other.0);
+        fn saturating_add_signed(self, other: Self) = _mm512_adds_epi8(self.0, other.0);
+        fn min(self, other: Self) = _mm512_min_epu8(self.0, other.0);
+        fn max(self, other: Self) = _mm512_max_epu8(self.0, other.0);
+        fn abs(self) = _mm512_abs_epi8(self.0);
+        fn count_ones(self) = _mm512_popcnt_epi8(self.0);
+        fn replace(self, mask: u64, other: Self) = _mm512_mask_mov_epi8(self.0, mask, other.0);
+        fn keep(self, mask: u64) = _mm512_maskz_mov_epi8(mask, self.0);
+        fn compress(self, mask: u64) = _mm512_maskz_compress_epi8(mask, self.0);
+        fn expand(self, mask: u64) = _mm512_maskz_expand_epi8(mask, self.0);
+        fn pick(self, table: Self) = _mm512_permutexvar_epi8(self.0, table.0);
+        fn pick_of_two(self, low: Self, high: Self) = _mm512_permutex2var_epi8(low.0, self.0, high.0);
+        fn pick_words(self, low: Self, high: Self) = _mm512_permutex2var_epi64(low.0, self.0, high.0);
+        fn field_mul(self, other: Self) = _mm512_gf2p8mul_epi8(self.0, other.0);
+        fn field_inverse(self) = _mm512_gf2p8affineinv_epi64_epi8::<0>(self.0, _mm512_set1_epi64(IDENTITY));
+        fn map(self, matrices: Self) = _mm512_gf2p8affine_epi64_epi8::<0>(self.0, matrices.0);
+    }
+
+    intrinsics! {
+        fn equals(self, other: Self) -> u64 = _mm512_cmpeq_epi8_mask(self.0, other.0);
+        fn below(self, other: Self) -> u64 = _mm512_cmplt_epu8_mask(self.0, other.0);
+        fn meets(self, other: Self) -> u64 = _mm512_test_epi8_mask(self.0, other.0);
+        fn signs(self) -> u64 = _mm512_movepi8_mask(self.0);
+    }
+}
+
+impl Lanes for Avx512 {
+    type Vector = Zmm;
+
+    #[inline(always)]
+    fn avx512(self) -> Option<Self> {
+        Some(self)
+    }
+
+    intrinsics! {
+        fn load(self, bytes: &Bytes) = std::mem::transmute::<Bytes, __m512i>(*bytes);
+        fn splat(self, lane: u8) = _mm512_set1_epi8(lane as i8);
+        fn splat_word(self, word: u64) = _mm512_set1_epi64(word as i64);
+        fn spread(self, mask: u64) = _mm512_movm_epi8(mask);
+    }
+}

@@ -1,0 +1,232 @@
+//! Vectors of 64 byte lanes: a trait, AVX-512 with GFNI, and a model of that in plain Rust.
+//!
+//! Each required method is one instruction. So the tests can check a kernel on the model with any
+//! CPU, and only the methods themselves need one with AVX-512. A `u64` mask has a bit for each
+//! lane, lowest first.
+
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod model;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use super::Backend;
+use crate::Error;
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::Avx512;
+pub(crate) use model::{Model, field_product};
+
+/// 64 lanes in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Bytes(pub [u8; 64]);
+
+impl Bytes {
+    pub const ZERO: Self = Self([0; 64]);
+}
+
+/// 64 lanes in a register. They are unsigned, and wrap, unless a method says otherwise.
+pub(crate) trait LaneVector:
+    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self>
+{
+    fn bytes(self) -> Bytes;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn saturating_add(self, other: Self) -> Self;
+    fn saturating_sub(self, other: Self) -> Self;
+    fn saturating_add_signed(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Of signed lanes. That of −128 is 128.
+    fn abs(self) -> Self;
+    fn count_ones(self) -> Self;
+
+    fn equals(self, other: Self) -> u64;
+    fn below(self, other: Self) -> u64;
+    /// Where the two have a bit in common.
+    fn meets(self, other: Self) -> u64;
+    /// The top bits.
+    fn signs(self) -> u64;
+    /// `other` in the lanes of `mask`.
+    fn replace(self, mask: u64, other: Self) -> Self;
+    /// Zero outside `mask`.
+    fn keep(self, mask: u64) -> Self;
+    /// The lanes of `mask` in order, and then zeros.
+    fn compress(self, mask: u64) -> Self;
+    /// The first lanes in order in those of `mask`, and zero in the others.
+    fn expand(self, mask: u64) -> Self;
+
+    /// The entry of `table` that each lane's low 6 bits name.
+    fn pick(self, table: Self) -> Self;
+    /// The entry of `low` and then `high` that each lane's low 7 bits name.
+    fn pick_of_two(self, low: Self, high: Self) -> Self;
+    /// The same for the eight 64-bit words, and their low 4 bits.
+    fn pick_words(self, low: Self, high: Self) -> Self;
+
+    /// The product in GF(2⁸) on x⁸ + x⁴ + x³ + x + 1.
+    fn field_mul(self, other: Self) -> Self;
+    /// The inverse in that field, or 0 for 0.
+    fn field_inverse(self) -> Self;
+    /// Each lane times the [`matrix`] in the same 64-bit word of `matrices`.
+    fn map(self, matrices: Self) -> Self;
+
+    #[inline(always)]
+    fn nonzero(self) -> u64 {
+        self.meets(self)
+    }
+
+    /// Writes the first 64 of `bytes`.
+    #[inline(always)]
+    fn write(self, bytes: &mut [u8]) {
+        bytes[..64].copy_from_slice(&self.bytes().0);
+    }
+}
+
+/// A back end with lanes. Holding one proves that the CPU has its instructions.
+pub(crate) trait Lanes: Copy + Send + Sync + 'static {
+    type Vector: LaneVector;
+
+    /// This back end, if it is AVX-512.
+    #[cfg(target_arch = "x86_64")]
+    fn avx512(self) -> Option<Avx512>;
+    fn load(self, bytes: &Bytes) -> Self::Vector;
+    fn splat(self, lane: u8) -> Self::Vector;
+    /// Unlike [`Self::splat`], this is free where `word` comes from memory.
+    fn splat_word(self, word: u64) -> Self::Vector;
+    /// All ones in the lanes of `mask`, and zero in the others.
+    fn spread(self, mask: u64) -> Self::Vector;
+
+    /// Reads the first 64 of `bytes`.
+    #[inline(always)]
+    fn read(self, bytes: &[u8]) -> Self::Vector {
+        self.load(&bytemuck::pod_read_unaligned(&bytes[..64]))
+    }
+
+    /// The entry of `table` that each lane names.
+    #[inline(always)]
+    fn look_up(self, table: &Table, indices: Self::Vector) -> Self::Vector {
+        let low = indices.pick_of_two(self.load(&table[0]), self.load(&table[1]));
+        let high = indices.pick_of_two(self.load(&table[2]), self.load(&table[3]));
+        low.replace(indices.signs(), high)
+    }
+
+    /// Of signed samples, with −128 as −127.
+    #[inline(always)]
+    fn magnitude(self, samples: Self::Vector) -> Self::Vector {
+        samples.abs().min(self.splat(127))
+    }
+}
+
+/// An entry for each value of a byte.
+pub(crate) type Table = [Bytes; 4];
+
+/// Each entry is its own index.
+pub(crate) const NUMBERS: Table = {
+    let (mut numbers, mut index) = ([Bytes::ZERO; 4], 0);
+    while index < 256 {
+        numbers[index / 64].0[index % 64] = index as u8;
+        index += 1;
+    }
+    numbers
+};
+
+pub(crate) fn table(entry: impl FnMut(usize) -> u8) -> Table {
+    bytemuck::cast::<[u8; 256], _>(std::array::from_fn(entry))
+}
+
+/// The linear map that takes bit `j` of a byte to `images[j]`.
+pub(crate) const fn matrix(images: [u8; 8]) -> u64 {
+    let (mut matrix, mut index) = (0, 0);
+    while index < 64 {
+        matrix |= ((images[index % 8] >> (7 - index / 8) & 1) as u64) << index;
+        index += 1;
+    }
+    matrix
+}
+
+/// A back end with lanes, chosen at run time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum AnyLanes {
+    Model(Model),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Avx512),
+}
+
+impl AnyLanes {
+    /// The lanes that `backend` asks for. `Auto` asks for none, because the AVX-512 code has yet
+    /// to be run and timed on a real CPU.
+    pub fn select(backend: Backend) -> Result<Option<Self>, Error> {
+        match backend {
+            Backend::LaneModel => Ok(Some(Self::Model(Model))),
+            Backend::Avx512 => {
+                #[cfg(target_arch = "x86_64")]
+                if let Some(avx512) = Avx512::detect() {
+                    return Ok(Some(Self::Avx512(avx512)));
+                }
+                let reason = "avx512 needs AVX-512 (F, BW, DQ, VL, VBMI, VBMI2, BITALG) and GFNI, \
+                              which this CPU lacks; use auto";
+                Err(Error::setting("back end", reason))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub fn backend(self) -> Backend {
+        match self {
+            Self::Model(_) => Backend::LaneModel,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => Backend::Avx512,
+        }
+    }
+}
+
+/// Evaluates `$body` with `$lanes` bound to the back end inside an [`AnyLanes`].
+macro_rules! dispatch_lanes {
+    ($any:expr, $lanes:ident => $body:expr) => {
+        match $any {
+            $crate::simd::lanes::AnyLanes::Model($lanes) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::lanes::AnyLanes::Avx512($lanes) => $body,
+        }
+    };
+}
+
+/// As [`kernel!`](super::kernel), for [`Lanes`].
+macro_rules! lane_kernel {
+    ($lanes:expr, $body:expr) => {{
+        #[allow(unsafe_code)]
+        #[inline(always)]
+        fn enter<R>(lanes: impl $crate::simd::lanes::Lanes, kernel: impl FnOnce() -> R) -> R {
+            #[cfg(target_arch = "x86_64")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt,gfni")]
+            #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
+            #[target_feature(enable = "avx512vbmi,avx512vbmi2,avx512bitalg")]
+            #[inline(never)]
+            fn avx512<R>(kernel: impl FnOnce() -> R) -> R {
+                kernel()
+            }
+            #[inline(never)]
+            fn model<R>(kernel: impl FnOnce() -> R) -> R {
+                kernel()
+            }
+            #[cfg(target_arch = "x86_64")]
+            if lanes.avx512().is_some() {
+                // SAFETY: only `Avx512::detect` makes an `Avx512`, and it checks these features.
+                return unsafe { avx512(kernel) };
+            }
+            #[cfg(not(target_arch = "x86_64"))]
+            let _ = lanes;
+            model(kernel)
+        }
+        enter(
+            $lanes,
+            #[inline(always)]
+            || $body,
+        )
+    }};
+}
+
+pub(crate) use {dispatch_lanes, lane_kernel};
