@@ -25,6 +25,12 @@ impl Engine {
         Self::choose(rules, sparse::build)
     }
 
+    /// For a frame that goes back and forth between a core for the rows and one for the columns.
+    /// That of axis `home` starts and finishes it.
+    pub fn paired(rules: &Rules, home: usize) -> Result<Self, Error> {
+        Self::choose(rules, |rules, simd| sparse::build_paired(rules, simd, home))
+    }
+
     fn choose(
         rules: &Rules,
         sparse: impl FnOnce(&Rules, AnySimd) -> Box<dyn Machine>,

@@ -13,11 +13,15 @@
 //! ```
 
 mod batch;
+mod cores;
 mod pipeline;
 mod stream;
 mod worker;
 mod workers;
 
+use std::sync::Mutex;
+
+use crate::engine::Engine;
 use crate::{Algorithm, Backend, Code, Config, Decoder, Error, named::named_enum};
 
 pub use stream::Element;
@@ -45,7 +49,8 @@ pub struct Plan {
     pub threads: Option<usize>,
     /// How they share the work.
     pub schedule: Schedule,
-    /// Whether each stays on one of the calling thread's cores.
+    /// Whether each stays on one of the calling thread's cores. Fewer workers than cores take those
+    /// that no other pool has, and stay unpinned if too few are left or there is a CPU quota.
     pub pin: bool,
 }
 
@@ -62,8 +67,9 @@ impl Default for Plan {
 /// Worker threads, each with its own decoders. A worker's panic is passed on to the caller.
 pub struct Pool {
     workers: Workers,
-    schedule: Schedule,
-    /// The same number for each worker.
+    /// How many pairs of workers form a pipeline. The other workers take whole frames.
+    pairs: usize,
+    /// Those of each pair, and then one for each other worker.
     decoders: Vec<Decoder>,
 }
 
@@ -71,16 +77,18 @@ impl Pool {
     /// Starts the workers. If the system refuses to pin them they run unpinned.
     pub fn new(code: &Code, config: &Config, plan: &Plan) -> Result<Self, Error> {
         let count = Workers::wanted(plan)?;
-        let each = match plan.schedule {
-            Schedule::Pipeline if count > 1 => pipeline::FRAMES_PER_WORKER,
-            _ => 1,
+        let pairs = match plan.schedule {
+            Schedule::Pipeline => count / 2,
+            Schedule::Frames => 0,
         };
-        let decoders = (0..count * each)
-            .map(|_| Decoder::new(code, config))
-            .collect::<Result<_, _>>()?;
+        let homes = (0..pairs).flat_map(|_| pipeline::HOMES);
+        let paired = homes
+            .map(|home| Decoder::with_engine(code, config, |rules| Engine::paired(rules, home)));
+        let alone = (2 * pairs..count).map(|_| Decoder::new(code, config));
+        let decoders = paired.chain(alone).collect::<Result<_, _>>()?;
         Ok(Self {
             workers: Workers::new(count, plan.pin)?,
-            schedule: plan.schedule,
+            pairs,
             decoders,
         })
     }
@@ -110,6 +118,11 @@ impl Pool {
         self.workers.is_pinned()
     }
 
+    /// Whether the system refused to pin them.
+    pub fn pinning_failed(&self) -> bool {
+        self.workers.pinning_failed()
+    }
+
     /// As [`Decoder::set_timed`].
     pub fn set_timed(&mut self, timed: bool) {
         self.decoders
@@ -134,25 +147,20 @@ impl Pool {
 
     /// Decodes all that `feed` has.
     pub(crate) fn run<F: Feed>(&mut self, feed: &F) {
-        let count = self.threads();
-        let team_size = if self.schedule == Schedule::Pipeline {
-            2
-        } else {
-            1
-        };
-        let per_team = team_size * self.decoders.len() / count;
-        let teams: Vec<_> = self
+        let (paired, alone) = self
             .decoders
-            .chunks_mut(per_team)
-            .map(|decoders| pipeline::Team::new(decoders, feed))
+            .split_at_mut(self.pairs * pipeline::HOMES.len());
+        let pairs: Vec<_> = paired
+            .chunks_mut(pipeline::HOMES.len())
+            .map(|decoders| pipeline::Pair::new(decoders, feed))
             .collect();
-        self.workers.run(|index, panicked| {
-            let (team, member) = (index / team_size, index % team_size);
-            if team_size == 2 && 2 * team + 1 < count {
-                teams[team].work_on_axis(member, feed, panicked);
-            } else {
-                teams[team].work_alone(feed, panicked);
-            }
-        });
+        let alone: Vec<_> = alone.iter_mut().map(Mutex::new).collect();
+        self.workers
+            .run(|index, panicked| match pairs.get(index / 2) {
+                Some(pair) => pair.work(index % 2, feed, panicked),
+                None => {
+                    worker::work_alone(&mut lock(&alone[index - 2 * pairs.len()]), feed, panicked)
+                }
+            });
     }
 }

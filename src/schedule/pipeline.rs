@@ -1,4 +1,4 @@
-//! The workers' loops: alone on whole frames, or as a pair that passes frames back and forth.
+//! A pair of workers that pass frames back and forth: one has the rows, the other the columns.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
@@ -6,63 +6,45 @@ use crossbeam_queue::ArrayQueue;
 
 use super::{Claim, Feed, Patience};
 use crate::Decoder;
+use crate::rules::{COLUMNS, ROWS};
 
-/// Frames in flight for each worker of a pair, so that neither waits for the other.
-pub(super) const FRAMES_PER_WORKER: usize = 2;
+/// For each frame in flight, the worker that starts and finishes it. With fewer frames the workers
+/// wait for each other, and more do not fit their caches. Rows come first, and so take more time.
+pub(super) const HOMES: [usize; 3] = [COLUMNS, ROWS, COLUMNS];
 
 struct Slot<'a, Job> {
     decoder: &'a mut Decoder,
     job: Box<Job>,
+    home: usize,
 }
 
-/// One or two workers, and the frames that they share.
-pub(super) struct Team<'a, Job> {
-    free: ArrayQueue<Slot<'a, Job>>,
-    /// The frames that wait for their rows, and for their columns.
+pub(super) struct Pair<'a, Job> {
+    /// By worker: its own slots that hold no frame.
+    free: [ArrayQueue<Slot<'a, Job>>; 2],
+    /// By worker: the frames that wait for it.
     waiting: [ArrayQueue<Slot<'a, Job>>; 2],
     /// The slots that have not yet met the feed's end.
     live: AtomicUsize,
 }
 
-impl<'a, Job: Send> Team<'a, Job> {
+impl<'a, Job: Send> Pair<'a, Job> {
     pub fn new(decoders: &'a mut [Decoder], feed: &impl Feed<Job = Job>) -> Self {
-        let slots = decoders.len();
-        let queue = || ArrayQueue::new(slots);
-        let team = Self {
-            free: queue(),
-            waiting: [queue(), queue()],
-            live: slots.into(),
+        // No queue overflows, since each has room for every slot.
+        let queues = || [(); 2].map(|()| ArrayQueue::new(HOMES.len()));
+        let pair = Self {
+            free: queues(),
+            waiting: queues(),
+            live: HOMES.len().into(),
         };
-        for decoder in decoders {
-            // No queue overflows, since each has room for every slot.
-            team.free.force_push(Slot {
-                decoder,
-                job: Box::new(feed.job()),
-            });
+        for (decoder, home) in decoders.iter_mut().zip(HOMES) {
+            let job = Box::new(feed.job());
+            pair.free[home].force_push(Slot { decoder, job, home });
         }
-        team
+        pair
     }
 
-    pub fn work_alone(&self, feed: &impl Feed<Job = Job>, panicked: &AtomicBool) {
-        let Some(Slot { decoder, mut job }) = self.free.pop() else {
-            return;
-        };
-        let mut patience = Patience::default();
-        while !panicked.load(Ordering::Relaxed) {
-            match feed.claim(&mut job) {
-                Claim::Frame => {
-                    decoder.iterate(&feed.input(&job));
-                    feed.deliver(&mut job, decoder);
-                    patience = Patience::default();
-                }
-                Claim::Wait => patience.wait(),
-                Claim::End => return,
-            }
-        }
-    }
-
-    /// Runs the half-iterations of one axis. Front ends go to whichever partner has time.
-    pub fn work_on_axis(&self, axis: usize, feed: &impl Feed<Job = Job>, panicked: &AtomicBool) {
+    /// Runs the half-iterations of one axis.
+    pub fn work(&self, axis: usize, feed: &impl Feed<Job = Job>, panicked: &AtomicBool) {
         let mut patience = Patience::default();
         while self.live.load(Ordering::Relaxed) > 0 && !panicked.load(Ordering::Relaxed) {
             let Some(mut slot) = self.advance(axis, feed) else {
@@ -70,28 +52,33 @@ impl<'a, Job: Send> Team<'a, Job> {
                 continue;
             };
             patience = Patience::default();
-            if slot.decoder.is_done() {
-                feed.deliver(&mut slot.job, slot.decoder);
-                self.free.force_push(slot);
+            let queue = if !slot.decoder.is_done() {
+                &self.waiting[slot.decoder.next_axis()]
+            } else if slot.home != axis {
+                &self.waiting[slot.home]
             } else {
-                self.waiting[slot.decoder.next_axis()].force_push(slot);
-            }
+                feed.deliver(&mut slot.job, slot.decoder);
+                &self.free[axis]
+            };
+            queue.force_push(slot);
         }
     }
 
     /// Takes a waiting frame one step on, or else begins a new one.
     fn advance(&self, axis: usize, feed: &impl Feed<Job = Job>) -> Option<Slot<'a, Job>> {
         if let Some(slot) = self.waiting[axis].pop() {
-            slot.decoder.step(&feed.input(&slot.job));
+            if !slot.decoder.is_done() {
+                slot.decoder.step(&feed.input(&slot.job));
+            }
             return Some(slot);
         }
-        let mut slot = self.free.pop()?;
+        let mut slot = self.free[axis].pop()?;
         match feed.claim(&mut slot.job) {
             Claim::Frame => {
                 slot.decoder.begin(&feed.input(&slot.job));
                 return Some(slot);
             }
-            Claim::Wait => drop(self.free.force_push(slot)),
+            Claim::Wait => drop(self.free[axis].force_push(slot)),
             Claim::End => drop(self.live.fetch_sub(1, Ordering::Relaxed)),
         }
         None

@@ -1,7 +1,9 @@
-//! What a worker needs from a source of frames, whatever the schedule.
+//! What a worker needs from a source of frames, and the loop of one that takes whole frames.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::Patience;
 use crate::Decoder;
 use crate::decoder::Input;
 
@@ -24,6 +26,21 @@ pub(crate) trait Feed: Sync {
     fn input<'a>(&'a self, job: &'a Self::Job) -> Input<'a>;
     /// Takes the result from a decoder that is done.
     fn deliver(&self, job: &mut Self::Job, decoder: &mut Decoder);
+}
+
+pub(super) fn work_alone(decoder: &mut Decoder, feed: &impl Feed, panicked: &AtomicBool) {
+    let (mut job, mut patience) = (feed.job(), Patience::default());
+    while !panicked.load(Ordering::Relaxed) {
+        match feed.claim(&mut job) {
+            Claim::Frame => {
+                decoder.iterate(&feed.input(&job));
+                feed.deliver(&mut job, decoder);
+                patience = Patience::default();
+            }
+            Claim::Wait => patience.wait(),
+            Claim::End => return,
+        }
+    }
 }
 
 /// Locks despite a panic, which reaches the caller by another way.

@@ -5,13 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::Plan;
+use super::cores::Pins;
 use crate::Error;
 
 const MAX_THREADS: usize = 4096;
 
 pub(crate) struct Workers {
     threads: rayon::ThreadPool,
-    pinned: bool,
+    pins: Pins,
 }
 
 impl Workers {
@@ -28,20 +29,19 @@ impl Workers {
         Ok(count)
     }
 
-    /// Starts the threads. If the system refuses to pin them they run unpinned.
+    /// Starts the threads. Even with `pin` they may run unpinned: see [`super::cores`].
     pub fn new(count: usize, pin: bool) -> Result<Self, Error> {
         let threads = rayon::ThreadPoolBuilder::new()
             .num_threads(count)
             .thread_name(|index| format!("drsd-{index}"))
             .build()
             .map_err(|error| Error::Threads(error.to_string()))?;
-        // This lists the calling thread's mask, so it respects `taskset`.
-        let cores = core_affinity::get_core_ids().unwrap_or_default();
-        let settle = |worker: rayon::BroadcastContext| {
-            core_affinity::set_for_current(cores[worker.index() % cores.len()])
+        let pins = if pin {
+            Pins::take(&threads)
+        } else {
+            Pins::default()
         };
-        let pinned = pin && !cores.is_empty() && !threads.broadcast(settle).contains(&false);
-        Ok(Self { threads, pinned })
+        Ok(Self { threads, pins })
     }
 
     pub fn count(&self) -> usize {
@@ -49,7 +49,12 @@ impl Workers {
     }
 
     pub fn is_pinned(&self) -> bool {
-        self.pinned
+        self.pins.is_pinned()
+    }
+
+    /// Whether pinning was tried, and failed.
+    pub fn pinning_failed(&self) -> bool {
+        self.pins.was_refused()
     }
 
     /// Runs `work` on every thread, with the thread's number and a flag that is set if any of

@@ -5,9 +5,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use drsd::schedule::{Plan, Pool, Schedule};
-use drsd::{Algorithm, Code, Config, Decoder, Error};
+use drsd::{Algorithm, Backend, Code, Config, Convention, Decoder, Error};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
 
-use crate::support::{receive_i8, send};
+use crate::support::{self, ebn0_for_errors, receive_i8, send};
 
 const FRAMES: usize = 150;
 const FIRST_INDEX: u64 = 7;
@@ -188,6 +190,88 @@ fn workers_stay_within_the_callers_cores() {
         }
     });
     confined.join().unwrap();
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn two_small_pools_are_not_pinned_to_the_same_core() {
+    let allowed = core_affinity::get_core_ids().unwrap();
+    let mut plan = Plan::default();
+    plan.threads = Some(1);
+    let mut pools = [(); 2].map(|()| Pool::new(&code(), &Config::default(), &plan).unwrap());
+    let [first, second] = pools.each_mut().map(|pool| {
+        let mut cores = Vec::new();
+        let source = |_: &mut [i8]| {
+            cores = core_affinity::get_core_ids().unwrap();
+            Ok::<_, Error>(false)
+        };
+        pool.decode_stream(0, source, |_, _| Ok(())).unwrap();
+        assert!(!pool.pinning_failed());
+        assert_eq!(
+            cores.len(),
+            if pool.is_pinned() { 1 } else { allowed.len() }
+        );
+        cores
+    });
+    assert!(first != second || first == allowed, "{first:?}");
+}
+
+/// The pipeline has its own machine for these two decoders.
+#[test]
+fn a_pair_of_cores_gives_a_single_decoders_output_on_every_kind_of_code() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(3);
+    let (mut plan, mut outcomes) = (Plan::default(), [0; 2]);
+    (plan.schedule, plan.threads, plan.pin) = (Schedule::Pipeline, Some(2), false);
+    let longest = [(255, 238), (256, 239), (256, 223), (511, 484), (1024, 1003)];
+    let shorter = Code::all()
+        .filter(|code| code.n() <= 128)
+        .map(|code| (code.n(), code.k()));
+    for (n, k) in shorter.chain(longest) {
+        let shorten = if n > 128 || random.random() {
+            0
+        } else {
+            random.random_range(0..k / 2)
+        };
+        let code = support::code(n, k, shorten, Convention::ALL[random.random_range(0..2)]);
+        let mut config =
+            Config::new([Algorithm::Drsd, Algorithm::Eaed][random.random_range(0..4) / 3]);
+        // Long runs with few anchors make the scores settle.
+        config.iterations = [0, 1, 10, 10, 60][if n > 128 {
+            2
+        } else {
+            random.random_range(0..5)
+        }];
+        config.anchor_threshold = [None, None, Some(31)][random.random_range(0..3)];
+        config.backend = [Backend::Auto, Backend::Portable][random.random_range(0..2)];
+        let (mut samples, mut expected, mut reports) = (Vec::new(), Vec::new(), Vec::new());
+        let mut decoder = Decoder::new(&code, &config).unwrap();
+        for (index, errors) in (0..).zip([1.0, 2.0, 1e-3, 1.4, 0.5, 1.6, 1.2]) {
+            let ebn0_db = ebn0_for_errors(&code, errors * code.t() as f64);
+            let mut frame = receive_i8(&code, &send(&code, index), ebn0_db, index);
+            if index == 4 {
+                frame
+                    .iter_mut()
+                    .step_by(code.n() + 1)
+                    .for_each(|sample| *sample = 0);
+            }
+            let mut message = vec![0; code.message_bytes()];
+            reports.push(decoder.decode(&frame[..], index, &mut message).unwrap());
+            outcomes[usize::from(reports[index as usize].success)] += 1;
+            samples.extend(frame);
+            expected.extend(message);
+        }
+        let (mut pool, mut found) = (
+            Pool::new(&code, &config, &plan).unwrap(),
+            vec![0; expected.len()],
+        );
+        assert_eq!(
+            pool.decode_batch(&samples[..], 0, &mut found).unwrap(),
+            reports,
+            "{code:?}, {config:?}"
+        );
+        assert!(found == expected, "{code:?}, {config:?}");
+    }
+    assert!(outcomes.iter().all(|&frames| frames > 50), "{outcomes:?}");
 }
 
 #[test]

@@ -28,6 +28,20 @@ pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
     })
 }
 
+/// As [`build`], with each core's share of the frame kept apart where an algorithm can do that.
+pub(crate) fn build_paired(rules: &Rules, simd: AnySimd, home: usize) -> Box<dyn Machine> {
+    use eaed::paired::Paired;
+    if !matches!(rules.algorithm(), Algorithm::Eaed | Algorithm::Drsd) {
+        return build(rules, simd);
+    }
+    dispatch!(simd, simd => match rules.code.t() {
+        1 => Box::new(Paired::<_, 1>::new(rules, simd, home)),
+        2 => Box::new(Paired::<_, 2>::new(rules, simd, home)),
+        3 => Box::new(Paired::<_, 3>::new(rules, simd, home)),
+        _ => Box::new(Paired::<_, 4>::new(rules, simd, home)),
+    })
+}
+
 fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn Machine> {
     match rules.algorithm() {
         Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),

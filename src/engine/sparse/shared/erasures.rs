@@ -7,6 +7,7 @@ use super::grid::Grid;
 use super::sweep::{Bits, Cell, along};
 use crate::bits::Plane;
 use crate::component::bdd::POSITIONS;
+use crate::component::field::MAX_SIZE;
 use crate::rules::{COLUMNS, Frame, ROWS};
 use crate::simd::{Block, Prefetcher, Simd, kernel};
 
@@ -123,25 +124,58 @@ impl Erasures {
         }
     }
 
-    /// Moves the erasures of the lines in `accepted` to `self.filled`, and counts them.
-    fn take<S: Simd, const AXIS: usize, const NARROW: bool>(
+    /// As [`Self::add_up`] for one axis. Each crossing line counts as having one erasure.
+    pub fn add_up_along(&mut self, axis: usize, checks: &[u64; POSITIONS]) {
+        let (n, LineTotals { counts, syndromes }) = (self.plane.n(), &mut *self.lines);
+        counts[1 - axis][..n].fill(1);
+        let (counts, syndromes) = (&mut counts[axis], &mut syndromes[axis]);
+        counts[..n].fill(0);
+        syndromes[..n].fill(0);
+        for cell in &self.cells[..self.len] {
+            let [line, position] =
+                [cell[axis], cell[1 - axis]].map(|at| usize::from(at) % MAX_SIZE);
+            counts[line] += 1;
+            syndromes[line] ^= checks[position];
+        }
+    }
+
+    /// Takes the plane and the list, without the totals.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.plane.copy_from(&other.plane);
+        self.len = other.len;
+        self.cells[..other.len].copy_from_slice(other.cells());
+    }
+
+    /// Moves the erasures of the lines in `accepted` to `self.filled`, and counts them. With
+    /// `DROPS`, those of the crossing lines in `dropped` go to neither list.
+    fn take<S: Simd, const AXIS: usize, const NARROW: bool, const DROPS: bool>(
         &mut self,
         simd: S,
-        accepted: &[Block],
+        (accepted, dropped): (&[Block], &[Block]),
     ) -> usize {
         kernel!(simd, {
-            let first = [accepted[0]];
-            let accepted = if NARROW { &first[..] } else { accepted };
+            let firsts = [
+                [accepted[0]],
+                [if DROPS { dropped[0] } else { accepted[0] }],
+            ];
+            let accepted = if NARROW { &firsts[0][..] } else { accepted };
+            let dropped = if NARROW { &firsts[1][..] } else { dropped };
             let (len, whole) = (self.len, self.len / 8 * 8);
             let (cells, filled) = (&mut self.cells[..len + 8], &mut self.filled[..]);
-            let mut taken = 0;
+            let (mut taken, mut lost) = (0, 0);
             let mut split = inlined(
                 #[inline(always)]
                 |at: usize, present: u8| {
                     let eight: [Cell; 8] = cells[at..at + 8].as_chunks().0[0];
-                    let chosen = simd.marked(&eight, AXIS, accepted) & present;
-                    cells[at - taken..at - taken + 8]
-                        .copy_from_slice(&simd.compress(&eight, !chosen));
+                    let gone = if DROPS {
+                        simd.marked(&eight, 1 - AXIS, dropped) & present
+                    } else {
+                        0
+                    };
+                    let chosen = simd.marked(&eight, AXIS, accepted) & present & !gone;
+                    let to = at - taken - lost;
+                    cells[to..to + 8].copy_from_slice(&simd.compress(&eight, !(chosen | gone)));
+                    lost += gone.count_ones() as usize;
                     filled[taken..taken + 8].copy_from_slice(&simd.compress(&eight, chosen));
                     taken += chosen.count_ones() as usize;
                 },
@@ -151,7 +185,7 @@ impl Erasures {
             }
             // What lies past the end counts as kept, and so stays past the end.
             split(whole, !(u8::MAX << (len % 8)));
-            self.len = len - taken;
+            self.len = len - taken - lost;
             taken
         })
     }
@@ -165,7 +199,30 @@ impl Erasures {
         fills: &[u8; POSITIONS],
         pattern: &[u8; POSITIONS],
     ) {
-        let taken = self.take::<S, AXIS, NARROW>(grid.simd, accepted);
+        let taken = self.take::<S, AXIS, NARROW, false>(grid.simd, (accepted, &[]));
+        self.fill::<S, AXIS, NARROW>(grid, taken, fills, pattern);
+    }
+
+    /// As [`Self::resolve`], for a list that still has the erasures of the crossing lines in
+    /// `dropped`. Those were filled elsewhere.
+    pub fn follow<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        grid: &mut Grid<S>,
+        (accepted, dropped): (&[Block], &[Block]),
+        fills: &[u8; POSITIONS],
+        pattern: &[u8; POSITIONS],
+    ) {
+        let taken = self.take::<S, AXIS, NARROW, true>(grid.simd, (accepted, dropped));
+        self.fill::<S, AXIS, NARROW>(grid, taken, fills, pattern);
+    }
+
+    fn fill<S: Simd, const AXIS: usize, const NARROW: bool>(
+        &mut self,
+        grid: &mut Grid<S>,
+        taken: usize,
+        fills: &[u8; POSITIONS],
+        pattern: &[u8; POSITIONS],
+    ) {
         let steps = grid.ahead.take(taken);
         kernel!(grid.simd, {
             let (fills, pattern, totals) = (fills, pattern, &mut *self.lines);

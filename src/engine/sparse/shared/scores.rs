@@ -26,6 +26,7 @@ pub(crate) struct Scores {
     n: usize,
     fields: Quintets,
     tables: Box<Tables>,
+    settlings: u32,
     /// By axis, so that it does not change cores in a pipeline.
     scratch: [Scratch; 2],
 }
@@ -86,13 +87,14 @@ impl Scores {
             n,
             fields: Quintets::new(n * n),
             tables: bytemuck::zeroed_box(),
+            settlings: 0,
             scratch,
         }
     }
 
     pub fn start<S: Simd>(&mut self, simd: S, frame: &Frame) {
         self.fields.fill_with_max();
-        self.tables.bias = BIAS;
+        (self.tables.bias, self.settlings) = (BIAS, 0);
         self.tables
             .counters
             .iter_mut()
@@ -280,6 +282,7 @@ impl Scores {
     /// Writes every score into its field.
     #[cold]
     fn settle(&mut self, frame: &Frame) {
+        self.settlings += 1;
         self.for_each(frame, |fields, index, score| {
             fields.toggle(index, fields.get(index) ^ score)
         });
@@ -289,6 +292,26 @@ impl Scores {
             initial,
             counters: [[0; POSITIONS]; 2],
         };
+    }
+
+    /// By winner, what the last check along `axis` XORed onto the field of its flip in `slot`.
+    #[inline(always)]
+    pub fn changes(&self, axis: usize, slot: usize) -> &[i16; POSITIONS] {
+        &self.scratch[axis].slots[slot].fields
+    }
+
+    /// How often this frame's scores were settled.
+    #[inline(always)]
+    pub fn settlings(&self) -> u32 {
+        self.settlings
+    }
+
+    /// Opens the fields for the [changes](Self::changes) of another copy of these scores.
+    pub fn follow(&mut self, frame: &Frame, settlings: u32) -> Quintets<&mut [u8]> {
+        if self.settlings != settlings {
+            self.settle(frame);
+        }
+        self.fields.as_mut()
     }
 
     /// All scores, a byte each.

@@ -48,7 +48,7 @@ impl PlacementArgs {
 /// Starts the workers, with a warning if the system will not pin them.
 pub fn start_pool(code: &Code, config: &Config, plan: &Plan) -> Result<Pool> {
     let pool = Pool::new(code, config, plan)?;
-    if plan.pin && !pool.is_pinned() {
+    if pool.pinning_failed() {
         console::warn("this system does not pin threads to cores; running unpinned");
     }
     Ok(pool)
