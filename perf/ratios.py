@@ -7,16 +7,15 @@ median of the ratios counts. Run nothing else meanwhile.
 
 import argparse
 import functools
-import json
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
+
+from pairs import HEADER, Row, Side, Speed, not_run, report, run, speed
 
 HERE = Path(__file__).resolve().parent
 
@@ -42,35 +41,44 @@ BER_1E6_POINTS: dict[str, float] = {
     "511,475": 4.38,
     "511,474": 4.39,
 }
+# About the same points for the stream codes, and what they are compared with.
+STREAM_POINTS: dict[tuple[str, str], float] = {
+    ("ofec", "drsd"): 4.16,
+    ("ofec", "ibdd"): 4.91,
+    ("staircase:256,239", "drsd"): 4.19,
+    ("staircase:256,239", "ibdd"): 4.99,
+}
+PRODUCT_POINTS = {"drsd": BER_1E6_POINTS["255,238"], "ibdd": 5.1}
+# The Eb/N0 at which oFEC's input BER is 2.0e-2.
+OFEC_THRESHOLD = 3.86
+# The Eb/N0 at which 16-QAM has the input BER of BPSK at 4.37 dB.
+QAM_POINT = 7.9
 
-
-@dataclass
-class Speed:
-    gbps: float
-    ber: float | None = None
-
-
-Side = Callable[[], Speed]
-
-
-def run(*command: str | Path, one_core: bool = True) -> str:
-    core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))] if one_core else []
-    return subprocess.run(
-        [*core, *command], check=True, stdout=subprocess.PIPE, text=True
-    ).stdout
-
-
-def speed(output: str, field: str = "info_gbps") -> Speed:
-    fields = json.loads(output)
-    return Speed(fields[field], fields.get("ber"))
+LIST = "--decoders drsd-list:20 --ebn0 4.12"
+SIMULATE = "simulate --ebn0 4.37 --frame-errors 0 --max-frames 5000"
 
 
 class Cases:
     def __init__(self, drsd: Path, scratch: Path) -> None:
         self.drsd, self.scratch = drsd, scratch
 
+    def runs(self, backend: str) -> bool:
+        """Whether this CPU has it. Any failure but the refusal is an error."""
+        line = f"simulate --code 31,26 --ebn0 5 --max-frames 1 --backend {backend}"
+        done = subprocess.run(
+            [self.drsd, *line.split()], capture_output=True, text=True, check=False
+        )
+        if done.returncode != 0 and "this CPU lacks" not in done.stderr:
+            sys.exit(done.stderr)
+        return done.returncode == 0
+
     def command(self, line: str, field: str = "info_gbps") -> Side:
         one_core = "--threads 2" not in line
+        if not one_core and len(os.sched_getaffinity(0)) < 2:
+            return not_run("it needs two cores")
+        for backend in re.findall(r"--backend (\S+)", line):
+            if not self.runs(backend):
+                return not_run(f"this CPU cannot run `{backend}`")
         return lambda: speed(
             run(self.drsd, *line.split(), "--json", one_core=one_core), field
         )
@@ -78,21 +86,28 @@ class Cases:
     def bench(self, options: str = "") -> Side:
         return self.command(f"bench --seconds 0.3 {options}")
 
-    def capture(self, code: str, ebn0: float, frames: int) -> Path:
-        """The frames that `bench` makes."""
-        codewords, samples = self.scratch / "codewords.bin", self.scratch / "capture.i8"
+    def capture(
+        self,
+        code: str,
+        ebn0: float,
+        frames: int,
+        name: str = "capture.i8",
+        channel: str = "",
+    ) -> Path:
+        """By default, the frames that `bench` makes."""
+        codewords, samples = self.scratch / "codewords.bin", self.scratch / name
         run(self.drsd, "encode", *f"{code} --random {frames} -o".split(), codewords)
         run(
             self.drsd,
             "channel",
             codewords,
-            *f"{code} --ebn0 {ebn0} -o".split(),
+            *f"{code} {channel} --ebn0 {ebn0} -o".split(),
             samples,
         )
         os.sync()  # Writing it back would otherwise compete with the measurement.
         return samples
 
-    def baseline(self, program: Path) -> Iterator[tuple[str, Side, Side]]:
+    def baseline(self, program: Path) -> Iterator[Row]:
         """It reports its best of eight passes, so that of about eight of ours counts too."""
 
         def theirs(soft: int, ebn0: float) -> Side:
@@ -113,7 +128,78 @@ class Cases:
             )
             yield f"`{name}`, {ebn0} dB / baseline", ours, theirs(soft, ebn0)
 
-    def peer(self) -> Iterator[tuple[str, Side, Side]]:
+    def lanes_c(self, program: Path) -> Iterator[Row]:
+        """It takes a decoder and a file of samples, and prints `info_gbps=`."""
+
+        def theirs(decoder: str, ebn0: float) -> Speed:
+            output = run(program, decoder, self.capture("", ebn0, 1046))
+            return Speed(float(output.partition("info_gbps=")[2]))
+
+        for decoder, ebn0 in [("drsd", 4.37), ("ibdd", 5.1)]:
+            yield (
+                f"`{decoder}`, {ebn0} dB, `avx512` / `lanes.c`",
+                self.bench(f"--decoder {decoder} --ebn0 {ebn0} --backend avx512"),
+                functools.partial(theirs, decoder, ebn0),
+            )
+
+    def release(self, older: Path) -> Iterator[Row]:
+        for options in ["--decoder drsd --ebn0 4.37", "--decoder ibdd --ebn0 5.1"]:
+            ours, theirs = (
+                cases.bench(f"{options} --backend avx2")
+                for cases in [self, Cases(older, self.scratch)]
+            )
+            yield f"`{options}`, `avx2` / the older build", ours, theirs
+
+    def engines(self) -> Iterator[Row]:
+        bench = "bench --seconds 0.3"
+        for name, line in [
+            ("`drsd`, 4.37 dB", f"{bench} --ebn0 4.37"),
+            ("`ibdd`, 5.1 dB", f"{bench} --decoder ibdd --ebn0 5.1"),
+            ("`drsd-list`, 20 it., 4.12 dB", f"{bench} {LIST}"),
+            (
+                "`tpd`, (256,239), 4.0 dB",
+                f"{bench} --code 256,239 --decoder tpd --ebn0 4",
+            ),
+            ("`drsd`, (127,112), 3.75 dB", f"{bench} --code 127,112 --ebn0 3.75"),
+            ("`drsd`, (255,231), 3.98 dB", f"{bench} --code 255,231 --ebn0 3.98"),
+            ("`simulate`, 4.37 dB", SIMULATE),
+        ]:
+            yield (
+                f"{name}, `avx512` / `avx2`",
+                self.command(f"{line} --backend avx512"),
+                self.command(f"{line} --backend avx2"),
+            )
+
+    def streams(self) -> Iterator[Row]:
+        ofec = f"--code ofec --decoder drsd-list --ebn0 {OFEC_THRESHOLD}"
+        name = "`drsd-list`, oFEC at input BER 2.0e-2"
+        yield f"{name} / (255,238), 20 it., 4.12 dB", self.bench(ofec), self.bench(LIST)
+        yield (
+            f"{name}, two cores / one",
+            self.bench(f"{ofec} --threads 2"),
+            self.bench(ofec),
+        )
+        for (code, decoder), ebn0 in STREAM_POINTS.items():
+            product = PRODUCT_POINTS[decoder]
+            yield (
+                f"`{decoder}`, `{code}`, {ebn0} dB / (255,238), {product} dB",
+                self.bench(f"--code {code} --decoder {decoder} --ebn0 {ebn0}"),
+                self.bench(f"--decoder {decoder} --ebn0 {product}"),
+            )
+
+    def presets(self) -> Iterator[Row]:
+        yield (
+            "`drsd`, 4.48 dB, with / without `--fallback drsd-list`",
+            self.bench("--ebn0 4.48 --fallback drsd-list"),
+            self.bench("--ebn0 4.48"),
+        )
+        yield (
+            "`--preset near-tpd` / `tpd`, 3.81 dB",
+            self.bench("--ebn0 3.81 --preset near-tpd"),
+            self.bench("--ebn0 3.81 --decoder tpd"),
+        )
+
+    def peer(self) -> Iterator[Row]:
         code, program = "--code 255,239 --shorten 7", run(HERE / "peer/build").strip()
         samples = self.capture(code, 5.4, 1106)
         ours, theirs = self.scratch / "ours.bin", self.scratch / "theirs.bin"
@@ -127,15 +213,14 @@ class Cases:
             lambda: speed(run(program, samples, theirs)),
         )
 
-    def paths(self) -> Iterator[tuple[str, Side, Side]]:
-        simulate = "simulate --ebn0 4.37 --frame-errors 0 --max-frames 5000"
+    def paths(self) -> Iterator[Row]:
         for name, side in [
             ("f32 / i8", self.bench("--input f32")),
             ("portable / AVX2", self.bench("--backend portable")),
-            ("`simulate` / `bench`", self.command(simulate)),
+            ("`simulate` / `bench`", self.command(SIMULATE)),
             (
                 "`drsd-list`, 20 it., 4.12 dB / `drsd`",
-                self.bench("--decoders drsd-list:20 --ebn0 4.12"),
+                self.bench(LIST),
             ),
             (
                 "`tpd`, (256,239), 4.0 dB / `drsd`",
@@ -144,7 +229,7 @@ class Cases:
         ]:
             yield name, side, self.bench()
 
-    def cores(self) -> Iterator[tuple[str, Side, Side]]:
+    def cores(self) -> Iterator[Row]:
         """Two separate processes show what the machine's two cores can give at all."""
 
         def separate() -> Speed:
@@ -165,18 +250,33 @@ class Cases:
         pipeline = self.bench("--threads 2 --schedule pipeline")
         yield "two cores, `pipeline` / one", pipeline, self.bench()
 
-    def files(self) -> Iterator[tuple[str, Side, Side]]:
-        samples, output = self.capture("", 4.37, 8000), self.scratch / "decoded.bin"
+    def decode(self, samples: Path, options: str = "") -> Side:
+        output = self.scratch / "decoded.bin"
+        command = self.command(f"decode {samples} -o {output} {options}")
 
-        def decode(threads: str) -> Speed:
+        def measure() -> Speed:
             output.unlink(missing_ok=True)  # ext4 flushes a file that replaces another.
-            return self.command(f"decode {samples} -o {output} {threads}")()
+            return command()
 
+        return measure
+
+    def files(self) -> Iterator[Row]:
+        samples = self.capture("", 4.37, 8000)
         for threads in ["--threads 1", "--threads 2"]:
             name = f"`decode` of `.i8` / `bench`, {threads}"
-            yield name, functools.partial(decode, threads), self.bench(threads)
+            yield name, self.decode(samples, threads), self.bench(threads)
 
-    def python(self) -> Iterator[tuple[str, Side, Side]]:
+    def symbols(self) -> Iterator[Row]:
+        qam = "--modulation 16qam"
+        symbols = self.capture("", QAM_POINT, 2000, "symbols.cf32", qam)
+        floats = self.capture("", 4.37, 2000, "capture.f32")
+        yield (
+            f"`decode` of 16-QAM, {QAM_POINT} dB / of `.f32`, 4.37 dB",
+            self.decode(symbols, qam),
+            self.decode(floats),
+        )
+
+    def python(self) -> Iterator[Row]:
         script = [
             sys.executable,
             str(HERE / "python_batch.py"),
@@ -187,7 +287,7 @@ class Cases:
         ]
         yield "Python batch / `bench`", lambda: speed(run(*script)), self.bench()
 
-    def codes(self) -> Iterator[tuple[str, Side, Side]]:
+    def codes(self) -> Iterator[Row]:
         headline = self.bench(f"--ebn0 {BER_1E6_POINTS['255,238']}")
         for code, ebn0 in BER_1E6_POINTS.items():
             yield (
@@ -197,23 +297,19 @@ class Cases:
             )
 
 
-def report(name: str, first: Side, second: Side, rounds: int) -> None:
-    pairs = [(first(), second()) for _ in range(rounds)]
-    ratios = [a.gbps / b.gbps for a, b in pairs]
-    low, median, high = statistics.quantiles(ratios, n=4)
-    gbps = [
-        f"{statistics.median(speed.gbps for speed in side):.3g}"
-        for side in zip(*pairs, strict=True)
-    ]
-    ber = "" if pairs[0][0].ber is None else f"{pairs[0][0].ber:.2g}"
-    print(
-        f"| {name} | {median:.3g} | {low:.3g} to {high:.3g} | {' / '.join(gbps)} | {ber} |",
-        flush=True,
-    )
-
-
 def main() -> None:
-    groups = ["paths", "cores", "files", "peer", "codes", "python"]
+    groups = [
+        "engines",
+        "paths",
+        "cores",
+        "streams",
+        "presets",
+        "files",
+        "symbols",
+        "peer",
+        "codes",
+        "python",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--only",
@@ -228,14 +324,23 @@ def main() -> None:
     parser.add_argument(
         "--baseline", type=Path, help="the baseline decoder, if you have it"
     )
+    parser.add_argument(
+        "--lanes-c", type=Path, help="the program of lanes.c, if you have it"
+    )
+    parser.add_argument("--release", type=Path, help="an older build of the command")
     parser.add_argument("--rounds", type=int, default=9)
     args = parser.parse_args()
     if args.rounds < 2:
         parser.error("quartiles need at least two rounds")
-    print("| Ratio | Median | Quartiles | Gb/s | BER |\n|---|---|---|---|---|")
+    print(HEADER)
     with tempfile.TemporaryDirectory() as scratch:
         cases = Cases(args.drsd, Path(scratch))
-        chosen = [cases.baseline(args.baseline)] if args.baseline else []
+        others = [
+            (cases.baseline, args.baseline),
+            (cases.lanes_c, args.lanes_c),
+            (cases.release, args.release),
+        ]
+        chosen = [rows(program.resolve()) for rows, program in others if program]
         for group in chosen + [getattr(cases, name)() for name in args.only]:
             for name, first, second in group:
                 report(name, first, second, args.rounds)
