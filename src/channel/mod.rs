@@ -12,6 +12,7 @@ use rand_distr::StandardNormal;
 use crate::bits::{modulate, unpack_bytes};
 use crate::receiver::{Constellation, Modulation};
 use crate::rules::random::{Draw, seed_for};
+use crate::simd::lanes::AnyLanes;
 use crate::simd::{AnySimd, dispatch};
 use crate::{AnyCode, Code, Config, Error, named::named_enum};
 use sampler::Sampler;
@@ -122,6 +123,7 @@ impl Channel {
                 Sampler::new(&[-level, level], std::iter::once(-1.0 / sigma))
             }
         };
+        let sampler = sampler.on(AnyLanes::select(config.backend)?);
         let simd = AnySimd::select(config.backend)?.unwrap_or_else(AnySimd::best);
         Ok(Self {
             code: code.clone(),
