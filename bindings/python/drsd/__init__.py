@@ -6,6 +6,7 @@
 from ._channel import Channel
 from ._code import Code, StreamCode, StreamEncoder
 from ._decoder import Decoded, Decoder, decode
+from ._floor import Floor, FloorInterrupted, FloorPattern, FloorPoint, floor
 from ._native import VERSION as __version__
 from ._receiver import Alignment, Demapped, demap, sync
 from ._results import Point, Results
@@ -24,6 +25,10 @@ __all__ = [
     "DecodedSteps",
     "Decoder",
     "Demapped",
+    "Floor",
+    "FloorInterrupted",
+    "FloorPattern",
+    "FloorPoint",
     "Interrupted",
     "Point",
     "Results",
@@ -34,6 +39,7 @@ __all__ = [
     "__version__",
     "decode",
     "demap",
+    "floor",
     "simulate",
     "sync",
     "threshold",

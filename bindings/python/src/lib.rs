@@ -4,6 +4,7 @@
 
 mod channel;
 mod convert;
+mod floor;
 mod frames;
 mod receiver;
 mod simulation;
@@ -15,6 +16,8 @@ mod _native {
     use crate::channel::Channel;
     #[pymodule_export]
     use crate::convert::preset;
+    #[pymodule_export]
+    use crate::floor::Floor;
     #[pymodule_export]
     use crate::frames::{Code, Encoder, Pool};
     #[pymodule_export]

@@ -1,0 +1,75 @@
+//! Error floors, and their files.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use drsd::floor::{self, Limits, Progress, Settings};
+use drsd::sim;
+use pyo3::prelude::*;
+
+use crate::convert::{self, OrRaise, PlanParts, to_json};
+use crate::frames::Code;
+
+#[pyclass(module = "drsd._native")]
+pub struct Floor(floor::Floor);
+
+#[pymethods]
+impl Floor {
+    #[new]
+    fn new(code: &Code, config: &str, model: &str, path: Option<PathBuf>) -> PyResult<Self> {
+        let (config, model) = (convert::config(config)?, model.parse().or_raise()?);
+        let settings = Settings::new(&code.any(), &config, model).or_raise()?;
+        let floor = floor::Floor::open(settings, path.as_deref());
+        floor.map(Self).or_raise()
+    }
+
+    #[staticmethod]
+    fn load(path: PathBuf) -> PyResult<Self> {
+        floor::Floor::load(path).map(Self).or_raise()
+    }
+
+    fn save(&self, path: PathBuf) -> PyResult<()> {
+        self.0.save(path).or_raise()
+    }
+
+    fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+
+    fn left_out(&self) -> String {
+        self.0.settings().left_out()
+    }
+
+    /// Runs without the GIL, until a signal's handler or `progress` raises.
+    fn run(
+        &mut self,
+        ebn0_db: Vec<f64>,
+        limits: (Option<u64>, Option<f64>),
+        plan: PlanParts,
+        progress: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        let limits = match limits {
+            (None, None) => Limits::default(),
+            (trials, seconds) => Limits::new(trials, seconds),
+        };
+        let (plan, py, progress) = (convert::plan(plan)?, progress.py(), progress.as_unbound());
+        let mut raised = None;
+        let outcome = py.detach(|| {
+            self.0.run(&ebn0_db, limits, &plan, &mut |state: &Progress| {
+                raised = Python::attach(|py| {
+                    py.check_signals()?;
+                    progress.call1(py, (to_json(&state.estimate),)).map(drop)
+                })
+                .err();
+                match raised {
+                    Some(_) => ControlFlow::Break(()),
+                    None => ControlFlow::Continue(()),
+                }
+            })
+        });
+        match (outcome, raised) {
+            (Err(sim::Error::Cancelled), Some(error)) => Err(error),
+            (outcome, _) => outcome.or_raise(),
+        }
+    }
+}
