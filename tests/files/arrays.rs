@@ -150,7 +150,7 @@ fn unreadable_arrays_are_refused_with_the_cause() {
 
     let mut complex = mat(&[("y", &[N, N], &[0.0; AREA])], false, false);
     complex[145] |= 0x08;
-    lab.refuses("y.mat", complex).says("complex");
+    lab.refuses("y.mat", complex).says("damaged");
     let mut wrong_checksum = mat(&[("y", &[AREA, FRAMES], &lab.samples())], true, false);
     *wrong_checksum.last_mut().unwrap() ^= 1;
     lab.refuses("y.mat", wrong_checksum).says("damaged");

@@ -3,10 +3,14 @@
 
 mod arrays;
 mod bench;
+mod containers;
 mod corruption;
 mod outputs;
 mod round_trip;
 mod samples;
 mod support;
+mod tables;
 mod text;
+mod variables;
 mod vectors;
+mod writers;

@@ -6,6 +6,8 @@ use std::process::{Command, Output, Stdio};
 
 use serde_json::Value;
 
+use crate::writers::Mat;
+
 /// The side of the small code that most tests use. Its 21² message bits need padding.
 pub const N: usize = 31;
 pub const AREA: usize = N * N;
@@ -198,49 +200,12 @@ pub fn npy(descr: &str, fortran: bool, shape: &[usize], values: &[u8]) -> Vec<u8
 
 /// A MAT-file of double variables, each a name, a shape and column-major values.
 pub fn mat(variables: &[(&str, &[usize], &[f32])], compress: bool, big_endian: bool) -> Vec<u8> {
-    let word = |value: usize| match big_endian {
-        true => (value as u32).to_be_bytes(),
-        false => (value as u32).to_le_bytes(),
+    let writer = Mat {
+        compress,
+        big_endian,
     };
-    let field = |kind: usize, content: &[u8]| {
-        let padding = &[0; 8][..content.len().next_multiple_of(8) - content.len()];
-        [&word(kind), &word(content.len()), content, padding].concat()
-    };
-    let mut file = format!("{:124}", "MATLAB 5.0 MAT-file").into_bytes();
-    file.extend(if big_endian {
-        b"\x01\x00MI"
-    } else {
-        b"\x00\x01IM"
-    });
-    for &(name, shape, values) in variables {
-        let double = if big_endian {
-            f64::to_be_bytes
-        } else {
-            f64::to_le_bytes
-        };
-        let fields = [
-            field(6, &[word(6), word(0)].concat()),
-            field(
-                5,
-                &shape
-                    .iter()
-                    .flat_map(|&length| word(length))
-                    .collect::<Vec<_>>(),
-            ),
-            field(1, name.as_bytes()),
-            field(9, &bytes(values, |value| double(value.into()))),
-        ];
-        let matrix = field(14, &fields.concat());
-        if compress {
-            let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
-            encoder.write_all(&matrix).unwrap();
-            let packed = encoder.finish().unwrap();
-            file.extend([&word(15), &word(packed.len()), &packed[..]].concat());
-        } else {
-            file.extend(matrix);
-        }
-    }
-    file
+    let matrix = |&(name, shape, values): &(_, _, _)| writer.doubles(name, shape, values);
+    writer.file(&variables.iter().map(matrix).collect::<Vec<_>>())
 }
 
 pub fn table(samples: &[f32], width: usize, separator: &str, cell: fn(f32) -> String) -> String {

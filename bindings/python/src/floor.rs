@@ -55,17 +55,18 @@ impl Floor {
         let (plan, py, progress) = (convert::plan(plan)?, progress.py(), progress.as_unbound());
         let mut raised = None;
         let outcome = py.detach(|| {
-            self.0.run(&ebn0_db, limits, &plan, &mut |state: &Progress| {
-                raised = Python::attach(|py| {
-                    py.check_signals()?;
-                    progress.call1(py, (to_json(&state.estimate),)).map(drop)
+            self.0
+                .run(&ebn0_db, limits, &plan, &mut |state: &Progress| {
+                    raised = Python::attach(|py| {
+                        py.check_signals()?;
+                        progress.call1(py, (to_json(&state.estimate),)).map(drop)
+                    })
+                    .err();
+                    match raised {
+                        Some(_) => ControlFlow::Break(()),
+                        None => ControlFlow::Continue(()),
+                    }
                 })
-                .err();
-                match raised {
-                    Some(_) => ControlFlow::Break(()),
-                    None => ControlFlow::Continue(()),
-                }
-            })
         });
         match (outcome, raised) {
             (Err(sim::Error::Cancelled), Some(error)) => Err(error),

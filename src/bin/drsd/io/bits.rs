@@ -87,11 +87,6 @@ impl BitReader {
         self.values.name()
     }
 
-    /// The path of the array that is read, in a file that can hold several.
-    pub fn variable(&self) -> Option<&str> {
-        self.values.variable()
-    }
-
     /// The number of whole frames or steps, where it is known before the end.
     pub fn frames(&self) -> Option<u64> {
         self.frames

@@ -30,8 +30,6 @@ pub struct ReadOptions<'a> {
     pub symbols: bool,
     /// An axis of 2, or two columns of text, are I and Q.
     pub pairs: bool,
-    /// Copy a pipe to a temporary file, so that it can be read again.
-    pub rewindable: bool,
 }
 
 pub struct Source {
@@ -104,12 +102,8 @@ impl Source {
         }
     }
 
-    pub fn open(
-        path: &Path,
-        mut input: Input,
-        framing: Framing,
-        options: ReadOptions,
-    ) -> Result<(Format, Self)> {
+    pub fn open(path: &Path, framing: Framing, options: ReadOptions) -> Result<(Format, Self)> {
+        let mut input = Input::open(path)?;
         if input.is_gzip() {
             input = input.gunzip()?;
         } else {

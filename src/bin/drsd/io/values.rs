@@ -1,7 +1,7 @@
 //! Reads any format as a flat run of real or complex values, of any length.
 
 use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
@@ -9,7 +9,6 @@ use anyhow::{Context, Result, ensure};
 use super::framing::Unit;
 use super::input::read_up_to;
 use super::source::Source;
-use super::window::Window;
 use super::{Element, Format, Framing, Input, ReadOptions};
 
 /// Magnitudes that f32 holds with room to spare for the decoder's arithmetic.
@@ -23,20 +22,10 @@ pub struct ValueReader {
     framing: Framing,
     format: Format,
     source: Source,
-    origin: Option<Origin>,
     bytes_read: u64,
     rescaled_reads: u64,
     stored: Vec<u8>,
     wide: Vec<f64>,
-}
-
-/// All that it takes to open a file again.
-struct Origin {
-    path: PathBuf,
-    window: Window,
-    variable: Option<String>,
-    column: Option<String>,
-    options: ReadOptions<'static>,
 }
 
 impl ValueReader {
@@ -47,22 +36,7 @@ impl ValueReader {
     }
 
     fn open_unnamed(path: &Path, framing: Framing, options: ReadOptions) -> Result<Self> {
-        let mut input = Input::open(path)?;
-        if options.rewindable {
-            input = Input::of_window(input.into_window()?)?;
-        }
-        let origin = input.window().map(|window| Origin {
-            path: path.into(),
-            window,
-            variable: options.variable.map(String::from),
-            column: options.column.map(String::from),
-            options: ReadOptions {
-                variable: None,
-                column: None,
-                ..options
-            },
-        });
-        let (format, source) = Source::open(path, input, framing, options)?;
+        let (format, source) = Source::open(path, framing, options)?;
         let name = Input::name(path);
         if let Some(remark) = &source.remark {
             tell_once(format!("{name}: {remark}"));
@@ -72,7 +46,6 @@ impl ValueReader {
             framing,
             format,
             source,
-            origin,
             bytes_read: 0,
             rescaled_reads: 0,
             stored: Vec::new(),
@@ -170,29 +143,6 @@ impl ValueReader {
             frames = frames.with_context(|| format!("below the heading on {heading}"));
         }
         frames.with_context(|| self.name.clone())
-    }
-
-    pub fn can_rewind(&self) -> bool {
-        self.origin.is_some()
-    }
-
-    /// Goes back to the first value.
-    pub fn rewind(&mut self) -> Result<()> {
-        let name = &self.name;
-        let origin = self.origin.as_ref();
-        let origin = origin.with_context(|| format!("{name}: a pipe cannot be read twice"))?;
-        let options = ReadOptions {
-            variable: origin.variable.as_deref(),
-            column: origin.column.as_deref(),
-            ..origin.options
-        };
-        // The old buffers go first.
-        self.source.bytes = Box::new(io::empty());
-        (_, self.source) = Input::of_window(origin.window.clone())
-            .and_then(|input| Source::open(&origin.path, input, self.framing, options))
-            .with_context(|| name.clone())?;
-        (self.bytes_read, self.rescaled_reads) = (0, 0);
-        Ok(())
     }
 
     /// Passes `count` values, or as many as there are, and returns how many.

@@ -26,7 +26,12 @@ impl Body {
         }
         ensure!(
             lines.len() > 1,
-            "--column picks from a table, and this has too few lines or too long ones"
+            "--column picks from a table, and this {}",
+            if text.len() == WINDOW {
+                "has lines of over 32 KiB"
+            } else {
+                "has only one line"
+            }
         );
         let rows = &lines[lines.len() / 2..];
         let (row, text) = (rows[rows.len() / 2], rows.join(&b'\n'));

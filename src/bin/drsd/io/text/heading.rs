@@ -68,3 +68,11 @@ pub fn is_row_of_bits(line: &[u8]) -> bool {
             .iter()
             .all(|byte| is_bit(byte) || separates_bits(*byte))
 }
+
+/// Whether a heading begins as a damaged value does, such as `0.9x`, `#N/A` or `-nan(ind)`.
+pub fn resembles_number(heading: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(heading).to_lowercase();
+    let text = trim(&text);
+    text.starts_with(|first: char| first.is_numeric() || "+-−.#(".contains(first))
+        || text.starts_with("n/a")
+}

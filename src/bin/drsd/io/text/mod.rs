@@ -2,6 +2,7 @@
 
 mod columns;
 mod dialect;
+mod doubt;
 mod heading;
 mod opening;
 mod row;
@@ -10,6 +11,7 @@ pub mod scanner;
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
 use self::dialect::{cell_length, is_comment, padding, separates_bits};
+use self::doubt::is_whole;
 use self::opening::{Cells, Table};
 use self::row::Row;
 use self::scanner::{Scanner, is_line_end};
@@ -37,6 +39,7 @@ pub fn open(input: Input, framing: Framing, options: ReadOptions) -> Result<Sour
         width: None,
         total: 0,
         fault: None,
+        blanks: Blanks::default(),
         values: Vec::new(),
     };
     let bytes = blocks(move |block| {
@@ -64,7 +67,17 @@ struct TextReader {
     total: u64,
     /// What is wrong with the width of an earlier line, unless that proves to be the last.
     fault: Option<Error>,
+    blanks: Blanks,
     values: Vec<f64>,
+}
+
+/// The blank lines between values.
+#[derive(Clone, Copy, Default)]
+struct Blanks {
+    first: u64,
+    count: u64,
+    /// Those since the last value, which may yet prove to end the text.
+    pending: u64,
 }
 
 impl TextReader {
@@ -80,6 +93,30 @@ impl TextReader {
             }
             more = outcome.with_context(|| format!("line {line}"))?;
         }
+        if more { Ok(()) } else { self.check_skipped() }
+    }
+
+    /// A value that was skipped as a heading or a blank line would have shifted the frames.
+    fn check_skipped(&self) -> Result<()> {
+        let width = 1 + u64::from(self.table.pairs);
+        let is_whole = |lines| is_whole(lines, self.framing, self.symbols);
+        let (lines, noun) = (self.total / width, self.framing.noun());
+        if self.width != Some(width) || is_whole(lines) {
+            return Ok(());
+        }
+        if let Some(heading) = &self.table.heading {
+            ensure!(
+                !(self.table.is_heading_doubtful && is_whole(lines + 1)),
+                "{heading}, is no row of numbers, and the {noun}s are one value short without \
+                 it: mend it, or delete it if it is a heading"
+            );
+        }
+        let Blanks { first, count, .. } = self.blanks;
+        ensure!(
+            !is_whole(lines + count),
+            "line {first} is blank, and the {noun}s are whole only with a value on each such \
+             line: write NaN for a missing sample"
+        );
         Ok(())
     }
 
@@ -94,6 +131,12 @@ impl TextReader {
             return Ok(false);
         };
         if is_line_end(first) || (self.row.is_at_start() && is_comment(text)) {
+            if is_line_end(first) && self.row.is_at_start() {
+                if self.blanks.count + self.blanks.pending == 0 {
+                    self.blanks.first = self.scanner.line();
+                }
+                self.blanks.pending += 1;
+            }
             self.end_line()?;
             self.scanner.next_line()?;
             return Ok(true);
@@ -123,7 +166,15 @@ impl TextReader {
         );
         let is_separated = text.get(length) == Some(&separator);
         let cell = String::from_utf8_lossy(&text[..length]);
-        (self.row).accept(&cell, is_separated, &self.table, &mut self.values)?;
+        let accepted = (self.row).accept(&cell, is_separated, &self.table, &mut self.values);
+        if let Err(error) = accepted {
+            let may_be_table = self.width.is_none() && self.table.columns.is_empty();
+            ensure!(
+                !may_be_table,
+                "{error}. If only some columns hold samples, pick one with --column"
+            );
+            return Err(error);
+        }
         self.scanner.advance(length + usize::from(is_separated));
         Ok(true)
     }
@@ -134,6 +185,7 @@ impl TextReader {
         if values == 0 {
             return Ok(());
         }
+        self.blanks.count += std::mem::take(&mut self.blanks.pending);
         self.total += values;
         let fault = match self.width.replace(self.width.unwrap_or(values)) {
             None if self.fits(values) => return Ok(()),

@@ -4,13 +4,13 @@ use anyhow::{Context, Result, ensure};
 
 use super::abridge;
 use super::columns::Body;
-use super::dialect::{Dialect, cell_length, cells, content_lines, is_blank, is_comment};
-use super::heading::{Line, classify, is_row_of_bits, label_separator};
-use super::scanner::{Scanner, WINDOW, is_line_end};
+use super::dialect::{Dialect, cell_length, cells, content_lines, is_blank};
+use super::doubt::judge_zero;
+use super::heading::{Line, classify, is_row_of_bits, label_separator, resembles_number};
+use super::scanner::{Scanner, WINDOW, first_line};
 use crate::io::{Framing, ReadOptions};
 
 const MAX_HEADING_LINES: usize = 100;
-const MOST_BITS_A_SYMBOL: u64 = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Cells {
@@ -36,6 +36,8 @@ pub struct Table {
     pub named_width: Option<u64>,
     /// The last line that was skipped as a heading.
     pub heading: Option<String>,
+    /// That line could be a damaged first value.
+    pub is_heading_doubtful: bool,
     pub remark: Option<String>,
 }
 
@@ -90,11 +92,6 @@ impl Headings {
     }
 }
 
-fn first_line(text: &[u8]) -> &[u8] {
-    let length = text.iter().position(|&byte| is_line_end(byte));
-    &text[..length.unwrap_or(text.len())]
-}
-
 impl Table {
     /// Leaves `scanner` at the first line of numbers.
     pub fn open(scanner: &mut Scanner, framing: Framing, options: ReadOptions) -> Result<Self> {
@@ -110,8 +107,7 @@ impl Table {
             let line = first_line(scanner.peek()?);
             let kind =
                 (body.as_ref()).map_or_else(|| headings.classify(line), |b| b.classify(line));
-            // Pandas writes a lone NaN like this.
-            if kind == Line::Numbers || (line == b"\"\"" && headings.count > 0) {
+            if kind == Line::Numbers || (headings.count > 0 && begins_with_gap(scanner.peek()?)) {
                 break;
             }
             headings.pass(scanner, kind != Line::Nothing)?;
@@ -171,10 +167,22 @@ impl Table {
             has_gaps: labelled || is_numbered,
             named_width: (headings.last.len() < WINDOW)
                 .then_some(names.saturating_sub(labelled.into()) as u64),
+            is_heading_doubtful: !is_numbered
+                && (headings.count > 1 || resembles_number(&headings.last)),
             heading: headings.shown,
             remark: (!remarks.is_empty()).then(|| remarks.join("; ")),
         })
     }
+}
+
+/// Whether numbers follow a line `""`, which is how pandas writes a lone NaN.
+fn begins_with_gap(text: &[u8]) -> bool {
+    const GAP: &[u8] = b"\"\"";
+    let mut others = content_lines(text).filter(|&line| line != GAP);
+    first_line(text) == GAP
+        && others
+            .next()
+            .is_none_or(|line| classify(line) == Line::Numbers)
 }
 
 /// Whether the first lines are all like `0101 1100`, and not just single digits.
@@ -184,52 +192,4 @@ fn are_rows_of_bits(text: &[u8]) -> bool {
         && content_lines(text)
             .take(1)
             .any(|line| line.windows(2).any(is_run))
-}
-
-/// Whether a first line of `0`, or `0,1`, is the names that pandas gives to columns, and what to
-/// tell the user. Taken wrongly, it would shift every frame.
-fn judge_zero(
-    scanner: &mut Scanner,
-    framing: Framing,
-    options: ReadOptions,
-) -> Result<(bool, Option<&'static str>)> {
-    const NAME: &str = "is taken as the column names that pandas writes, and not as a value";
-    const VALUE: &str = "is taken as a value: if it is pandas' column name, give --column 0";
-    if options.column == Some("0") {
-        return Ok((true, None));
-    }
-    // Beside fractions, pandas would write a value as 0.0.
-    let has_fractions = content_lines(scanner.peek()?).any(|line| line.contains(&b'.'));
-    // A constellation is too short to count in frames.
-    if options.symbols && scanner.peek()?.len() < WINDOW && framing.values() <= 2 {
-        return Ok((
-            has_fractions,
-            Some(if has_fractions { NAME } else { VALUE }),
-        ));
-    }
-    let lines = count_lines(scanner.fork()?)?;
-    let most_bits = if options.symbols {
-        MOST_BITS_A_SYMBOL
-    } else {
-        1
-    };
-    let is_whole =
-        |lines: u64| (1..=most_bits).any(|bits| (lines * bits).is_multiple_of(framing.values()));
-    Ok(if is_whole(lines) {
-        (false, None)
-    } else if has_fractions || is_whole(lines - 1) {
-        (true, Some(NAME))
-    } else {
-        (false, Some(VALUE))
-    })
-}
-
-fn count_lines(mut scanner: Scanner) -> Result<u64> {
-    let mut lines = 0;
-    while !scanner.peek()?.is_empty() {
-        let line = first_line(scanner.peek()?);
-        lines += u64::from(!is_blank(line) && !is_comment(line.trim_ascii()));
-        scanner.next_line()?;
-    }
-    Ok(lines.max(1))
 }

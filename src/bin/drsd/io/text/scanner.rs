@@ -26,6 +26,11 @@ pub fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
+pub fn first_line(text: &[u8]) -> &[u8] {
+    let length = text.iter().position(|&byte| is_line_end(byte));
+    &text[..length.unwrap_or(text.len())]
+}
+
 impl Scanner {
     pub fn new(input: Input) -> Self {
         // Without a byte-order mark, UTF-16 shows in the zero halves of ASCII characters.
