@@ -257,7 +257,6 @@ impl Decoder {
     }
 
     /// All n² bits that the last frame ended with, row-major and a byte each.
-    #[allow(dead_code, reason = "for the floor estimator")]
     pub(crate) fn bits(&mut self) -> Vec<u8> {
         match self.active_fallback() {
             Some(fallback) => fallback.bits(),

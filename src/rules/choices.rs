@@ -78,18 +78,10 @@ impl Ranking {
 
 named_enum! {
     /// What keeps `drsd-list` from accepting a miscorrection.
-    #[derive(Default)]
     pub enum ListRule: "list rule" {
         /// DRSD's scores: a result must flip no anchor.
-        #[default]
         Anchors = "anchors",
         /// A limit on the result's cost, which rises as decoding goes on. It needs no scores.
         Costs = "costs",
-    }
-}
-
-impl ListRule {
-    pub(super) fn is_default(&self) -> bool {
-        *self == Self::default()
     }
 }

@@ -40,9 +40,9 @@ pub struct Config {
     pub anchor_slope: Option<f64>,
     /// How many bits of a line `drsd-list` and `tpd` try both ways.
     pub effort: Option<u8>,
-    /// How `drsd-list` judges a line's result.
-    #[serde(skip_serializing_if = "ListRule::is_default")]
-    pub list_rule: ListRule,
+    /// How `drsd-list` judges a line's result. For a product code, `None` stands for anchors.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub list_rule: Option<ListRule>,
     /// For [`ListRule::Costs`], the limits at the start and at the end of their rise, in
     /// amplitudes. They count to three decimals.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -84,7 +84,7 @@ impl Default for Config {
             anchor_threshold: None,
             anchor_slope: None,
             effort: None,
-            list_rule: ListRule::default(),
+            list_rule: None,
             cost_limits: None,
             fallback: None,
             window: None,
@@ -129,13 +129,15 @@ impl Config {
 
     /// Whether it is `drsd-list` with [`ListRule::Costs`].
     pub(crate) fn limits_costs(&self) -> bool {
-        self.algorithm == Algorithm::DrsdList && self.list_rule == ListRule::Costs
+        self.algorithm == Algorithm::DrsdList && self.list_rule == Some(ListRule::Costs)
     }
 
     /// Checks the settings, fills in the defaults for `code`, and clears those thresholds and
     /// the effort that the decoder does not have.
     pub fn resolved(&self, code: &Code) -> Result<Self, Error> {
         Ok(Self {
+            // Files of version 1 name no rule.
+            list_rule: self.list_rule.filter(|_| self.limits_costs()),
             window: None,
             spacing: None,
             repeats: None,
@@ -169,11 +171,12 @@ impl Config {
             .has_erasures()
             .then(|| self.erasure_threshold.unwrap_or(erasure));
         resolved.anchor_threshold = has_anchors.then(|| self.anchor_threshold.unwrap_or(anchor));
-        if self.limits_costs() {
-            resolved.cost_limits = Some(self.cost_limits.unwrap_or(defaults::cost_limits(code)));
-        } else {
-            (resolved.list_rule, resolved.cost_limits) = (ListRule::default(), None);
-        }
+        resolved.list_rule = self
+            .list_rule
+            .filter(|_| self.algorithm == Algorithm::DrsdList);
+        resolved.cost_limits = self
+            .limits_costs()
+            .then(|| self.cost_limits.unwrap_or(defaults::cost_limits(code)));
         Ok(resolved)
     }
 

@@ -31,9 +31,13 @@ fn waterfall_variance(code: &Component) -> f64 {
     q_inverse((ERRORS_PER_LINE[code.t() - 1] / code.n() as f64).min(0.2)).powi(-2)
 }
 
-/// The first and the last limit of [`ListRule::Costs`](crate::ListRule::Costs).
-pub(super) fn cost_limits(_code: &Component) -> [f64; 2] {
-    [0.47, 1.53]
+/// The first and the last limit of [`ListRule::Costs`](crate::ListRule::Costs). A cost over σ² is
+/// an LLR, and a right result has more flips the larger t is.
+pub(super) fn cost_limits(code: &Component) -> [f64; 2] {
+    const PER_VARIANCE: [[f64; 2]; 4] = [[0.9, 4.3], [2.23, 7.25], [3.1, 9.7], [3.7, 11.5]];
+    // Short codes accept miscorrections readily, and do better with less.
+    let variance = waterfall_variance(code).min(0.35);
+    PER_VARIANCE[code.t() - 1].map(|limit| (100.0 * limit * variance).round() / 100.0)
 }
 
 /// A line has the best number of erasures when T is a constant times σ².

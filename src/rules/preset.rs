@@ -25,7 +25,7 @@ impl Config {
             Preset::NearTpd => Self {
                 iterations: 20,
                 effort: Some(5),
-                list_rule: ListRule::Costs,
+                list_rule: Some(ListRule::Costs),
                 ..Self::new(Algorithm::DrsdList)
             },
         }

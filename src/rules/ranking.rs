@@ -67,13 +67,8 @@ pub struct Levels {
 }
 
 impl Levels {
-    /// `amplitude` is in quantised units, where it is known.
-    #[cfg(feature = "kernels")]
-    pub(crate) fn new(samples: &[i8], n: usize, config: &Config, amplitude: Option<u32>) -> Self {
-        Self::of_floats(samples, None, n, config, amplitude)
-    }
-
-    /// As [`Self::new`], but leaves out the known bits: those whose `floats` were infinite.
+    /// `amplitude` is in quantised units, where it is known. `floats` are what the samples were
+    /// quantised from, if anything, and tell the known bits.
     pub(crate) fn of_floats(
         samples: &[i8],
         floats: Option<&[f32]>,

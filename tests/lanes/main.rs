@@ -62,7 +62,7 @@ fn decodes_as_the_sparse_engine(backend: Backend) {
         for (algorithm, outcomes) in ALGORITHMS.into_iter().zip(&mut outcomes) {
             let mut config = Config::new(algorithm);
             config.seed = random.random();
-            config.list_rule = ListRule::ALL[random.random_range(0..2)];
+            config.list_rule = Some(ListRule::ALL[random.random_range(0..2)]);
             config.effort = Some(random.random_range(1..=6));
             config.iterations =
                 random.random_range(1..=if algorithm == Algorithm::Tpd { 2 } else { 6 });

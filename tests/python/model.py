@@ -6,7 +6,7 @@ Settings and results have the names that a vector set's manifest gives them.
 
 from functools import reduce
 from itertools import combinations, count
-from math import gcd
+from math import gcd, inf
 from operator import xor
 from typing import Any
 
@@ -67,9 +67,37 @@ def limits(cfg: Fields) -> tuple[int, int]:
     return 2 ** (width - 1) - 1, {8: 45, 7: 25, 6: 15, 5: 15, 4: 12, 3: 4}[width]
 
 
-def subsample(frame: Array, c: int) -> Array:
-    stride = next(s for s in count(max(1, frame.size // c)) if gcd(s, len(frame)) == 1)
-    return frame.ravel()[::stride]
+def thousandths(setting: float) -> int:
+    return int(1000 * setting + 0.5)
+
+
+def spacing(n: int, c: int, ranking: str) -> tuple[int, int]:
+    """The stride and the run of a subsample of c."""
+    if ranking != "striped":
+        return next(s for s in count(max(1, n * n // c)) if gcd(s, n) == 1), 1
+    primes = 2 * 3 * 5 * 7 * 11 * 13
+    s = n + next(d for d in count(1) if gcd((n + d) * (n * d + 1), primes) == 1)
+    return s, min(max((c * s + n * n // 2) // (n * n), 1), s)
+
+
+def subsample(frame: Array, s: int, r: int, known: Array | None = None) -> Array:
+    phase = np.arange(frame.size).reshape(frame.shape) % s
+    if known is None or known.all():
+        return frame[phase < r]
+    first_size = (phase < r).sum()
+    while 2 * (~known[phase < r]).sum() < first_size and r < s:
+        r = min(2 * r, s)
+    return frame[(phase < r) & ~known]
+
+
+def known_bits(y: Array | None, cfg: Fields) -> Array | None:
+    return None if y is None or cfg["ranking"] == "sampled" else np.isinf(y)
+
+
+def is_blank(q: Array, cfg: Fields) -> bool:
+    striped = cfg["ranking"] == "striped"
+    seen = subsample(q, *spacing(len(q), 256, "striped")) if striped else q.diagonal()
+    return bool(2 * np.count_nonzero(seen) < len(seen))
 
 
 def quantise(y: Array, cfg: Fields) -> Array:
@@ -79,7 +107,8 @@ def quantise(y: Array, cfg: Fields) -> Array:
     y = np.where(np.isnan(y), 0, y).astype(np.float32)
     a = cfg["amplitude"]
     if a is None:
-        ranked = np.sort(abs(subsample(y, 256)))
+        s, r = spacing(len(y), 256, cfg["ranking"])
+        ranked = np.sort(abs(subsample(y, s, r, known_bits(y, cfg))))
         a = 1 if cfg["decoder"] == "ibdd" else ranked[(len(ranked) - 1) // 2]
     single = np.finfo(np.float32)
     with np.errstate(divide="ignore", over="ignore"):
@@ -87,19 +116,20 @@ def quantise(y: Array, cfg: Fields) -> Array:
         return (np.sign(y) * np.rint(np.clip(abs(y) * scale, 1, top))).astype(np.int8)
 
 
-def levels(size: Array, cfg: Fields, floats: bool) -> Fields:
+def levels(size: Array, cfg: Fields, floats: Array | None) -> Fields:
     top, nominal = limits(cfg)
     bounds = cfg["boundaries"]
     if bounds is None:
-        exact = cfg["ranking"] == "exact"
-        ranked = np.sort(size if exact else subsample(size, 1024), axis=None)
+        s, r = spacing(len(size), 1024, cfg["ranking"])
+        r = s if cfg["ranking"] == "exact" else r
+        ranked = np.sort(subsample(size, s, r, known_bits(floats, cfg)))
         bounds = [int(ranked[((g + 1) * len(ranked) - 1) // 16]) for g in range(15)]
     a = bounds[7]
-    if floats and (cfg["amplitude"] is not None or cfg["input_bits"] < 8):
+    if floats is not None and (cfg["amplitude"] is not None or cfg["input_bits"] < 8):
         a = nominal
     elif cfg["amplitude"] is not None:
         a = round(cfg["amplitude"])
-    level = min(top - 1, int(1000 * cfg["erasure_threshold"] + 0.5) * a // 1000)
+    level = min(top - 1, thousandths(cfg["erasure_threshold"]) * a // 1000)
     return {"boundaries": bounds, "amplitude": a, "erasure_level": level}
 
 
@@ -125,14 +155,22 @@ def eaed(code: Code, line: Array, erased: Array, fill: Array) -> tuple | None:
 
 
 def listed(
-    code: Code, line: Array, size: Array, weak: Array, is_open: Array, p: int, a: int
+    code: Code,
+    line: Array,
+    size: Array,
+    weak: Array,
+    is_open: Array,
+    p: int,
+    a: int,
+    goes_back: Array,
+    limit: float,
 ) -> tuple | None:
-    """As `eaed`, for drsd-list."""
+    """As `eaed`, for drsd-list. `goes_back` marks where a correction counts as a gain."""
     endgame = is_open.sum() <= min(16, code.n // 8)
     erased = is_open & (weak | endgame)
     order = np.argsort(size, kind="stable")[: None if endgame else 16]
     tested = order[erased[order]][:p]
-    price = size + min(127, a // 3) * ~is_open
+    price = np.where(goes_back, -size, size) + min(127, a // 3) * ~is_open
     found = []
     for f in range(2 ** len(tested)):
         inverted = [e for j, e in enumerate(tested) if f >> j & 1]
@@ -143,13 +181,30 @@ def listed(
         if (word := code.bdd(trial)) is not None:
             cost = size[inverted].sum() + price[word ^ trial].sum()
             found.append((cost, f, word, (word ^ trial) & ~erased))
-    return min(found)[2:] if found else None
+    return min(found)[2:] if found and (endgame or min(found)[0] <= limit) else None
+
+
+def guards(cfg: Fields, h: int, a: int) -> tuple[int | None, float]:
+    """The anchor threshold of a half-iteration, if it is scored, and its cost limit."""
+    guarded = 2 * (cfg["iterations"] - max(1, cfg["iterations"] // 5))
+    if h >= guarded or "drsd" not in cfg["decoder"]:
+        return None, inf
+    if cfg.get("list_rule") == "costs":
+        first, last = map(thousandths, cfg["cost_limits"])
+        return None, (first * (guarded - h) + last * h) * a // (1000 * guarded)
+    rise = thousandths(cfg.get("anchor_slope", 0.2)) * (h // 2) // 1000
+    return min(31, cfg["anchor_threshold"] + rise), inf
 
 
 def decode(
-    code: Code, cfg: Fields, q: Array, index: int, sent: Array | None, floats: bool
+    code: Code,
+    cfg: Fields,
+    q: Array,
+    index: int,
+    sent: Array | None,
+    floats: Array | None,
 ) -> tuple[dict[str, Array], Fields]:
-    """A frame's arrays and its entry in the manifest. `floats`: q came from floats."""
+    """A frame's arrays and its entry in the manifest. q came from `floats`, if any."""
     name, rounds, n = cfg["decoder"], cfg["iterations"], code.n
     has_scores, has_fills = "drsd" in name, name in ("eaed", "ideal", "drsd")
     size, bits = abs(q.astype(int)), q < 0
@@ -159,7 +214,8 @@ def decode(
     weak = size <= info["erasure_level"]
     erased = weak & has_fills
     scores = 9 + (size[..., None] > np.array(info["boundaries"])).sum(axis=-1)
-    blank = np.count_nonzero(q.diagonal()) < (n + 1) // 2
+    blank = is_blank(q, cfg)
+    signed = cfg.get("list_rule") == "costs"
     states, fills, thresholds = [], [], []
     for h in count():
         states.append((bits.copy(), (erased if has_fills else weak).copy(), +scores))
@@ -167,8 +223,9 @@ def decode(
         success = not (blank or wrong or erased.any())
         if success or blank or h == 2 * rounds:
             break
-        scored = has_scores and h // 2 < rounds - max(1, rounds // 5)
-        thresholds.append(cfg["anchor_threshold"] + h // 10 if scored else None)
+        threshold, limit = guards(cfg, h, info["amplitude"])
+        scored = threshold is not None
+        thresholds.append(threshold)
         fills.append(pattern(cfg["seed"], index, h, n))
         # Transposes are views, so writing to a line writes to the frame.
         turn = np.transpose if h % 2 else np.asarray
@@ -180,7 +237,9 @@ def decode(
                 continue
             if name == "drsd-list":
                 soft = turn(size)[i], turn(weak)[i], is_open
-                result = listed(code, line, *soft, cfg["effort"], info["amplitude"])
+                goes_back = signed & (line != (turn(q)[i] < 0))
+                rule = cfg["effort"], info["amplitude"], goes_back, limit
+                result = listed(code, line, *soft, *rule)
             else:  # With nothing erased this is plain BDD, which covers ibdd.
                 result = eaed(code, line, gaps, fills[h])
             if result is None:
@@ -189,7 +248,7 @@ def decode(
             if name == "ideal" and (word != turn(sent)[i]).any():
                 continue
             if scored:
-                anchors = flips & (score > thresholds[h])
+                anchors = flips & (score > threshold)
                 score[:] = np.maximum(score - (anchors if anchors.any() else flips), 0)
                 if anchors.any():
                     continue

@@ -28,7 +28,7 @@ fn every_back_end_gives_the_bits_of_the_reference() {
         match case % 4 {
             2 => config.cost_limits = Some([0.0, random.random_range(0.0..4.0)]),
             3 => {
-                config.list_rule = ListRule::Anchors;
+                config.list_rule = Some(ListRule::Anchors);
                 config.algorithm = [Algorithm::Drsd, Algorithm::DrsdList][case / 4 % 2];
                 config.anchor_slope = Some(random.random_range(0.0..3.0));
             }

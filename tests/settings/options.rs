@@ -29,7 +29,11 @@ fn recorded(options: &str) -> Value {
 fn the_defaults_add_no_field_to_those_of_version_1() {
     let v1: Value = serde_json::from_str(include_str!("../simulation/results-v1.json")).unwrap();
     let keys = |settings: &Value| Vec::from_iter(settings.as_object().unwrap().keys().cloned());
-    for options in ["", "--decoder drsd-list", "--list-rule costs"] {
+    for options in [
+        "",
+        "--decoder drsd-list --list-rule anchors",
+        "--list-rule costs",
+    ] {
         assert_eq!(keys(&recorded(options)), keys(&v1["settings"]["decoder"]));
     }
 }

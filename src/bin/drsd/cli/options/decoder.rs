@@ -58,10 +58,10 @@ pub struct DecoderArgs {
     /// Stream codes: runs of all stages for each step that arrives [default: by code and decoder]
     #[arg(long, value_name = "R")]
     repeats: Option<u32>,
-    /// Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list, 5 for tpd]
+    /// Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list on a product code, else 5]
     #[arg(long, value_name = "E")]
     effort: Option<u8>,
-    /// What drsd-list judges a result by [default: anchors]
+    /// What drsd-list judges a result by [default: anchors for a product code, costs for a stream code]
     #[arg(long, value_name = "RULE", value_parser = one_of(ListRule::ALL, ListRule::name))]
     list_rule: Option<ListRule>,
     /// For --list-rule costs: the most that a result may cost, in amplitudes [default: by code]
@@ -98,7 +98,6 @@ impl DecoderArgs {
     }
 
     /// Whether the user chose a ranking.
-    #[allow(dead_code, reason = "for resumed files")]
     pub fn names_ranking(&self) -> bool {
         self.ranking.is_some()
     }
@@ -118,7 +117,7 @@ impl DecoderArgs {
         config.anchor_threshold = self.anchor_threshold.or(config.anchor_threshold);
         config.anchor_slope = self.anchor_slope.or(config.anchor_slope);
         config.effort = self.effort.or(config.effort);
-        config.list_rule = self.list_rule.unwrap_or(config.list_rule);
+        config.list_rule = self.list_rule.or(config.list_rule);
         config.cost_limits = self.cost_limits.or(config.cost_limits);
         config.window = self.window;
         config.spacing = self.spacing;
@@ -136,7 +135,8 @@ impl DecoderArgs {
     fn warn_of_idle_options(&self, code: &AnyCode, used: &Config) {
         let is_list = used.algorithm == Algorithm::DrsdList;
         let decoder = if is_list {
-            format!("{} with --list-rule {}", used.algorithm, used.list_rule)
+            let rule = used.list_rule.unwrap_or(ListRule::Anchors);
+            format!("{} with --list-rule {rule}", used.algorithm)
         } else {
             used.algorithm.to_string()
         };
