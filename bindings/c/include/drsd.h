@@ -1,4 +1,4 @@
-/* The C interface to drsd, a decoder for BCH product codes. See docs/c.md. */
+/* The C interface to drsd, a decoder for BCH product codes, oFEC and staircase codes. See docs/c.md. */
 
 #ifndef DRSD_H
 #define DRSD_H
@@ -31,7 +31,7 @@
 #define DRSD_ERROR_SYSTEM -4
 
 /**
- * A fault in the library.
+ * A fault in the library. After it, the handle can only be freed.
  */
 #define DRSD_ERROR_INTERNAL -5
 
@@ -46,12 +46,46 @@
 #define DRSD_PACKED 1
 
 /**
+ * The step was not corrected, and its message is a best guess.
+ */
+#define DRSD_STEP_FAILED 1
+
+/**
+ * Decoding had collapsed, so the channel's decisions were put out.
+ */
+#define DRSD_STEP_GAVE_BACK 2
+
+/**
+ * It is one of the first after `drsd_stream_join`, which cannot succeed.
+ */
+#define DRSD_STEP_HEAD 4
+
+/**
+ * The stream ended before it had been through the window, so it is less protected.
+ */
+#define DRSD_STEP_TAIL 8
+
+/**
  * An encoder and a decoder for one code. One thread at a time may use it.
  *
  * Frames are row-major. A buffer holds as many elements as its length says, and does not
  * overlap another. A negative result is an error code, and `drsd_last_error` gives the cause.
  */
 typedef struct drsd_codec drsd_codec;
+
+/**
+ * A source of noise for one code, at one signal-to-noise ratio.
+ *
+ * The rules of `drsd_codec` hold for it.
+ */
+typedef struct drsd_channel drsd_channel;
+
+/**
+ * An encoder and a decoder for oFEC or a staircase code, each with its own place in a stream.
+ *
+ * The rules of `drsd_codec` hold for it, with a step in the place of a frame.
+ */
+typedef struct drsd_stream drsd_stream;
 
 #ifdef __cplusplus
 extern "C" {
@@ -146,6 +180,154 @@ int drsd_report(drsd_codec *codec,
                 int *success,
                 int *iterations,
                 int *corrected_bits);
+
+/**
+ * 1 if the option `fallback` took this frame of the latest decoding, 0 if not, or an error.
+ */
+int drsd_used_fallback(drsd_codec *codec, long long frame);
+
+/**
+ * Makes a channel for "N,K" or for a stream's code. On an error, `*channel` is null.
+ *
+ * `options` has "ebn0=DB" or "input-ber=P". It may also have the decoder's options, of which
+ * "seed", "input-bits" and "amplitude" bear on the samples.
+ */
+int drsd_channel_new(const char *code, const char *options, drsd_channel **channel);
+
+/**
+ * Frees a channel. Null is allowed.
+ */
+void drsd_channel_free(drsd_channel *channel);
+
+/**
+ * Gives Eb/N0 in dB, and the error rate of the hard decisions. Either output may be null.
+ */
+int drsd_channel_point(drsd_channel *channel, double *ebn0_db, double *input_ber);
+
+/**
+ * Sends a whole number of frames or steps, and gives the signed bytes that a simulation decodes.
+ *
+ * They are numbered from `first`, and their noise depends only on that number and the seed.
+ */
+int drsd_channel_transmit_i8(drsd_channel *channel,
+                             const unsigned char *bits,
+                             long long bits_length,
+                             long long first,
+                             signed char *samples,
+                             long long samples_length,
+                             int bit_format);
+
+/**
+ * As `drsd_channel_transmit_i8`, for floats at amplitude 1, with other noise.
+ */
+int drsd_channel_transmit_f32(drsd_channel *channel,
+                              const unsigned char *bits,
+                              long long bits_length,
+                              long long first,
+                              float *samples,
+                              long long samples_length,
+                              int bit_format);
+
+/**
+ * Makes a stream for "ofec", "g709.2" or "staircase:N,K". On an error, `*stream` is null.
+ *
+ * `options` is null, or settings such as "decoder=drsd-list line=dp-qpsk window=48".
+ */
+int drsd_stream_new(const char *code, const char *options, drsd_stream **stream);
+
+/**
+ * Frees a stream. Null is allowed.
+ */
+void drsd_stream_free(drsd_stream *stream);
+
+/**
+ * The bits or samples in a step, or an error.
+ */
+int drsd_stream_step_bits(drsd_stream *stream);
+
+/**
+ * The message bits in a step, or an error.
+ */
+int drsd_stream_message_bits(drsd_stream *stream);
+
+/**
+ * The most samples that are pushed from one sample until its step can be pulled, or an error.
+ */
+int drsd_stream_latency_bits(drsd_stream *stream);
+
+/**
+ * Encodes the next messages, a whole number of steps. `bit_format` holds for both buffers.
+ */
+int drsd_stream_encode(drsd_stream *stream,
+                       const unsigned char *messages,
+                       long long messages_length,
+                       unsigned char *bits,
+                       long long bits_length,
+                       int bit_format);
+
+/**
+ * Takes the next signed bytes, any number of them. A stream's samples are all of one type.
+ *
+ * Returns how many decoded steps wait to be pulled, or an error.
+ */
+int drsd_stream_push_i8(drsd_stream *stream, const signed char *samples, long long samples_length);
+
+/**
+ * As `drsd_stream_push_i8`, for floats of any scale.
+ */
+int drsd_stream_push_f32(drsd_stream *stream, const float *samples, long long samples_length);
+
+/**
+ * As `drsd_stream_push_i8`, for hard bits.
+ */
+int drsd_stream_push_hard(drsd_stream *stream,
+                          const unsigned char *received,
+                          long long received_length,
+                          int bit_format);
+
+/**
+ * Ends the decoder's stream, so that all its steps can be pulled. The next push starts another.
+ *
+ * Returns how many steps wait. In the middle of a step it fails, and changes nothing.
+ */
+int drsd_stream_flush(drsd_stream *stream);
+
+/**
+ * Drops the samples after the last whole step. Returns their number, or an error.
+ */
+int drsd_stream_drop_partial_step(drsd_stream *stream);
+
+/**
+ * Takes the messages of the oldest waiting steps, as many as fit. The rest of the buffer is left
+ * as it is. Returns the number of steps, which is 0 if none waits, or an error.
+ */
+int drsd_stream_pull(drsd_stream *stream,
+                     unsigned char *messages,
+                     long long messages_length,
+                     int bit_format);
+
+/**
+ * Tells how a step of the latest pull fared; `index` 0 is its first. Any output may be null.
+ *
+ * `step` is its number in the stream, and `flags` a sum of `DRSD_STEP_` values. `corrected_bits`
+ * differ from the channel's hard decisions, and `open_lines` ended as no codeword.
+ */
+int drsd_stream_report(drsd_stream *stream,
+                       long long index,
+                       long long *step,
+                       int *flags,
+                       int *corrected_bits,
+                       int *open_lines);
+
+/**
+ * Takes the encoder and the decoder back to the start of a stream. Waiting steps are dropped.
+ */
+int drsd_stream_reset(drsd_stream *stream);
+
+/**
+ * As `drsd_stream_reset`, but the next sample begins a step of a stream that started earlier.
+ */
+int drsd_stream_join(drsd_stream *stream);
 
 #ifdef __cplusplus
 }  // extern "C"

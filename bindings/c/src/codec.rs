@@ -1,14 +1,13 @@
 //! What a handle holds, and its work on checked buffers.
 
-use std::borrow::Cow;
 use std::ffi::{c_int, c_longlong};
 
 use drsd::schedule::Pool;
 use drsd::{Algorithm, Code, Decoder, Encoder, Report, Samples};
 
-use crate::boundary::Failure;
+use crate::bits::{BitFormat, refuse_bits};
+use crate::boundary::{Failure, Handle, first_index, item};
 use crate::options::Options;
-use crate::{DRSD_ERROR_LENGTH, DRSD_ERROR_SYSTEM, DRSD_PACKED, DRSD_UNPACKED};
 
 /// An encoder and a decoder for one code. One thread at a time may use it.
 ///
@@ -19,30 +18,43 @@ pub struct Codec {
     encoder: Encoder,
     workers: Workers,
     reports: Vec<Report>,
+    is_broken: bool,
+}
+
+impl Handle for Codec {
+    const NAME: &str = "the codec";
+
+    fn is_broken(&mut self) -> &mut bool {
+        &mut self.is_broken
+    }
 }
 
 enum Workers {
-    /// A simulator's process gets no threads that it did not ask for.
     Caller(Box<Decoder>),
     Pool(Pool),
 }
 
 impl Codec {
-    pub(crate) fn new(Options { spec, config, plan }: &Options) -> Result<Self, Failure> {
-        let code = spec.build()?;
+    pub(crate) fn new(n: c_int, k: c_int, options: &Options) -> Result<Self, Failure> {
+        let (Ok(length), Ok(dimension)) = (n.try_into(), k.try_into()) else {
+            return Err(Failure::argument(format!("({n},{k}) has a negative size")));
+        };
+        let code = options.product(length, dimension)?;
+        let Options { config, plan, .. } = options;
         if config.algorithm == Algorithm::Ideal {
             return Err(drsd::Error::NeedsGenie.into());
         }
-        let workers = if plan.threads == Some(1) && !plan.pin {
+        let workers = if options.stays_on_caller() {
             Workers::Caller(Box::new(Decoder::new(&code, config)?))
         } else {
             Workers::Pool(Pool::new(&code, config, plan)?)
         };
         Ok(Self {
-            encoder: Encoder::new(&code),
+            encoder: Encoder::with_backend(&code, config.backend)?,
             code,
             workers,
             reports: Vec::new(),
+            is_broken: false,
         })
     }
 
@@ -75,16 +87,7 @@ impl Codec {
     where
         &'a [T]: Into<Samples<'a>>,
     {
-        // Bits would decode to the all-zero message. Ones alone are that message without noise.
-        let values = || samples.iter().map(|&sample| Into::<f32>::into(sample));
-        if values().all(|value| value == 0.0 || value == 1.0)
-            && values().any(|value| value == 0.0)
-            && values().any(|value| value == 1.0)
-        {
-            return Err(Failure::argument(
-                "the samples are only 0 and 1, so they look like bits: use drsd_decode_hard",
-            ));
-        }
+        refuse_bits(samples, "drsd_decode_hard")?;
         let frame = self.code.codeword_bits();
         self.decode(samples, frame, Into::into, first_frame, messages, format)
     }
@@ -110,8 +113,7 @@ impl Codec {
         messages: &mut [u8],
         format: BitFormat,
     ) -> Result<c_int, Failure> {
-        let first = u64::try_from(first_frame)
-            .map_err(|_| Failure::argument(format!("frame number {first_frame} is negative")))?;
+        let first = first_index(first_frame)?;
         let code = &self.code;
         let frames = samples(input).frames(code)?;
         let decode = |packed: &mut [u8]| match &mut self.workers {
@@ -129,103 +131,6 @@ impl Codec {
     }
 
     pub(crate) fn report(&self, frame: c_longlong) -> Result<&Report, Failure> {
-        let place = usize::try_from(frame).ok();
-        place.and_then(|i| self.reports.get(i)).ok_or_else(|| {
-            let frames = self.reports.len();
-            Failure::argument(format!(
-                "there is no frame {frame}: the latest decoding had {frames}"
-            ))
-        })
+        item(&self.reports, frame, "frame", "decoding")
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum BitFormat {
-    Unpacked,
-    Packed,
-}
-
-impl BitFormat {
-    pub(crate) fn new(code: c_int) -> Result<Self, Failure> {
-        match code {
-            DRSD_UNPACKED => Ok(Self::Unpacked),
-            DRSD_PACKED => Ok(Self::Packed),
-            _ => Err(Failure::argument(format!(
-                "bit format {code} is neither DRSD_UNPACKED nor DRSD_PACKED"
-            ))),
-        }
-    }
-
-    fn length(self, bits: usize) -> usize {
-        match self {
-            Self::Unpacked => bits,
-            Self::Packed => bits.div_ceil(8),
-        }
-    }
-
-    /// Whole frames of `bits` bits each, packed.
-    fn read(self, input: &[u8], bits: usize) -> Result<Cow<'_, [u8]>, Failure> {
-        let (received, frame) = (input.len(), self.length(bits));
-        if !received.is_multiple_of(frame) {
-            let cause = format!("{received} bytes are not a whole number of frames of {frame}");
-            return Err(Failure(DRSD_ERROR_LENGTH, cause));
-        }
-        if self == Self::Packed {
-            return Ok(input.into());
-        }
-        if let Some(place) = input.iter().position(|&bit| bit > 1) {
-            let cause = format!("unpacked bit {place} is {}, not 0 or 1", input[place]);
-            return Err(Failure::argument(cause));
-        }
-        let mut packed = zeros(received / frame * bits.div_ceil(8))?;
-        let octets = input.chunks(bits).flat_map(|frame| frame.chunks(8));
-        for (byte, octet) in packed.iter_mut().zip(octets) {
-            *byte = octet.iter().fold(0, |sum, bit| sum << 1 | bit) << (8 - octet.len());
-        }
-        Ok(packed.into())
-    }
-
-    /// Fills `output` with the `frames` frames of `bits` bits that `produce` gives packed.
-    fn write<T>(
-        self,
-        output: &mut [u8],
-        frames: usize,
-        bits: usize,
-        produce: impl FnOnce(&mut [u8]) -> Result<T, drsd::Error>,
-    ) -> Result<T, Failure> {
-        let (expected, received) = (frames * self.length(bits), output.len());
-        if expected != received {
-            let cause =
-                format!("wrong length of the output: expected {expected}, received {received}");
-            return Err(Failure(DRSD_ERROR_LENGTH, cause));
-        }
-        if self == Self::Packed {
-            return Ok(produce(output)?);
-        }
-        let mut packed = zeros(frames * bits.div_ceil(8))?;
-        let outcome = produce(&mut packed)?;
-        for (frame, bytes) in output.chunks_mut(bits).zip(packed.chunks(bits.div_ceil(8))) {
-            let (octets, rest) = frame.as_chunks_mut();
-            for (octet, &byte) in octets.iter_mut().zip(bytes) {
-                *octet = spread(byte);
-            }
-            let length = rest.len();
-            rest.copy_from_slice(&spread(bytes[bytes.len() - 1])[..length]);
-        }
-        Ok(outcome)
-    }
-}
-
-/// The bits of `byte`, highest first. The product holds eight copies of it, nine bits apart.
-fn spread(byte: u8) -> [u8; 8] {
-    (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
-}
-
-fn zeros(length: usize) -> Result<Vec<u8>, Failure> {
-    let mut bytes = Vec::new();
-    bytes
-        .try_reserve_exact(length)
-        .map_err(|error| Failure(DRSD_ERROR_SYSTEM, error.to_string()))?;
-    bytes.resize(length, 0);
-    Ok(bytes)
 }

@@ -1,19 +1,26 @@
-//! The C interface. `include/drsd.h` is generated from this file, comments included.
+//! The C interface. `include/drsd.h` is generated from this crate, comments included.
 
 #![expect(
     clippy::missing_safety_doc,
     reason = "the contract stands once, at `Codec`"
 )]
 
+mod bits;
 mod boundary;
+mod channel;
 mod codec;
+/// cbindgen:ignore
+#[cfg(feature = "fault")]
+mod fault;
 mod options;
+mod stream;
 
 use std::ffi::{c_char, c_float, c_int, c_longlong, c_schar, c_uchar};
 
-use boundary::{Failure, buffers, guard, non_null, store, text};
-use codec::BitFormat;
+use bits::BitFormat;
+use boundary::{buffers, create, destroy, store, text, with};
 pub use codec::Codec;
+use options::Options;
 
 /// The call did its work. A frame that fails to decode is no error.
 pub const DRSD_OK: c_int = 0;
@@ -25,13 +32,22 @@ pub const DRSD_ERROR_LENGTH: c_int = -2;
 pub const DRSD_ERROR_ARGUMENT: c_int = -3;
 /// The system refused threads or memory.
 pub const DRSD_ERROR_SYSTEM: c_int = -4;
-/// A fault in the library.
+/// A fault in the library. After it, the handle can only be freed.
 pub const DRSD_ERROR_INTERNAL: c_int = -5;
 
 /// Bits take a byte each, which is 0 or 1.
 pub const DRSD_UNPACKED: c_int = 0;
 /// Bits run from the highest of each byte, and each frame is padded to a whole byte.
 pub const DRSD_PACKED: c_int = 1;
+
+/// The step was not corrected, and its message is a best guess.
+pub const DRSD_STEP_FAILED: c_int = 1;
+/// Decoding had collapsed, so the channel's decisions were put out.
+pub const DRSD_STEP_GAVE_BACK: c_int = 2;
+/// It is one of the first after `drsd_stream_join`, which cannot succeed.
+pub const DRSD_STEP_HEAD: c_int = 4;
+/// The stream ended before it had been through the window, so it is less protected.
+pub const DRSD_STEP_TAIL: c_int = 8;
 
 /// The library's version, such as "0.1.0".
 #[unsafe(no_mangle)]
@@ -55,30 +71,19 @@ pub unsafe extern "C" fn drsd_new(
     options: *const c_char,
     codec: *mut *mut Codec,
 ) -> c_int {
-    guard(|| {
-        let place = non_null(codec, "the place for the codec")?;
-        // SAFETY: the caller gives a writable place, and null or a C string.
-        let options = unsafe {
-            place.write(std::ptr::null_mut());
-            text(options)?
-        };
-        let made = Box::new(Codec::new(&options::parse(n, k, options)?)?);
-        // SAFETY: as above.
-        unsafe { place.write(Box::into_raw(made)) };
-        Ok(DRSD_OK)
-    })
+    // SAFETY: the caller gives a writable place, and null or a C string.
+    unsafe {
+        create(codec, || {
+            Codec::new(n, k, &Options::parse(text(options, "the options")?)?)
+        })
+    }
 }
 
 /// Frees a codec. Null is allowed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn drsd_free(codec: *mut Codec) {
-    if !codec.is_null() {
-        guard(|| {
-            // SAFETY: the caller gives back the box that `drsd_new` made.
-            drop(unsafe { Box::from_raw(codec) });
-            Ok(DRSD_OK)
-        });
-    }
+    // SAFETY: the caller gives back what `drsd_new` made.
+    unsafe { destroy(codec) }
 }
 
 /// The component's length after shortening, or an error. A frame has n * n samples.
@@ -203,11 +208,9 @@ pub unsafe extern "C" fn drsd_report(
     }
 }
 
-/// `codec` must be null, or a live codec that no other thread is using.
-unsafe fn with(
-    codec: *mut Codec,
-    call: impl FnOnce(&mut Codec) -> Result<c_int, Failure>,
-) -> c_int {
-    // SAFETY: by this function's contract.
-    guard(|| call(unsafe { non_null(codec, "the codec")?.as_mut() }))
+/// 1 if the option `fallback` took this frame of the latest decoding, 0 if not, or an error.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn drsd_used_fallback(codec: *mut Codec, frame: c_longlong) -> c_int {
+    // SAFETY: the caller keeps the contract of `Codec`.
+    unsafe { with(codec, |codec| Ok(codec.report(frame)?.fallback.into())) }
 }

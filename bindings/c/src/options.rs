@@ -1,64 +1,140 @@
 //! Settings as text, which passes through DPI-C and `loadlibrary` and can grow without a new ABI.
 
-use std::ffi::c_int;
 use std::fmt::Display;
 use std::str::FromStr;
 
 use drsd::schedule::Plan;
-use drsd::{CodeSpec, Config};
+use drsd::stream::{Line, StreamCode};
+use drsd::{AnyCode, Code, CodeSpec, Config};
 
 use crate::boundary::Failure;
 
 pub(crate) struct Options {
-    pub spec: CodeSpec,
+    /// All but the component's size, which is no option.
+    spec: CodeSpec,
+    line: Option<Line>,
     pub config: Config,
     pub plan: Plan,
 }
 
-pub(crate) fn parse(n: c_int, k: c_int, text: &str) -> Result<Options, Failure> {
-    let (Ok(length), Ok(dimension)) = (n.try_into(), k.try_into()) else {
-        return Err(Failure::argument(format!("({n},{k}) has a negative size")));
-    };
-    let mut options = Options {
-        spec: CodeSpec::new(length, dimension),
-        config: Config::default(),
-        plan: Plan::default(),
-    };
-    options.plan.threads = Some(1);
-    options.plan.pin = false;
-    for item in text.split_whitespace() {
-        item.split_once('=')
-            .ok_or_else(|| "expected NAME=VALUE".to_owned())
-            .and_then(|(name, value)| options.set(name, value))
-            .map_err(|cause| Failure::argument(format!("option '{item}': {cause}")))?;
-    }
-    Ok(options)
-}
-
-fn read<T: FromStr<Err: Display>>(value: &str) -> Result<T, String> {
+pub(crate) fn read<T: FromStr<Err: Display>>(value: &str) -> Result<T, String> {
     value.parse().map_err(|error: T::Err| error.to_string())
 }
 
+fn read_list<T: FromStr<Err: Display>, const LEN: usize>(value: &str) -> Result<[T; LEN], String> {
+    let values: Vec<T> = value.split(',').map(read).collect::<Result<_, _>>()?;
+    values
+        .try_into()
+        .map_err(|_| format!("expected {LEN} values"))
+}
+
 impl Options {
+    pub fn parse(text: &str) -> Result<Self, Failure> {
+        Self::parse_with(text, |_, _| Ok(false))
+    }
+
+    /// `take` sees each item first, and says whether it is its own.
+    pub fn parse_with(
+        text: &str,
+        mut take: impl FnMut(&str, &str) -> Result<bool, String>,
+    ) -> Result<Self, Failure> {
+        let mut options = Self {
+            spec: CodeSpec::new(0, 0),
+            line: None,
+            config: Config::default(),
+            plan: Plan::default(),
+        };
+        options.plan.threads = Some(1);
+        options.plan.pin = false;
+        // The others change the preset, wherever they stand.
+        let mut items: Vec<&str> = text.split_whitespace().collect();
+        items.sort_by_key(|item| !item.starts_with("preset="));
+        for item in items {
+            let mut apply = || {
+                let (name, value) = item.split_once('=').ok_or("expected NAME=VALUE")?;
+                let name = name.replace('_', "-");
+                if take(&name, value)? {
+                    Ok(())
+                } else {
+                    options.set(&name, value)
+                }
+            };
+            apply().map_err(|cause| Failure::argument(format!("option '{item}': {cause}")))?;
+        }
+        Ok(options)
+    }
+
+    /// A simulator's process gets no threads that it did not ask for.
+    pub fn stays_on_caller(&self) -> bool {
+        self.plan.threads == Some(1) && !self.plan.pin
+    }
+
+    fn component(&self, n: usize, k: usize) -> Result<CodeSpec, Failure> {
+        if self.line.is_some() {
+            return Err(Failure::argument(
+                "option 'line' goes only with the code ofec",
+            ));
+        }
+        let mut spec = self.spec;
+        (spec.n, spec.k) = (n, k);
+        Ok(spec)
+    }
+
+    pub fn product(&self, n: usize, k: usize) -> Result<Code, Failure> {
+        Ok(self.component(n, k)?.build()?)
+    }
+
+    /// The code that `name` spells as the command's `--code` does.
+    pub fn code(&self, name: &str) -> Result<AnyCode, Failure> {
+        let size = |text| read_list::<usize, 2>(text).ok();
+        if let Some([n, k]) = size(name) {
+            return Ok(self.product(n, k)?.into());
+        }
+        if let Some([n, k]) = name.strip_prefix("staircase:").and_then(size) {
+            return Ok(StreamCode::staircase(self.component(n, k)?)?.into());
+        }
+        let code = match self.line {
+            Some(line) if name == "ofec" => StreamCode::ofec_line(line),
+            _ => self.component(0, 0).and_then(|_| Ok(name.parse()?))?,
+        };
+        if self.spec != CodeSpec::new(0, 0) {
+            return Err(Failure::argument(format!(
+                "the standard fixes the component of {code}, so shorten, convention and poly do not apply"
+            )));
+        }
+        Ok(code.into())
+    }
+
     fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
-        let Self { spec, config, plan } = self;
-        match name.replace('_', "-").as_str() {
+        let Self {
+            spec,
+            line,
+            config,
+            plan,
+        } = self;
+        match name {
             "shorten" => spec.shorten = read(value)?,
             "convention" => spec.convention = read(value)?,
             "poly" => {
                 let polynomial = u32::from_str_radix(value.trim_start_matches("0x"), 16);
                 spec.polynomial = Some(polynomial.map_err(|_| "expected hex, as in 0x11d")?);
             }
+            "line" => *line = Some(read(value)?),
+            "preset" => *config = Config::preset(read(value)?),
+            "fallback" => config.fallback = Some(read(value)?),
             "decoder" => config.algorithm = read(value)?,
             "iterations" => config.iterations = read(value)?,
             "erasure-threshold" => config.erasure_threshold = Some(read(value)?),
             "anchor-threshold" => config.anchor_threshold = Some(read(value)?),
+            "anchor-slope" => config.anchor_slope = Some(read(value)?),
+            "list-rule" => config.list_rule = read(value)?,
+            "cost-limits" => config.cost_limits = Some(read_list(value)?),
+            "window" => config.window = Some(read(value)?),
+            "spacing" => config.spacing = Some(read(value)?),
+            "repeats" => config.repeats = Some(read(value)?),
             "effort" => config.effort = Some(read(value)?),
             "ranking" => config.ranking = read(value)?,
-            "boundaries" => {
-                let values: Vec<u8> = value.split(',').map(read).collect::<Result<_, _>>()?;
-                config.boundaries = Some(values.try_into().map_err(|_| "expected 15 values")?);
-            }
+            "boundaries" => config.boundaries = Some(read_list(value)?),
             "amplitude" => config.amplitude = Some(read(value)?),
             "input-bits" => config.input_bits = read(value)?,
             "backend" => config.backend = read(value)?,

@@ -1,10 +1,6 @@
 /* Every entry point, with good and bad arguments. The argument, if any, adds options. */
 
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "drsd.h"
+#include "require.h"
 
 /* The (63,51) code shortened by 2, so that neither size fills whole bytes. */
 enum { N = 61, K = 49, FRAMES = 3, BITS = FRAMES * K * K, SAMPLES = FRAMES * N * N };
@@ -15,16 +11,6 @@ static unsigned char packed_sent[FRAMES * MESSAGE_BYTES], packed_decoded[FRAMES 
 static unsigned char packed_codewords[FRAMES * CODEWORD_BYTES];
 static signed char bytes[SAMPLES];
 static float floats[SAMPLES];
-
-static void require(int holds, int line) {
-    if (!holds) {
-        fprintf(stderr, "line %d failed; the latest error is \"%s\"\n", line, drsd_last_error());
-        exit(EXIT_FAILURE);
-    }
-}
-
-#define REQUIRE(condition) require(condition, __LINE__)
-#define REFUSED(call, code, cause) REQUIRE((call) == (code) && strstr(drsd_last_error(), cause))
 
 static void pack(const unsigned char *bits, int frame_bits, unsigned char *packed) {
     int frame_bytes = (frame_bits + 7) / 8;
@@ -112,6 +98,10 @@ static void refuses_bad_settings(void) {
         {"decoder=ideal", "simulation"},  {"poly=0x11b", "primitive"},
         {"threads=0", "threads"},         {"boundaries=1,2", "15"},
         {"amplitude=nan", "amplitude"},   {"input_bits=9", "3 to 8"},
+        {"preset=best", "near-tpd"},      {"fallback=ideal", "fallback"},
+        {"cost-limits=2,1", "rise"},      {"list-rule=none", "costs"},
+        {"ranking=none", "striped"},      {"backend=gpu", "avx512"},
+        {"anchor-slope=40", "slope"},     {"line=dp-qpsk", "ofec"},
     };
     drsd_codec *codec;
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
@@ -124,6 +114,27 @@ static void refuses_bad_settings(void) {
     drsd_free(NULL);
 }
 
+/* Decodes `bytes` with these options, and returns how many frames failed. */
+static int failures(const char *options, int used_fallback) {
+    drsd_codec *codec;
+    REQUIRE(drsd_new(63, 51, options, &codec) == DRSD_OK);
+    int failed = decode_bytes(codec);
+    REQUIRE(drsd_used_fallback(codec, 0) == used_fallback);
+    drsd_free(codec);
+    return failed;
+}
+
+static void takes_presets_and_fallbacks(void) {
+    drsd_channel *channel;
+    REQUIRE(drsd_channel_new("63,51", "shorten=2 ebn0=3.4", &channel) == DRSD_OK);
+    REQUIRE(drsd_channel_transmit_i8(channel, codewords, SAMPLES, 0, bytes, SAMPLES, 0) == DRSD_OK);
+    drsd_channel_free(channel);
+    REQUIRE(failures("shorten=2 decoder=ibdd", 0) == FRAMES);
+    REQUIRE(failures("shorten=2 decoder=ibdd fallback=drsd-list", 1) == 0 && took(decoded, sent, BITS));
+    REQUIRE(failures("shorten=2 preset=near-tpd", 0) == 0 && took(decoded, sent, BITS));
+    REQUIRE(failures("shorten=2 iterations=0 preset=near-tpd", 0) == FRAMES);
+}
+
 int main(int argc, char **argv) {
     char options[200];
     drsd_codec *codec;
@@ -132,6 +143,7 @@ int main(int argc, char **argv) {
     REQUIRE(drsd_new(63, 51, options, &codec) == DRSD_OK);
     REQUIRE(drsd_n(codec) == N && drsd_k(codec) == K);
     encodes_in_both_formats(codec);
+    takes_presets_and_fallbacks();
     decodes_every_input(codec);
     refuses_bad_buffers(codec);
     refuses_bad_settings();
