@@ -1,13 +1,14 @@
 """Brings arrays of any shape, type and strides to the flat frames or steps that the library takes."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._warn import warn
 
 Array: TypeAlias = NDArray[Any]
 Bits: TypeAlias = NDArray[np.uint8]
@@ -122,7 +123,7 @@ def require_signed(frames: Array) -> None:
             "convert them to a signed type and subtract their midpoint"
         )
     if has_other:
-        warnings.warn(f"{NO_SIGN}, but the sign carries the bit", stacklevel=3)
+        warn(f"{NO_SIGN}, but the sign carries the bit")
     elif has_one:
         raise ValueError(
             "the samples are all 0 or 1, so they look like bits: pass hard=True"

@@ -23,7 +23,7 @@ from ._arrays import (
     unpack,
 )
 from ._code import AnyCode, Code, StreamCode, native_code
-from ._review import Reviewer
+from ._review import review_outcome
 from ._settings import Config, check_sign, config_json, plan, warn_of_unused, whole
 from ._stream import DecodedSteps, StreamDecoder
 
@@ -87,7 +87,6 @@ class Decoder:
         )
         """The settings in use, with the defaults filled in."""
         warn_of_unused(config, self.config)
-        self._reviewer = Reviewer(code, self.config)
         self.threads = self._pool.threads
         self._frames_per_call = self.threads
 
@@ -142,7 +141,7 @@ class Decoder:
             start = part.stop
         if review:
             outcome = packed, reports[:, 0], reports[:, 3]
-            self._reviewer.review(frames, outcome, positive_is, hard)
+            review_outcome(self.code, self.config, frames, outcome, positive_is, hard)
         return Decoded(packed, reports, layout, self.code.k)
 
     def __reduce__(self) -> tuple[Any, ...]:

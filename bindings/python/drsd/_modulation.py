@@ -5,6 +5,7 @@ import json
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._arrays import numbers
 
 
@@ -13,7 +14,7 @@ def constellation_json(
 ) -> str | None:
     """`modulation` is a name such as "16qam"; `constellation` has points in their labels' order."""
     if constellation is None:
-        return None if modulation is None else json.dumps(modulation)
+        return None if modulation is None else _native.modulation(modulation)
     if modulation is not None:
         raise ValueError("give either modulation or constellation")
     points = numbers(constellation, "constellation's points")

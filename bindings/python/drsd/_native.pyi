@@ -11,6 +11,7 @@ __all__ = [
     "Code",
     "Dispatcher",
     "Encoder",
+    "Floor",
     "Pool",
     "Results",
     "Simulation",
@@ -18,6 +19,7 @@ __all__ = [
     "demap",
     "fingerprint",
     "head_len",
+    "modulation",
     "needs_diagnosis",
     "preset",
     "review",
@@ -161,6 +163,7 @@ class Floor:
         progress: _Progress,
     ) -> None: ...
 
+def modulation(name: str) -> str: ...
 def head_len(code: Code, parts: _Signal) -> int: ...
 def sync(
     code: Code, config: str, parts: _Signal, values: NDArray[np.float32]

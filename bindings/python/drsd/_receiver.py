@@ -1,7 +1,6 @@
 """From a capture to a decoder's samples: synchronisation and demapping."""
 
 import json
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,6 +12,7 @@ from ._arrays import Array, numbers, soft_samples
 from ._code import AnyCode, native_code
 from ._modulation import constellation_json
 from ._settings import Config, check_sign, config_json, whole
+from ._warn import warn
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +33,8 @@ class Alignment:
     """False where the other sign decodes as well, to the complement of the message."""
     mid_stream: bool = False
     """Whether a stream began before that step, so that its decoder must `join` it."""
+    any_row: bool = False
+    """Whether one frame repeats, so that a cyclic code decodes from any row, to another message."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,13 @@ def sync(
             f"found no alignment of {code!r}: unless the capture is too short or too noisy, "
             "check the code, the modulation and remove_dc"
         )
-    return Alignment(**json.loads(found))
+    alignment = Alignment(**json.loads(found))
+    if alignment.any_row:
+        warn(
+            "one frame repeats and the code is cyclic, so the row is unknown: "
+            "send several different frames"
+        )
+    return alignment
 
 
 def demap(
@@ -134,9 +142,6 @@ def demap(
             f"only {samples.size} samples follow offset {alignment.offset}, of {size} needed"
         )
     if left := samples.size % size:
-        warnings.warn(
-            f"the last {left} samples were dropped, as a frame or step has {size}",
-            stacklevel=2,
-        )
+        warn(f"the last {left} samples were dropped, as a frame or step has {size}")
     kept = samples[: samples.size - left]
     return Demapped(kept, alignment, scale * divisor, sigma * divisor, esn0_db)

@@ -1,57 +1,76 @@
 """The command's warnings about a capture that has been decoded."""
 
-import warnings
+from dataclasses import dataclass
+from functools import lru_cache
+from time import monotonic
 
 import numpy as np
 
 from . import _native
-from ._arrays import CHUNK_VALUES, NO_SIGN, Array, is_native, pack, soft_samples
+from ._arrays import CHUNK_VALUES, NO_SIGN, Array, pack, soft_samples
 from ._code import AnyCode, native_code
 from ._settings import Config, config_json
+from ._warn import warn
+
+# Searching for the cause of failures takes far longer than decoding. After this many searches in
+# vain the cause is taken to be noise, and each is followed by a pause of many times its length.
+FREE_SEARCHES = 3
+PAUSE_FACTOR = 20
+REMEDIES = "drsd.sync", "drsd.demap", "positive_is"
 
 
 class CaptureWarning(UserWarning):
     """Something about the samples looks wrong. The text names the likely remedy."""
 
 
-class Reviewer:
-    """Searches for the cause of failures only once, as that takes far longer than decoding."""
+@dataclass
+class _Searches:
+    in_vain: int = 0
+    pause_ends: float = 0.0
 
-    def __init__(self, code: AnyCode, config: Config) -> None:
-        self._code, self._config = code, config
-        self._settings = native_code(code), config_json(config)
-        self._has_searched = False
 
-    def review(
-        self,
-        frames: Array,
-        outcome: tuple[Array, Array, Array],
-        positive_is: int,
-        hard: bool,
-    ) -> None:
-        """`outcome` has each frame's or step's packed message, success and corrected bits."""
-        count = len(frames)
-        if hard or positive_is or not is_native(frames):
-            count = min(count, CHUNK_VALUES // self._code.codeword_bits)
-        packed, success, corrected = (column[:count] for column in outcome)
-        searches = _native.needs_diagnosis(count, int((success == 0).sum()))
-        if count == 0 or (searches and self._has_searched):
-            return
-        self._has_searched |= searches
-        if hard:
-            samples = pack(frames[:count], "hard bits")
-        else:
-            rescale = self._config.amplitude is None
-            samples, _ = soft_samples(frames[:count], positive_is == 1, rescale)
-        counts = success.astype(bool), corrected.astype(np.uint32)
-        for text in _native.review(*self._settings, samples, packed.ravel(), *counts):
-            # That was said before decoding.
-            if text.startswith(NO_SIGN):
-                continue
-            if positive_is:
-                text = text.replace("positive_is=1", "positive_is=0")
-            if count < len(frames):
-                text = (
-                    f"in the first {count * self._code.codeword_bits} samples, {text}"
-                )
-            warnings.warn(text, CaptureWarning, stacklevel=3)
+@lru_cache
+def _searches(code: AnyCode, config: str) -> _Searches:
+    """Shared by equal decoders, as `drsd.decode` makes one for each call."""
+    return _Searches()
+
+
+def review_outcome(
+    code: AnyCode,
+    config: Config,
+    frames: Array,
+    outcome: tuple[Array, Array, Array],
+    positive_is: int,
+    hard: bool,
+) -> None:
+    """`outcome` has each frame's or step's packed message, success and corrected bits."""
+    count = min(len(frames), CHUNK_VALUES // code.codeword_bits)
+    packed, success, corrected = (column[:count] for column in outcome)
+    settings = config_json(config)
+    is_search = _native.needs_diagnosis(count, int((success == 0).sum()))
+    searches, begun = _searches(code, settings), monotonic()
+    is_paused = searches.in_vain >= FREE_SEARCHES and begun < searches.pause_ends
+    if count == 0 or (is_search and is_paused):
+        return
+    if hard:
+        samples = pack(frames[:count], "hard bits")
+    else:
+        rescale = config.amplitude is None
+        samples, _ = soft_samples(frames[:count], positive_is == 1, rescale)
+    counts = success.astype(bool), corrected.astype(np.uint32)
+    texts = _native.review(
+        native_code(code), settings, samples, packed.ravel(), *counts
+    )
+    if is_search:
+        found = any(remedy in text for text in texts for remedy in REMEDIES)
+        searches.in_vain = 0 if found else searches.in_vain + 1
+        searches.pause_ends = begun + PAUSE_FACTOR * (monotonic() - begun)
+    for text in texts:
+        # That was said before decoding.
+        if text.startswith(NO_SIGN):
+            continue
+        if positive_is:
+            text = text.replace("positive_is=1", "positive_is=0")
+        if count < len(frames):
+            text = f"in the first {count * code.codeword_bits} samples, {text}"
+        warn(text, CaptureWarning)

@@ -3,7 +3,6 @@
 import json
 import math
 import numbers
-import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
+from ._warn import warn
 
 
 @dataclass(frozen=True)
@@ -63,9 +63,7 @@ def warn_of_unused(given: Config | None, used: Config) -> None:
         dropped = value is not None and getattr(used, name) is None
         # The default rule is not stored.
         if dropped and name not in ("preset", "list_rule"):
-            warnings.warn(
-                f"{used.decoder} on this code has no use for {name}", stacklevel=3
-            )
+            warn(f"{used.decoder} on this code has no use for {name}")
 
 
 def config_json(config: Config | None) -> str:

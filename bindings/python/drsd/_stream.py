@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import warnings
 from functools import cached_property
 
 import numpy as np
@@ -26,8 +25,9 @@ from ._arrays import (
 )
 from ._code import StreamCode, native_code
 from ._receiver import Demapped
-from ._review import Reviewer
+from ._review import review_outcome
 from ._settings import Config, check_sign, config_json, plan, warn_of_unused
+from ._warn import warn
 
 REPORT_FIELDS = 7
 # Fewer samples than this can lack a sign, or have an odd size, by chance.
@@ -105,12 +105,10 @@ class StreamDecoder:
         """The settings in use, with the defaults filled in."""
         warn_of_unused(config, self.config)
         if config and config.iterations is not None:
-            warnings.warn(
+            warn(
                 "a stream code has no use for iterations; "
-                "window, spacing and repeats set its passes",
-                stacklevel=2,
+                "window, spacing and repeats set its passes"
             )
-        self._reviewer = Reviewer(code, self.config)
         self.threads = self._native.threads
         self.latency_bits = self._native.latency_bits
         """The most samples that are pushed from one sample until its step comes out."""
@@ -164,9 +162,8 @@ class StreamDecoder:
         review = review and not (hard or self._has_begun)
         values = self._push(samples, positive_is, hard)
         if left := self.drop_partial_step():
-            warnings.warn(
-                f"the last {left} samples were dropped, as a step has {self.code.step_bits}",
-                stacklevel=2,
+            warn(
+                f"the last {left} samples were dropped, as a step has {self.code.step_bits}"
             )
         decoded = self.flush()
         if review:
@@ -174,7 +171,7 @@ class StreamDecoder:
             count, size = max(len(decoded) - self.code.memory, 0), self.code.step_bits
             outcome = decoded.packed, decoded.success, decoded.corrected_bits
             steps = values[: count * size].reshape(count, size)
-            self._reviewer.review(steps, outcome, positive_is, hard)
+            review_outcome(self.code, self.config, steps, outcome, positive_is, hard)
         return decoded
 
     def drop_partial_step(self) -> int:

@@ -21,7 +21,7 @@ mod _native {
     #[pymodule_export]
     use crate::frames::{Code, Encoder, Pool};
     #[pymodule_export]
-    use crate::receiver::{demap, head_len, needs_diagnosis, review, sync};
+    use crate::receiver::{demap, head_len, modulation, needs_diagnosis, review, sync};
     #[pymodule_export]
     use crate::simulation::{Dispatcher, Results, Simulation, fingerprint, run_task};
     #[pymodule_export]

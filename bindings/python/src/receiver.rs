@@ -1,6 +1,6 @@
 //! Synchronisation, demapping, and the warnings about a capture.
 
-use drsd::receiver::{self, Alignment, Signal};
+use drsd::receiver::{self, Alignment, Constellation, Modulation, Signal};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -15,6 +15,13 @@ fn signal((constellation, pairs, remove_dc, negate): SignalParts) -> PyResult<Si
     signal.constellation = constellation.as_deref().map(from_json).transpose()?;
     (signal.pairs, signal.remove_dc, signal.negate) = (pairs, remove_dc, negate);
     Ok(signal)
+}
+
+/// The stored form of a named constellation.
+#[pyfunction]
+pub fn modulation(name: &str) -> PyResult<String> {
+    let modulation: Modulation = name.parse().or_raise()?;
+    Ok(to_json(&Constellation::from(modulation)))
 }
 
 /// How many values [`sync`] looks at.

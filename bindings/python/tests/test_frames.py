@@ -19,6 +19,8 @@ BYTES = drsd.Channel(CODE, 4.5).transmit(CODEWORDS, dtype=np.int8)
 HOPELESS = drsd.Channel(CODE, 1.5).transmit(CODEWORDS)
 DECODER = drsd.Decoder(CODE, threads=2)
 
+pytestmark = pytest.mark.filterwarnings("ignore::drsd.CaptureWarning")
+
 
 def test_reports():
     decoded = DECODER.decode(BYTES)

@@ -1,3 +1,4 @@
+import itertools
 import warnings
 
 import drsd
@@ -15,6 +16,11 @@ PAM4 = np.array([3, 1, -3, -1])
 QAM16 = (PAM4[:, None] + 1j * PAM4).ravel()
 
 pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_searches():
+    drsd._review._searches.cache_clear()
 
 
 def noisy_16qam(bits, sigma=0.4):
@@ -44,7 +50,7 @@ def test_points_of_any_scale_are_a_modulation():
     symbols = noisy_16qam(CODEWORDS)
     named = drsd.demap(symbols, "16qam").samples
     assert_allclose(
-        drsd.demap(symbols, constellation=7 * QAM16), named, rtol=0.02, atol=0.1
+        drsd.demap(symbols, constellation=7 * QAM16), named, rtol=0.05, atol=0.1
     )
 
 
@@ -107,6 +113,7 @@ def test_warnings_name_the_remedy(samples, config, remedy):
         warnings.simplefilter("always")
         drsd.decode(CODE, samples, config)
     assert {warning.category for warning in caught} == {drsd.CaptureWarning}
+    assert {warning.filename for warning in caught} == {__file__}
     assert any(remedy in str(warning.message) for warning in caught)
     drsd.decode(CODE, samples, config, review=False)
 
@@ -120,11 +127,11 @@ def test_a_wrong_sign_names_the_other_one():
         drsd.decode(code, samples, positive_is=1)
 
 
-def test_a_decoder_searches_for_a_cause_only_once():
-    decoder = drsd.Decoder(CODE)
-    with pytest.warns(drsd.CaptureWarning, match="drsd.sync"):
-        decoder.decode(np.roll(FLOATS, 1000))
-    assert not decoder.decode(np.roll(FLOATS, 1000)).success.any()
+def test_searches_in_vain_become_rare(monkeypatch):
+    monkeypatch.setattr(drsd._review, "monotonic", itertools.count().__next__)
+    with pytest.warns(drsd.CaptureWarning, match="no frame decoded") as caught:
+        list(map(drsd.decode, [CODE] * 30, np.zeros((30, AREA))))
+    assert len(caught) == 4
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,8 @@ CODEWORDS = CODE.encode(SENT)
 # These fail, so their messages depend on every setting.
 HOPELESS = drsd.Channel(CODE, 1.5).transmit(CODEWORDS[:3])
 
+pytestmark = pytest.mark.filterwarnings("ignore::drsd.CaptureWarning")
+
 
 @pytest.mark.parametrize(
     "options",

@@ -43,7 +43,8 @@ def test_ofec_at_the_standards_threshold():
     bits = code.encode(sent)
     samples = channel.transmit(bits, dtype=np.int8)
     decoded = drsd.decode(code, samples, drsd.Config("drsd-list"))
-    body = ~decoded.tail
+    # At the start, some bits lie on one line only.
+    body = ~decoded.tail & (decoded.step >= code.memory)
     assert 20 < body.sum() < 140 and decoded.success[body].all()
     assert_array_equal(decoded.step, np.arange(140))
     assert_array_equal(decoded.messages[body], sent[body])
@@ -65,7 +66,7 @@ def test_encoding_in_pieces():
 @pytest.mark.parametrize("hard", [False, True])
 def test_cuts_change_nothing_and_the_latency_holds(hard):
     samples = (HOPELESS < 0 if hard else HOPELESS.astype(float)).ravel()
-    whole = drsd.StreamDecoder(CODE, threads=2).decode(samples, hard=hard)
+    whole = drsd.StreamDecoder(CODE, threads=2).decode(samples, hard=hard, review=False)
     decoder, parts, pushed = drsd.StreamDecoder(CODE, threads=1), [], 0
     cuts = np.sort(np.random.default_rng(1).integers(0, samples.size, 200))
     for piece in np.split(samples, [0, 1, *cuts]):
@@ -84,9 +85,11 @@ def test_same_bits_as_the_command(cli, tmp_path):
     options = f"decode {OPTIONS} --window 9 --spacing 2 --repeats 3 --anchor-slope 0.7"
     cli(options, tmp_path / "y.npy", "-o", tmp_path / "decoded.npy")
     config = drsd.Config(window=9, spacing=2, repeats=3, anchor_slope=0.7)
-    decoded = drsd.decode(CODE, -HOPELESS.ravel(), config, positive_is=1)
+    decoded = drsd.decode(CODE, -HOPELESS.ravel(), config, positive_is=1, review=False)
     assert_array_equal(decoded.messages, np.load(tmp_path / "decoded.npy"))
-    assert (decoded.messages != drsd.decode(CODE, HOPELESS.ravel()).messages).any()
+    assert (
+        decoded.messages != drsd.decode(CODE, HOPELESS.ravel(), review=False).messages
+    ).any()
 
 
 def test_joining_and_a_partial_last_step():
