@@ -3,6 +3,7 @@
 mod gaps;
 #[cfg(target_os = "linux")]
 mod large_dumps;
+mod streams;
 
 use std::path::{Path, PathBuf};
 

@@ -40,7 +40,7 @@ fn draw(
 
 pub fn run(args: &Args, code: &Code, config: &Config, conversion: &Conversion) -> Result<Status> {
     let mut decoder = Decoder::new(code, config)?;
-    let mut encoder = Encoder::new(code);
+    let mut encoder = Encoder::with_backend(code, config.backend)?;
     let limit = super::MAX_TRACE_BYTES / (6 * code.codeword_bits());
     let second = config
         .fallback
