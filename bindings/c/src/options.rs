@@ -127,7 +127,7 @@ impl Options {
             "erasure-threshold" => config.erasure_threshold = Some(read(value)?),
             "anchor-threshold" => config.anchor_threshold = Some(read(value)?),
             "anchor-slope" => config.anchor_slope = Some(read(value)?),
-            "list-rule" => config.list_rule = read(value)?,
+            "list-rule" => config.list_rule = Some(read(value)?),
             "cost-limits" => config.cost_limits = Some(read_list(value)?),
             "window" => config.window = Some(read(value)?),
             "spacing" => config.spacing = Some(read(value)?),
