@@ -21,7 +21,10 @@
 //!     channel.transmit_f32(&bits, step, &mut samples)?;
 //!     decoder.push(&samples[..], &mut decoded)?;
 //! }
-//! assert!(decoded.reports.len() > 100 && decoded.messages.iter().all(|&byte| byte == 0xa5));
+//! assert!(decoded.reports.len() > 100);
+//! for (report, got) in decoded.reports.iter().zip(decoded.messages.chunks(message.len())) {
+//!     assert!(report.head || report.success && got == message);
+//! }
 //! decoder.flush(&mut decoded)?; // The rest, which is less protected.
 //! assert!(decoded.reports.len() == 200 && decoded.reports[199].tail);
 //! # Ok::<(), drsd::Error>(())

@@ -16,7 +16,7 @@ mod transpose;
 pub(crate) use combine::Combiner;
 pub(crate) use cursor::{Writer, read_bits};
 pub(crate) use line_sums::LineSums;
-pub(crate) use ones::{byte_per_bit, list_ones};
+pub(crate) use ones::{bit_at, byte_per_bit, list_ones, toggle_at};
 pub(crate) use pack::{Packer, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
 pub(crate) use quintets::{QUINTET_MAX, Quintets};

@@ -1,15 +1,29 @@
-//! A word's set bits, as a list or a byte each.
+//! The bits of words, lowest first: one by one, as a list, or a byte each.
+
+#[inline(always)]
+pub(crate) fn bit_at(words: &[u64], index: usize) -> bool {
+    words[index / 64] >> (index % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub(crate) fn toggle_at(words: &mut [u64], index: usize) {
+    words[index / 64] ^= 1 << (index % 64);
+}
 
 /// Writes the positions of the set bits of `words`, lowest first, and counts them. It always
 /// takes `USUAL` from a word, so that it seldom branches, and leaves as many stale after the last.
 #[inline(always)]
-pub(crate) fn list_ones<const USUAL: usize>(words: &[u64], positions: &mut [u16]) -> usize {
+pub(crate) fn list_ones<const USUAL: usize, P>(
+    words: &[u64],
+    positions: &mut [P],
+    convert: impl Fn(usize) -> P,
+) -> usize {
     let mut count = 0;
     for (index, &word) in words.iter().enumerate() {
         let (mut rest, mut at) = (word, count);
         loop {
             for position in &mut positions[at..at + USUAL] {
-                *position = (64 * index as u32 + rest.trailing_zeros()) as u16;
+                *position = convert(64 * index + rest.trailing_zeros() as usize);
                 rest &= rest.wrapping_sub(1);
             }
             if rest == 0 {

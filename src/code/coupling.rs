@@ -6,6 +6,7 @@
 use super::product::Code;
 use super::{ofec, staircase};
 use crate::component::Component;
+use crate::simd::Simd;
 
 /// One position of one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -93,6 +94,7 @@ impl Coupling {
     }
 
     /// In a staircase: the column of the block before that is the front of `line`.
+    #[inline(always)]
     pub fn column_of(&self, line: usize) -> Option<usize> {
         match &self.shape {
             Shape::G709(code) => code.column_of(line),
@@ -114,6 +116,11 @@ impl Coupling {
     pub fn has_known_front(&self, step: u64, line: usize) -> bool {
         step < self.memory as u64
             || matches!(self.shape, Shape::G709(_)) && line < staircase::G709_BARE_ROWS
+    }
+
+    /// Whether some bits of a step lie on one line only.
+    pub fn has_lone_bits(&self, step: u64) -> bool {
+        self.is_ofec() && step < ofec::GROUPS as u64 - 1
     }
 
     /// The same bit in its other line. A known zero has none, and nor have a few of oFEC's first
@@ -203,9 +210,9 @@ impl Coupling {
 
     /// Packs all of a step's bits, in the order sent.
     #[inline(always)]
-    pub fn pack_step(&self, backs: &[u64], packed: &mut [u8]) {
+    pub fn pack_step<S: Simd>(&self, simd: S, backs: &[u64], packed: &mut [u8]) {
         if self.is_ofec() {
-            ofec::pack_step(backs, packed);
+            ofec::pack_step(simd, backs, packed);
         } else {
             staircase::pack_rows(backs.chunks_exact(self.back_words()), self.back, packed);
         }

@@ -14,6 +14,8 @@ pub(crate) struct PairTable([u16; 1 << TABLE_BITS]);
 impl PairTable {
     /// The entry of a codeword.
     pub const CLEAN: u16 = NO_ERRORS ^ FAILURE;
+    /// XORed onto an entry for two errors, this gives their positions, a byte each.
+    pub const PAIR_KEY: u16 = FAILURE;
 
     /// `columns` holds the syndrome of one error at each position.
     pub(super) fn new(columns: &[u64]) -> Box<Self> {
@@ -35,16 +37,10 @@ impl PairTable {
         self.0[syndrome as usize % (1 << TABLE_BITS)]
     }
 
-    /// The positions of an entry for two errors.
-    #[inline(always)]
-    pub fn pair(entry: u16) -> [u8; 2] {
-        (entry ^ FAILURE).to_le_bytes()
-    }
-
     /// The positions that an entry flips, with `none` in an unused slot.
     #[inline(always)]
     pub fn positions(entry: u16, none: u16) -> [u16; 2] {
-        let (low, high) = ((entry ^ FAILURE) & 0xff, entry >> 8);
+        let (low, high) = ((entry ^ Self::PAIR_KEY) & 0xff, entry >> 8);
         [
             if high >= low { low } else { none },
             if high > low { high } else { none },

@@ -14,7 +14,7 @@ use crate::{Algorithm, Config, Error};
 const MAX_PASSES: u32 = 1024;
 const MAX_WINDOW_BITS: usize = 1 << 25;
 /// The front end takes at least this many samples at once, as it would a frame.
-const SPAN_SAMPLES: usize = 128 * 128;
+const SPAN_SAMPLES: usize = 256 * 256;
 /// A bit's falls are counted in 5 bits.
 pub(crate) const MAX_FALLS: u8 = 31;
 
@@ -192,6 +192,21 @@ pub(crate) struct Arrival<'a> {
     pub samples: &'a [i8],
     /// Meaningless for `ibdd`.
     pub levels: &'a Levels,
+    /// Memory that will be read soon, and is worth prefetching.
+    pub upcoming: &'a [u8],
+}
+
+/// Whether a step carries too little to decode: four runs of it are mostly zero. Its hard
+/// decisions might otherwise pass for the all-zero stream.
+pub(crate) fn is_blank(samples: &[i8]) -> bool {
+    let (quarter, mut zeros) = (samples.len() / 4, 0);
+    let run = quarter.min(32);
+    for start in [0, quarter, 2 * quarter, 3 * quarter] {
+        zeros += usize::from(samples[start..][..run].iter().fold(0u8, |zeros, &sample| {
+            zeros.wrapping_add((sample == 0).into())
+        }));
+    }
+    zeros > 2 * run
 }
 
 /// How a step stands when it leaves the window.
@@ -218,7 +233,7 @@ impl Verdict {
     pub fn gives_back(self, rules: &WindowRules) -> bool {
         rules.config.algorithm == Algorithm::DrsdList
             && !self.head
-            && 2 * self.open_lines as usize > rules.coupling().lines
+            && 4 * self.open_lines as usize >= rules.coupling().lines
     }
 }
 

@@ -1,26 +1,36 @@
 //! Default parameters for stream codes. `docs/streams.md` says how they were found.
 
-use crate::code::coupling::Coupling;
-use crate::{Algorithm, Config};
+use crate::code::coupling::{Coupling, Shape};
+use crate::{Algorithm, Config, ListRule};
 
 /// `config`, with all filled in that differs from the product code of the same component.
 pub(super) fn with_defaults(coupling: &Coupling, config: &Config) -> Config {
-    let (window, spacing, repeats, slope) = match (config.algorithm, coupling.is_ofec()) {
-        (Algorithm::DrsdList, true) => (64, 4, 1, 0.5),
-        (Algorithm::DrsdList, false) => (8, 1, 2, 0.5),
-        (Algorithm::Drsd, true) => (64, 2, 1, 0.2),
-        (Algorithm::Drsd, false) => (8, 1, 4, 0.1),
-        (Algorithm::Tpd, true) => (48, 8, 1, 0.0),
-        (Algorithm::Tpd, false) => (6, 1, 1, 0.0),
-        (_, true) => (50, 1, 2, 0.0),
-        (_, false) => (7, 1, 7, 0.0),
-    };
     let is_list = config.algorithm == Algorithm::DrsdList;
+    let (window, spacing, repeats) = match (config.algorithm, &coupling.shape) {
+        (Algorithm::DrsdList, Shape::Ofec(_)) => (60, 3, 1),
+        (Algorithm::DrsdList, _) => (10, 1, 2),
+        (Algorithm::Drsd, Shape::Ofec(_)) => (96, 3, 1),
+        (Algorithm::Tpd, Shape::Ofec(_)) => (48, 4, 1),
+        (Algorithm::Tpd, _) => (8, 1, 1),
+        (_, Shape::Ofec(_)) => (120, 4, 1),
+        (_, Shape::Staircase(_)) => (12, 1, 3),
+        (_, Shape::G709(_)) => (7, 1, 7),
+    };
+    let cost_limits = match coupling.component().t() {
+        _ if coupling.is_ofec() => [0.9, 2.0],
+        1 => [0.5, 1.5],
+        _ => [0.75, 1.8],
+    };
     Config {
         window: config.window.or(Some(window)),
         spacing: config.spacing.or(Some(spacing)),
         repeats: config.repeats.or(Some(repeats)),
-        anchor_slope: config.anchor_slope.or(Some(slope)),
+        list_rule: config.list_rule.or(Some(ListRule::Costs)),
+        cost_limits: config.cost_limits.or(Some(cost_limits)),
+
+        anchor_slope: config
+            .anchor_slope
+            .or(Some(if is_list { 0.5 } else { 0.2 })),
         effort: config.effort.or(is_list.then_some(5)),
         ..config.clone()
     }

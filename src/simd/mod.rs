@@ -8,6 +8,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod bytes;
 pub(crate) mod lanes;
 mod portable;
 mod prefetch;

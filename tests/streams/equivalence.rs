@@ -100,7 +100,7 @@ fn random_config(
     config.erasure_threshold = random
         .random_bool(0.5)
         .then(|| random.random_range(0.0..0.5));
-    config.list_rule = ListRule::ALL[random.random_range(0..2)];
+    config.list_rule = Some(ListRule::ALL[random.random_range(0..2)]);
     config.seed = random.random();
     config
 }
@@ -176,13 +176,13 @@ fn ofec() {
 #[test]
 fn ofec_with_the_default_list() {
     let (code, mut config) = (StreamCode::ofec(), Config::new(Algorithm::DrsdList));
-    config.window = Some(24);
+    (config.window, config.spacing) = (Some(24), Some(5));
     for (rule, joined, ebn0_db) in [
         (ListRule::Anchors, false, 3.9),
         (ListRule::Costs, false, 3.8),
         (ListRule::Costs, true, 4.6),
     ] {
-        config.list_rule = rule;
+        config.list_rule = Some(rule);
         assert!(
             compare(
                 &code,

@@ -6,9 +6,10 @@
 pub(crate) mod encoder;
 pub(crate) mod line;
 
-use bytemuck::cast_slice;
+use bytemuck::{cast, cast_slice};
 
 use crate::bits::Writer;
+use crate::simd::{Simd, Vector};
 
 pub(crate) const LINES: usize = 32;
 /// The positions in a line's front, and in its back.
@@ -20,13 +21,14 @@ const WHOLE_GROUPS: usize = 6;
 const WHOLE_BYTES: usize = 2 * WHOLE_GROUPS * LINES;
 
 /// One group of every line, the first position lowest.
-type Group = [u16; LINES];
+pub(crate) type Group = [u16; LINES];
 
 /// How many steps after its own a group of a back is the same group of a front.
 pub(crate) const fn delay(group: usize) -> usize {
     MEMORY - group
 }
 
+#[inline(always)]
 pub(crate) fn sent_index(line: usize, column: usize) -> usize {
     column / 16 * 512 + line * 16 + (column ^ line) % 16
 }
@@ -38,48 +40,103 @@ pub(crate) fn message_index(line: usize, column: usize) -> usize {
 /// For each bit of a position's number, the positions that lack it.
 const LOWER_POSITIONS: [u16; 4] = [0x5555, 0x3333, 0x0f0f, 0x00ff];
 
-/// Packs a group as it is sent: position i of a line goes to place i XOR its row.
+/// Moves position i of each line to place i XOR its row XOR `also`. With 0, that turns the order
+/// sent into that of the lines, and back. With 7, each byte's first bit also becomes its highest.
 #[inline(always)]
-fn pack_group(mut group: Group, packed: &mut [u8]) {
-    for (bit, lower) in LOWER_POSITIONS.into_iter().enumerate() {
-        for (line, word) in group.iter_mut().enumerate() {
-            // XOR with 7 as well puts each byte's first bit highest.
-            let moved = lower & ((line as u16 ^ 7) >> bit & 1).wrapping_neg();
-            let difference = (*word ^ *word >> (1 << bit)) & moved;
-            *word ^= difference | difference << (1 << bit);
+pub(crate) fn twist<S: Simd>(simd: S, group: Group, also: u16) -> Group {
+    let mut halves: [[u64; 4]; 2] = cast(group);
+    for half in &mut halves {
+        let mut words = simd.load(half);
+        for (bit, lower) in (0..).zip(LOWER_POSITIONS) {
+            let moved: [u16; 16] =
+                std::array::from_fn(|row| lower * ((row as u16 ^ also) >> bit & 1));
+            let difference = (words ^ words.shr(1 << bit)) & simd.load(&cast(moved));
+            words = words ^ difference ^ difference.shl(1 << bit);
+        }
+        *half = words.block().0;
+    }
+    cast(halves)
+}
+
+/// A group of the backs as the fronts hold it: position i of a line goes to line XOR 16 XOR i.
+#[inline(always)]
+fn cross<S: Simd>(simd: S, group: Group) -> Group {
+    let [mut first, mut second]: [[u64; 4]; 2] = cast(group);
+    for half in [&mut first, &mut second] {
+        let mut words = simd.load(half);
+        for (bit, lower) in LOWER_POSITIONS.into_iter().enumerate() {
+            let partners = if bit < 3 {
+                cast(simd.shuffle(
+                    &cast(words.block()),
+                    &std::array::from_fn(|byte| (byte as u8 ^ 2 << bit) % 16),
+                ))
+            } else {
+                let [a, b, c, d] = words.block().0;
+                [c, d, a, b]
+            };
+            words = words ^ (words ^ simd.load(&partners)) & simd.splat(cast([!lower; 4]));
+        }
+        *half = words.block().0;
+    }
+    cast([second, first])
+}
+
+/// The fronts of the steps to come.
+#[derive(Default)]
+pub(crate) struct Fronts([[Group; GROUPS]; Self::RING]);
+
+impl Fronts {
+    const RING: usize = (MEMORY + 1).next_power_of_two();
+
+    /// `None` where they are known to be zero.
+    #[inline(always)]
+    pub fn of(&self, step: u64) -> Option<&[Group; GROUPS]> {
+        (step >= MEMORY as u64).then_some(&self.0[step as usize % Self::RING])
+    }
+
+    #[inline(always)]
+    pub fn hand_on<S: Simd>(&mut self, simd: S, step: u64, backs: &[Group; GROUPS]) {
+        for (group, &back) in backs.iter().enumerate() {
+            self.0[(step as usize).wrapping_add(delay(group)) % Self::RING][group] =
+                cross(simd, back);
         }
     }
-    packed.copy_from_slice(cast_slice(&group));
+}
+
+/// Each group of the lines' backs.
+#[inline(always)]
+fn groups_of(backs: &[u64]) -> [Group; GROUPS] {
+    let (backs, mut groups): (&[[[u16; GROUPS]; 8]], _) =
+        (&cast_slice(backs)[..LINES / 8], [[0; LINES]; GROUPS]);
+    for (eighth, &lines) in backs.iter().enumerate() {
+        for (group, eight) in groups.iter_mut().zip(wide::u16x8::transpose(cast(lines))) {
+            group.as_chunks_mut().0[eighth] = eight.to_array();
+        }
+    }
+    groups
 }
 
 #[inline(always)]
-fn group_of(backs: &[u64], group: usize) -> Group {
-    let backs: &[[u16; GROUPS]] = &cast_slice(backs)[..LINES];
-    let mut words = [0; LINES];
-    for (word, back) in words.iter_mut().zip(backs) {
-        *word = back[group];
+fn pack_groups<S: Simd>(simd: S, groups: &[Group; GROUPS], packed: &mut [u8]) {
+    for (&group, packed) in groups.iter().zip(packed.chunks_exact_mut(2 * LINES)) {
+        packed.copy_from_slice(cast_slice(&twist(simd, group, 7)));
     }
-    words
 }
 
 #[inline(always)]
-pub(super) fn pack_step(backs: &[u64], packed: &mut [u8]) {
-    for (group, packed) in packed.chunks_exact_mut(2 * LINES).enumerate() {
-        pack_group(group_of(backs, group), packed);
-    }
+pub(super) fn pack_step<S: Simd>(simd: S, backs: &[u64], packed: &mut [u8]) {
+    pack_groups(simd, &groups_of(backs), packed);
 }
 
 #[inline(always)]
 pub(super) fn pack_message(backs: &[u64], message: &mut [u8]) {
-    let (whole, rest) = message.split_at_mut(WHOLE_BYTES);
-    for (group, packed) in whole.chunks_exact_mut(2 * LINES).enumerate() {
-        packed.copy_from_slice(cast_slice(&group_of(backs, group)));
-    }
+    let ((whole, rest), groups) = (message.split_at_mut(WHOLE_BYTES), groups_of(backs));
+    whole.copy_from_slice(cast_slice(&groups[..WHOLE_GROUPS]));
     for byte in whole {
         *byte = byte.reverse_bits();
     }
     let mut writer = Writer::new(rest);
-    for four in group_of(backs, WHOLE_GROUPS).as_chunks::<4>().0 {
+    for four in groups[WHOLE_GROUPS].as_chunks::<4>().0 {
         let joined = four
             .iter()
             .rev()

@@ -29,7 +29,7 @@ struct LineEncoder {
 }
 
 fn encode_ofec<S: Simd>(simd: S, encoder: &mut OfecEncoder, message: &[u8], packed: &mut [u8]) {
-    kernel!(simd, encoder.encode(message, packed));
+    kernel!(simd, encoder.encode(simd, message, packed));
 }
 
 impl LineEncoder {

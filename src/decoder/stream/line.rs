@@ -93,7 +93,16 @@ impl LineStrands {
                     for (sample, &place) in samples.iter_mut().zip(places) {
                         *sample = period.samples[place as usize];
                     }
-                    strand.tick(rules, extras, Some(&Arrival { samples, ..*period }), out);
+                    strand.tick(
+                        rules,
+                        extras,
+                        Some(&Arrival {
+                            samples,
+                            levels: period.levels,
+                            upcoming: &[],
+                        }),
+                        out,
+                    );
                 }
             },
         );

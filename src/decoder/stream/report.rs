@@ -44,8 +44,9 @@ pub struct StepReport {
     pub open_lines: u32,
     /// Whether decoding had collapsed, so that the channel's decisions were put out.
     pub gave_back: bool,
-    /// Whether it is one of the first of a [joined](super::StreamDecoder::join) stream, which
-    /// cannot succeed.
+    /// Whether it is less protected for being one of the first: in oFEC's first seven steps some
+    /// bits lie on one line only, and in a [joined](super::StreamDecoder::join) stream it lasts
+    /// for twice the code's memory.
     pub head: bool,
     /// Whether the stream ended before it had been through the window, so that it is less
     /// protected.

@@ -31,10 +31,16 @@ impl Spans {
             let input = Input::new(samples.part(start..start + self.len), 0);
             self.front.load(&rules.config, self.len.isqrt(), &input);
             let span = self.front.frame(&input);
-            for samples in span.samples.chunks_exact(rules.code.step_bits()) {
+            let len = rules.code.step_bits();
+            for (step, next) in span
+                .samples
+                .chunks_exact(len)
+                .zip((start + self.len..).step_by(len))
+            {
                 visit(&Arrival {
-                    samples,
+                    samples: step,
                     levels: &span.levels,
+                    upcoming: samples.part(next..next + len).bytes(),
                 });
             }
         }

@@ -6,8 +6,7 @@ use super::report::{ArrivalTrace, Decoded, StageTrace, StepReport};
 use crate::engine::reference::window::ReferenceWindow;
 use crate::engine::sparse::window::SparseWindow;
 use crate::rules::random::Pattern;
-use crate::rules::ranking::is_blank;
-use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};
+use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules, is_blank};
 use crate::simd::AnySimd;
 
 /// What is put out besides messages and reports.
@@ -23,13 +22,13 @@ pub(super) struct Ledger {
     /// For each: whether it has too little signal to decode.
     blanks: VecDeque<bool>,
     departed: u64,
+    joined: bool,
     ended: bool,
 }
 
 impl Ledger {
     pub fn enter(&mut self, samples: &[i8]) {
-        self.blanks
-            .push_back(is_blank(samples, samples.len().isqrt()));
+        self.blanks.push_back(is_blank(samples));
     }
 
     fn arrived(&self) -> u64 {
@@ -63,7 +62,12 @@ impl Ledger {
             corrected_bits: verdict.corrected_bits,
             open_lines: verdict.open_lines,
             gave_back: verdict.gives_back(rules),
-            head: verdict.head,
+            // In a joined stream, the first whole lines have fronts that no other line has decoded.
+            head: if self.joined {
+                self.departed < 2 * coupling.memory as u64
+            } else {
+                coupling.has_lone_bits(self.departed)
+            },
             tail: self.ended,
         });
         self.departed += 1;
@@ -89,7 +93,6 @@ pub(super) struct Strand {
     pub ledger: Ledger,
     pub ticks: u64,
     encoder: usize,
-    joined: bool,
 }
 
 impl Strand {
@@ -103,7 +106,6 @@ impl Strand {
             ledger: Ledger::default(),
             ticks: 0,
             encoder,
-            joined: false,
         }
     }
 
@@ -111,7 +113,7 @@ impl Strand {
         self.engine.window().reset(joined);
         self.ledger.blanks.clear();
         (self.ledger.departed, self.ledger.ended) = (0, false);
-        (self.ticks, self.joined) = (0, joined);
+        (self.ticks, self.ledger.joined) = (0, joined);
     }
 
     pub fn tick(
@@ -157,7 +159,7 @@ impl Strand {
 
     fn trace(&mut self, rules: &WindowRules, pass: &Pass) -> Option<StageTrace> {
         self.engine.window().run(&[*pass]);
-        let first = if self.joined {
+        let first = if self.ledger.joined {
             rules.coupling().memory as u64
         } else {
             0

@@ -265,7 +265,10 @@ impl Window for ReferenceWindow {
 
     fn advance(&mut self, arrival: Option<&Arrival>) {
         self.ticks += 1;
-        let Some(&Arrival { samples, levels }) = arrival else {
+        let Some(&Arrival {
+            samples, levels, ..
+        }) = arrival
+        else {
             return;
         };
         let erases = self.rules.config.algorithm.has_erasures();

@@ -1,21 +1,23 @@
 //! Where steps enter and leave the window: all the work that touches every bit.
 
+use super::bit_rows::{BitRows, Test, word_at};
+use super::byte_rows::ByteRows;
 use super::checker::Checker;
-use super::list::weak;
-use super::rows::Rows;
+use super::list::gather_weak_bits;
 use super::slab::{COUNT_SHIFT, Slab, row_len};
 use crate::Algorithm;
 use crate::code::coupling::Coupling;
-use crate::code::ofec;
 use crate::rules::likelihood::soft_input;
 use crate::rules::ranking::Levels;
 use crate::rules::window::{Arrival, Outlet, Verdict, WindowRules};
-use crate::simd::{AnySimd, Simd, dispatch, kernel};
+use crate::simd::{AnySimd, Prefetcher, Simd, dispatch, kernel};
 
 pub(crate) struct Dock {
     rules: WindowRules,
     simd: AnySimd,
-    rows: Rows,
+    signs: BitRows,
+    erasures: BitRows,
+    bytes: ByteRows,
     checker: Checker,
     step: u64,
     #[expect(
@@ -25,10 +27,10 @@ pub(crate) struct Dock {
     free: Vec<Box<Slab>>,
     /// The levels in force, and the initial scores under them.
     ranked: (Levels, [u8; 128]),
-    /// The erasure levels of the last steps, by step.
-    erasure_levels: [u8; 16],
-    /// Scratch: the erasure level by position, or a step's LLRs.
-    bytes: Vec<i8>,
+    /// Scratch: a step's magnitudes or LLRs,
+    values: Vec<i8>,
+    /// and the decided bits of its backs.
+    backs: Vec<u64>,
 }
 
 #[inline(always)]
@@ -36,87 +38,54 @@ fn initial_scores(levels: &Levels) -> [u8; 128] {
     levels.initial_scores(0).as_chunks().0[0]
 }
 
-fn take_magnitudes<S: Simd>(simd: S, rows: &[i8], magnitudes: &mut [i8]) {
-    kernel!(simd, {
-        for (magnitude, sample) in magnitudes.iter_mut().zip(rows) {
-            *magnitude = sample.unsigned_abs().min(i8::MAX as u8) as i8;
-        }
-    });
-}
-
-/// Marks the magnitudes up to their position's level, and counts them into the syndromes.
-fn mark_erasures<S: Simd>(simd: S, levels: &[i8], slab: &mut Slab) {
-    kernel!(simd, {
+/// Writes the backs' bits, with their changes where `applied` is all ones, and counts those.
+#[inline(always)]
+fn take_backs(coupling: &Coupling, slab: &Slab, applied: u64, backs: &mut [u64]) -> u32 {
+    let (stride, mut corrected) = (row_len(coupling) / 64, 0);
+    if (coupling.front, coupling.back) == (128, 128) {
         let lines = slab
-            .rows
-            .chunks_exact(levels.len())
-            .zip(slab.marks.chunks_exact_mut(levels.len() / 64));
-        for ((row, marks), syndrome) in lines.zip(&mut slab.syndromes) {
-            let mut count = 0;
-            for ((marks, row), levels) in marks
-                .iter_mut()
-                .zip(row.as_chunks::<64>().0)
-                .zip(levels.as_chunks::<64>().0)
-            {
-                let mut margins = [[0; 32]; 2];
-                for index in 0..64 {
-                    margins[index / 32][index % 32] = levels[index].wrapping_sub(row[index]);
-                }
-                *marks = !(u64::from(simd.negative(&margins[0]))
-                    | u64::from(simd.negative(&margins[1])) << 32);
-                count += marks.count_ones();
-            }
-            *syndrome |= u64::from(count) << COUNT_SHIFT;
-        }
-    });
-}
-
-/// Copies the back of each line's bits.
-fn take_backs(coupling: &Coupling, lines: &[u64], backs: &mut [u64]) {
-    let (stride, words) = (row_len(coupling) / 64, coupling.back_words());
-    let (first, shift) = (coupling.front / 64, coupling.front % 64);
-    if (stride, first, shift) == (4, 2, 0) {
-        for (back, line) in backs
-            .as_chunks_mut()
+            .hard
+            .as_chunks::<4>()
             .0
-            .iter_mut()
-            .zip(lines.as_chunks::<4>().0)
-        {
-            *back = [line[2], line[3]];
+            .iter()
+            .zip(slab.changed.as_chunks::<4>().0);
+        for (back, (hard, changed)) in backs.as_chunks_mut().0.iter_mut().zip(lines) {
+            *back = [
+                hard[2] ^ changed[2] & applied,
+                hard[3] ^ changed[3] & applied,
+            ];
+            corrected += changed[2].count_ones() + changed[3].count_ones();
         }
-        return;
-    }
-    for (back, line) in backs
-        .chunks_exact_mut(words)
-        .zip(lines.chunks_exact(stride))
-    {
-        for (word, index) in back.iter_mut().zip(first..) {
-            *word = line[index] >> shift | line.get(index + 1).unwrap_or(&0) << 1 << (63 - shift);
+    } else {
+        let lines = slab
+            .hard
+            .chunks_exact(stride)
+            .zip(slab.changed.chunks_exact(stride));
+        for (back, (hard, changed)) in backs.chunks_exact_mut(coupling.back_words()).zip(lines) {
+            for (bits, at) in back.iter_mut().zip((coupling.front..).step_by(64)) {
+                *bits = word_at(hard, at) ^ word_at(changed, at) & applied;
+                corrected += word_at(changed, at).count_ones();
+            }
         }
     }
+    corrected & applied as u32
 }
 
 impl Dock {
     pub(super) fn new(rules: &WindowRules, simd: AnySimd) -> Self {
         let (coupling, levels) = (rules.coupling(), Levels::default());
-        let len = row_len(coupling);
         Self {
             rules: rules.clone(),
             simd,
-            rows: Rows::new(coupling),
-            checker: dispatch!(simd, simd => Checker::new(simd, coupling.component(), coupling.lines * len)),
+            signs: BitRows::new(coupling),
+            erasures: BitRows::new(coupling),
+            bytes: ByteRows::new(coupling),
+            checker: dispatch!(simd, simd => Checker::new(simd, coupling.component())),
             step: 0,
             free: Vec::new(),
             ranked: (levels, initial_scores(&levels)),
-            erasure_levels: [0; 16],
-            bytes: vec![
-                0;
-                if rules.config.algorithm == Algorithm::Tpd {
-                    coupling.step_bits()
-                } else {
-                    len
-                }
-            ],
+            values: vec![0; coupling.step_bits()],
+            backs: vec![0; coupling.lines * coupling.back_words()],
         }
     }
 
@@ -136,74 +105,99 @@ impl Dock {
         &mut self,
         simd: S,
         &Arrival {
-            mut samples,
+            samples,
             levels,
+            upcoming,
         }: &Arrival,
         slab: &mut Slab,
     ) {
-        let (coupling, algorithm) = (self.rules.coupling(), self.rules.config.algorithm);
-        if algorithm == Algorithm::Tpd {
-            let gain = levels.llr_scale.gain();
-            kernel!(simd, {
-                for (llr, &sample) in self.bytes.iter_mut().zip(samples) {
+        let (coupling, config) = (self.rules.coupling(), &self.rules.config);
+        let (code, stride, step) = (
+            coupling.component(),
+            row_len(coupling) / 64,
+            (self.step, samples),
+        );
+        let ahead = &Prefetcher::new(upcoming, upcoming.len().div_ceil(64).max(1));
+        self.signs.arrange(
+            simd,
+            coupling,
+            step,
+            (Test::Negative, ahead),
+            &mut slab.hard,
+        );
+        self.checker
+            .check(simd, code, (&slab.hard, stride), &mut slab.syndromes, ahead);
+        if !config.algorithm.is_soft() {
+            return;
+        }
+        let has_rows = config.algorithm != Algorithm::Drsd;
+        let values = if has_rows {
+            &mut self.values
+        } else {
+            &mut slab.magnitudes
+        };
+        let (values, gain) = (values.iter_mut().zip(samples), levels.llr_scale.gain());
+        kernel!(
+            simd,
+            if config.algorithm == Algorithm::Tpd {
+                for (llr, &sample) in values {
                     *llr = soft_input(sample, gain);
                 }
-            });
-            samples = &self.bytes;
-        }
-        let rows = self.rows.arrange(simd, coupling, self.step, samples);
-        self.checker
-            .check(simd, coupling.component(), rows, &mut slab.syndromes);
-        take_backs(coupling, &self.checker.signs, &mut slab.hard);
-        if algorithm == Algorithm::Tpd {
-            slab.rows.copy_from_slice(rows);
-            slab.marks.copy_from_slice(&self.checker.signs);
-        } else if algorithm.has_scores() {
-            take_magnitudes(simd, rows, &mut slab.rows);
-            if self.ranked.0 != *levels {
-                self.ranked = (*levels, kernel!(simd, initial_scores(levels)));
-            }
-            (slab.levels, slab.scores) = self.ranked;
-            if algorithm == Algorithm::DrsdList {
-                weak::gather(simd, coupling, slab);
             } else {
-                self.spread_erasure_levels(levels.erasure_level);
-                mark_erasures(simd, &self.bytes, slab);
-            }
-        }
-    }
-
-    /// A bit is erased by the level of the step that sent it.
-    fn spread_erasure_levels(&mut self, newest: u8) {
-        let (coupling, step) = (self.rules.coupling(), self.step as usize);
-        self.erasure_levels[step % 16] = newest;
-        let level = |delay: usize| self.erasure_levels[step.wrapping_sub(delay) % 16] as i8;
-        let (front, back) = self.bytes.split_at_mut(coupling.front);
-        if coupling.is_ofec() {
-            for (group, levels) in front.as_chunks_mut().0.iter_mut().enumerate() {
-                *levels = [level(ofec::delay(group)); 16];
-            }
-        } else {
-            front.fill(level(1));
-        }
-        back.fill(level(0));
-    }
-
-    pub fn deliver(&mut self, mut slab: Box<Slab>, outlet: Outlet) -> Verdict {
-        let (coupling, mut verdict) = (self.rules.coupling(), slab.verdict);
-        let gives_back = verdict.gives_back(&self.rules);
-        dispatch!(self.simd, simd => kernel!(simd, {
-            if !gives_back {
-                let mut corrected = 0;
-                for (bits, flips) in slab.hard.iter_mut().zip(&slab.flips) {
-                    *bits ^= flips;
-                    corrected += flips.count_ones();
+                for (magnitude, sample) in values {
+                    *magnitude = sample.unsigned_abs().min(i8::MAX as u8) as i8;
                 }
-                verdict.corrected_bits = corrected;
             }
-            coupling.pack_message(&slab.hard, outlet.message);
+        );
+        if has_rows {
+            self.bytes
+                .arrange(simd, coupling, (self.step, &self.values), &mut slab.rows);
+        }
+        if self.ranked.0 != *levels {
+            self.ranked = (*levels, kernel!(simd, initial_scores(levels)));
+        }
+        (slab.levels, slab.scores) = self.ranked;
+        if config.algorithm == Algorithm::DrsdList {
+            gather_weak_bits(simd, &self.rules, slab);
+        } else if config.algorithm == Algorithm::Drsd {
+            self.erasures.arrange(
+                simd,
+                coupling,
+                step,
+                (Test::Within(levels.erasure_level), ahead),
+                &mut slab.erased,
+            );
+            self.checker.check(
+                simd,
+                code,
+                (&slab.erased, stride),
+                &mut slab.complements,
+                ahead,
+            );
+            kernel!(
+                simd,
+                for (syndrome, row) in slab
+                    .syndromes
+                    .iter_mut()
+                    .zip(slab.erased.chunks_exact(stride))
+                {
+                    for pair in row.as_chunks::<2>().0 {
+                        *syndrome +=
+                            u64::from(pair[0].count_ones() + pair[1].count_ones()) << COUNT_SHIFT;
+                    }
+                }
+            );
+        }
+    }
+
+    pub fn deliver(&mut self, slab: Box<Slab>, outlet: Outlet) -> Verdict {
+        let (coupling, mut verdict) = (self.rules.coupling(), slab.verdict);
+        let applied = u64::from(verdict.gives_back(&self.rules)).wrapping_sub(1);
+        dispatch!(self.simd, simd => kernel!(simd, {
+            verdict.corrected_bits = take_backs(coupling, &slab, applied, &mut self.backs);
+            coupling.pack_message(&self.backs, outlet.message);
             if !outlet.step.is_empty() {
-                coupling.pack_step(&slab.hard, outlet.step);
+                coupling.pack_step(simd, &self.backs, outlet.step);
             }
         }));
         self.free.push(slab);

@@ -1,6 +1,6 @@
 //! `ibdd` in a window. A line that fails is left alone until one of its bits changes.
 
-use super::ring::{Lines, Ring, STUCK, Spots, Stage};
+use super::ring::{Collector, Lines, Ring, STUCK, Spots, Stage};
 use super::rule::Rule;
 use crate::component::bdd::{Corrections, POSITIONS};
 use crate::component::pair_table::PairTable;
@@ -12,6 +12,7 @@ pub(super) struct Ibdd<S, const T: usize> {
     rules: WindowRules,
     simd: S,
     due: Box<[u16; POSITIONS]>,
+    /// Or their entries, for a code with a table.
     trials: Vec<u64>,
     results: Corrections,
     flips: Spots,
@@ -21,7 +22,7 @@ pub(super) struct Ibdd<S, const T: usize> {
 fn settle(
     stage: &Stage,
     lines: &mut Lines,
-    flips: &mut Spots,
+    flips: &mut Collector,
     line: usize,
     positions: &[usize],
     decoded: bool,
@@ -69,40 +70,45 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
                     continue;
                 };
                 let stage = steps.stage(step);
-                let count = lines.list_due(simd, &stage, due);
-                for (&line, trial) in due[..count].iter().zip(&mut *trials) {
-                    let (line, index) = (usize::from(line), stage.base + usize::from(line));
-                    lines.flags[index] = STUCK;
-                    if let Some(table) = table {
-                        let entry = table.get(lines.syndromes[index]);
-                        let [first, second] = PairTable::positions(entry, stage.shape.n as u16);
+                let (count, mut flips) = (lines.list_due(simd, &stage, due), flips.open());
+                let (due, syndromes) = (&due[..count], &lines.syndromes[stage.base..]);
+                for (&line, trial) in due.iter().zip(&mut *trials) {
+                    let syndrome = syndromes[usize::from(line)];
+                    *trial = table.map_or(syndrome | u64::from(line) << TAG_SHIFT, |table| {
+                        table.get(syndrome).into()
+                    });
+                }
+                for &line in due {
+                    lines.flags[stage.base + usize::from(line)] = STUCK;
+                }
+                if table.is_some() {
+                    for (&line, &entry) in due.iter().zip(&*trials) {
+                        let positions = PairTable::positions(entry as u16, stage.shape.n as u16)
+                            .map(usize::from);
                         settle(
                             &stage,
                             lines,
-                            flips,
-                            line,
-                            &[first.into(), second.into()],
+                            &mut flips,
+                            line.into(),
+                            &positions,
                             entry != 0,
                         );
-                    } else {
-                        *trial = lines.syndromes[index] | (line as u64) << TAG_SHIFT;
                     }
-                }
-                if table.is_none() {
+                } else {
                     bdd.decode::<S, T>(simd, &trials[..count], results);
                     let results = results.view::<T>();
                     for (index, &line) in results.tags.iter().enumerate() {
                         settle(
                             &stage,
                             lines,
-                            flips,
+                            &mut flips,
                             line.into(),
                             &results.positions(index),
                             true,
                         );
                     }
                 }
-                lines.apply(&stage, flips.take());
+                lines.apply(&stage, flips.close());
             }
         );
     }

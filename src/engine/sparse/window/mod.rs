@@ -1,14 +1,16 @@
 //! Window decoding of stream codes, in two halves that can run on two cores.
 //!
 //! ```text
-//! dock:    samples -> each line's row of bytes -> a slab: syndromes, magnitudes, weak bits
+//! dock:    samples -> a row for each line -> a slab: syndromes, magnitudes, weak bits
 //! stages:  for each pass: decide the open lines of one step, then flip their crossings
-//! dock:    hard decisions XOR flips -> message
+//! dock:    hard decisions XOR changes -> message
 //! ```
 //!
-//! The stages hold no bits, only syndromes and a plane of flips. A slab goes from one half to the
+//! The stages hold no bits, only syndromes and a plane of changes. A slab goes from one half to the
 //! other and back, so that they share no memory.
 
+mod bit_rows;
+mod byte_rows;
 mod checker;
 mod contest;
 pub(crate) mod dock;
@@ -16,12 +18,12 @@ mod drsd;
 mod ibdd;
 mod list;
 mod ring;
-mod rows;
 mod rule;
 mod scores;
 pub(crate) mod slab;
 pub(crate) mod stages;
 mod tpd;
+mod winner;
 
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};

@@ -3,8 +3,11 @@
 //! A line's *index* is its step's first index plus its number. Indices wrap at a power of two, so
 //! that a crossing line is one addition, one XOR and one mask away.
 
+use std::ops::Range;
+
 use super::slab::{COUNT_SHIFT, Slab, row_len};
 use crate::Algorithm;
+use crate::bits::toggle_at;
 use crate::code::coupling::{Coupling, Place};
 use crate::component::bdd::POSITIONS;
 use crate::rules::window::{Pass, WindowRules};
@@ -47,14 +50,12 @@ pub(super) struct Geometry {
     pub step_shift: u32,
     pub mask: usize,
     /// The bits of a line's number that are XORed onto a crossing line's index.
-    twist: usize,
-    /// The cells of a line's back, in whole words.
-    pub back_cells: usize,
+    pub twist: usize,
     /// By line, for its back and its front: what it adds to [`Link::along`].
     twins: Box<[[u16; 2]; POSITIONS]>,
     /// For each of the first steps; the last is for all others.
     links: Vec<Box<Links>>,
-    columns: Box<[u64; POSITIONS]>,
+    pub columns: Box<[u64; POSITIONS]>,
 }
 
 impl Geometry {
@@ -106,7 +107,6 @@ impl Geometry {
             step_shift: step_len.ilog2(),
             mask: slots * step_len - 1,
             twist: if is_ofec { step_len - 1 } else { 0 },
-            back_cells: 64 * coupling.back_words(),
             twins,
             links: (0..=memory).map(links).collect(),
             columns: Box::new(coupling.component().bdd().columns),
@@ -129,48 +129,71 @@ impl Geometry {
 #[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
     pub shape: &'a Geometry,
-    pub step: u64,
     pub base: usize,
     pub links: &'a Links,
     /// How many of its first lines have a front of known zeros.
     pub known_lines: usize,
     pub slab: &'a Slab,
+    /// By slot.
+    pub slabs: &'a [Option<Box<Slab>>],
 }
 
-/// Where else a spot is.
-#[derive(Clone, Copy)]
-pub(super) struct Crossing {
-    pub index: usize,
-    pub position: usize,
-    /// The index of the line that has the bit in its back, and the bit's number among all backs.
-    pub owner: usize,
-    pub cell: usize,
+/// Where a spot is on its crossing line.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Target {
+    index: u32,
+    position: u32,
+    /// Its [number](Stage::bit) on its own line, and on that one.
+    bits: [u32; 2],
 }
 
 impl Stage<'_> {
+    /// A pass of its own, since a load waits until all earlier stores have their addresses where
+    /// the CPU may not speculate on them.
+    #[inline(always)]
+    fn locate<'a>(&self, spots: &[Spot], targets: &'a mut [Target]) -> &'a [Target] {
+        let (shape, base, links) = (self.shape, self.base as u32, self.links);
+        let (mask, twist, len, twins) = (
+            shape.mask as u32,
+            shape.twist as u32,
+            shape.row_len as u32,
+            &*shape.twins,
+        );
+        for (target, spot) in targets.iter_mut().zip(spots) {
+            let (line, position) = (u32::from(spot.line) % 1024, u32::from(spot.position) % 1024);
+            let link = links[position as usize];
+            let index = (base.wrapping_add(link.offset) ^ line & twist) & mask;
+            let other = u32::from(link.along | twins[line as usize][usize::from(link.is_front)]);
+            *target = Target {
+                index,
+                position: other,
+                bits: [(base + line) * len + position, index * len + other],
+            };
+        }
+        &targets[..spots.len()]
+    }
+
     #[inline(always)]
     pub fn crossing_index(&self, line: usize, position: usize) -> usize {
         (self.base.wrapping_add(self.links[position].offset as usize) ^ line & self.shape.twist)
             & self.shape.mask
     }
 
+    /// The index of the line that crosses a position, and the position on that line.
     #[inline(always)]
-    pub fn crossing(&self, line: usize, position: usize) -> Crossing {
-        let (shape, link) = (self.shape, self.links[position]);
-        let index = self.crossing_index(line, position);
-        let other =
-            usize::from(link.along) + usize::from(shape.twins[line][usize::from(link.is_front)]);
-        let (owner, back) = std::hint::select_unpredictable(
-            link.is_front,
-            (index, other),
-            (self.base + line, position),
-        );
-        Crossing {
-            index,
-            position: other,
-            owner,
-            cell: (owner * shape.back_cells + back).wrapping_sub(shape.front),
-        }
+    pub fn across(&self, line: usize, position: usize) -> (usize, usize) {
+        let link = self.links[position];
+        let twin = self.shape.twins[line][usize::from(link.is_front)];
+        (
+            self.crossing_index(line, position),
+            usize::from(link.along) + usize::from(twin),
+        )
+    }
+
+    /// A position's number in the arrays that have a bit for each.
+    #[inline(always)]
+    pub fn bit(&self, line: usize, position: usize) -> usize {
+        (self.base + line) * self.shape.row_len + position
     }
 
     /// Whether flipping `positions` would set a known zero.
@@ -194,11 +217,13 @@ pub(super) struct Lines {
     pub syndromes: Vec<u64>,
     /// [`OPEN`], [`STUCK`], or 0 for a clean line.
     pub flags: Vec<i8>,
-    /// As [`Slab::marks`], or where a list limits its costs the bits that differ from the
-    /// channel's, with the first of each byte highest.
-    pub marks: Vec<u64>,
-    /// By cell: whether the bit differs from the channel's decision.
-    pub flips: Vec<u64>,
+    /// For each position: whether the bit differs from the channel's decision.
+    pub changed: Vec<u64>,
+    /// As in a [`Slab`].
+    pub erased: Vec<u64>,
+    pub complements: Vec<u64>,
+    /// Scratch.
+    targets: Vec<Target>,
 }
 
 impl Lines {
@@ -242,41 +267,38 @@ impl Lines {
     /// Flips the bit at each spot, and passes that on to its crossing line but not to its own.
     #[inline(always)]
     pub fn apply(&mut self, stage: &Stage, spots: &[Spot]) {
-        self.change(
-            stage,
-            spots,
-            #[inline(always)]
-            |_, _, _| (1, 0),
-        );
-    }
-
-    /// `each` may change the marks, and says whether to flip the bit and how many erasures the
-    /// crossing line loses.
-    #[inline(always)]
-    pub fn change(
-        &mut self,
-        stage: &Stage,
-        spots: &[Spot],
-        mut each: impl FnMut(&mut [u64], Spot, Crossing) -> (u64, u64),
-    ) {
-        let (stage, mask) = (*stage, stage.shape.mask);
-        let (syndromes, flags, flips) = (
+        let (mask, columns) = (stage.shape.mask, &*stage.shape.columns);
+        let (syndromes, flags, changed) = (
             &mut self.syndromes[..=mask],
             &mut self.flags[..=mask],
-            &mut self.flips[..],
+            &mut self.changed[..],
         );
-        for &spot in spots {
-            let crossing = stage.crossing(
-                usize::from(spot.line) % 1024,
-                usize::from(spot.position) % 1024,
-            );
-            let (flip, resolved) = each(&mut self.marks, spot, crossing);
-            let column = stage.shape.columns[crossing.position % 1024] & flip.wrapping_neg();
-            let syndrome =
-                (syndromes[crossing.index] ^ column).wrapping_sub(resolved << COUNT_SHIFT);
-            syndromes[crossing.index] = syndrome;
-            flags[crossing.index] = -i8::from(syndrome != 0);
-            flips[crossing.cell / 64] ^= flip << (crossing.cell % 64);
+        for target in stage.locate(spots, &mut self.targets) {
+            let index = target.index as usize & mask;
+            let syndrome = syndromes[index] ^ columns[target.position as usize % 1024];
+            (syndromes[index], flags[index]) = (syndrome, -i8::from(syndrome != 0));
+            for bit in target.bits {
+                toggle_at(changed, bit as usize);
+            }
+        }
+    }
+
+    /// Takes the erasure at each spot off its crossing line.
+    #[inline(always)]
+    pub fn resolve(&mut self, stage: &Stage, spots: &[Spot]) {
+        let (mask, columns) = (stage.shape.mask, &*stage.shape.columns);
+        let (syndromes, flags, complements) = (
+            &mut self.syndromes[..=mask],
+            &mut self.flags[..=mask],
+            &mut self.complements[..=mask],
+        );
+        let erased = &mut self.erased[..];
+        for target in stage.locate(spots, &mut self.targets) {
+            let index = target.index as usize & mask;
+            let syndrome = syndromes[index].wrapping_sub(1 << COUNT_SHIFT);
+            (syndromes[index], flags[index]) = (syndrome, -i8::from(syndrome != 0));
+            complements[index] ^= columns[target.position as usize % 1024];
+            toggle_at(erased, target.bits[1] as usize);
         }
     }
 }
@@ -300,9 +322,9 @@ impl Steps {
         let table = step.min(last as u64) as usize;
         Stage {
             shape,
-            step,
             base: shape.base(step),
             links: &shape.links[table],
+            slabs: &self.slabs,
             known_lines: if table < last {
                 shape.lines
             } else {
@@ -331,13 +353,12 @@ pub(super) struct Ring {
 
 impl Ring {
     pub fn new(rules: &WindowRules) -> Self {
-        let has_marks = rules.config.limits_costs()
-            || matches!(rules.config.algorithm, Algorithm::Drsd | Algorithm::Tpd);
         let coupling = rules.coupling();
         // One to spare is the step before the first.
         let slots = (rules.delay() as usize + coupling.memory + 2).next_power_of_two();
         let shape = Geometry::new(coupling, slots);
         let len = shape.mask + 1;
+        let erasing = len * usize::from(rules.config.algorithm == Algorithm::Drsd);
         let bare_lines = (0..coupling.lines)
             .filter(|&line| coupling.has_known_front(u64::MAX, line))
             .count();
@@ -345,8 +366,10 @@ impl Ring {
             lines: Lines {
                 syndromes: vec![0; len],
                 flags: vec![0; len],
-                marks: vec![0; usize::from(has_marks) * len * shape.row_len / 64],
-                flips: vec![0; len * shape.back_cells / 64],
+                changed: vec![0; len * shape.row_len / 64],
+                erased: vec![0; erasing * shape.row_len / 64],
+                complements: vec![0; erasing],
+                targets: vec![Target::default(); shape.n.max(16 * shape.lines)],
             },
             steps: Steps {
                 shape,
@@ -365,15 +388,14 @@ impl Ring {
         let (base, words) = (shape.base(step), shape.row_len / 64);
         self.lines.syndromes[base..][..shape.lines].fill(ABSENT);
         self.lines.flags[base..][..shape.lines].fill(OPEN);
-        if let Some(marks) = self
-            .lines
-            .marks
-            .get_mut(base * words..(base + shape.lines) * words)
-        {
-            marks.fill(0);
+        self.lines.changed[base * words..][..shape.lines * words].fill(0);
+        if !self.lines.erased.is_empty() {
+            self.lines.erased[base * words..][..shape.lines * words].fill(0);
+            self.lines.complements[base..][..shape.lines].fill(0);
         }
     }
 
+    #[inline(always)]
     pub fn admit(&mut self, slab: Box<Slab>) {
         let Self { steps, lines } = self;
         let (shape, step) = (&steps.shape, steps.arrived);
@@ -389,52 +411,66 @@ impl Ring {
             *syndrome = (*syndrome ^ channel ^ erasures ^ present).wrapping_add(erasures);
             *flag = -i8::from(*syndrome != 0);
         }
-        if !slab.marks.is_empty() {
-            for (marks, channel) in lines.marks[base * shape.row_len / 64..]
-                .iter_mut()
-                .zip(&slab.marks)
-            {
-                *marks ^= channel;
+        if !slab.erased.is_empty() {
+            for (kept, new) in [
+                (&mut lines.erased[base * shape.row_len / 64..], &slab.erased),
+                (&mut lines.complements[base..], &slab.complements),
+            ] {
+                for (kept, new) in kept.iter_mut().zip(new) {
+                    *kept ^= new;
+                }
             }
         }
-        lines.flips[base * shape.back_cells / 64..][..slab.flips.len()].fill(0);
         steps.slabs[shape.slot(step)] = Some(slab);
         steps.arrived += 1;
     }
 
-    /// How many lines of a step are not clean, if it has arrived.
-    pub fn open_lines(&self, step: u64) -> u32 {
-        let shape = &self.steps.shape;
-        let len = usize::from(step < self.steps.arrived) << shape.step_shift;
-        let eights = bytemuck::cast_slice::<_, u8>(&self.lines.flags[shape.base(step)..][..len])
-            .as_chunks::<8>()
-            .0;
-        const ONES: u64 = u64::MAX / 255;
-        let sums = eights.chunks(16).map(|eights| {
-            eights
-                .iter()
-                .map(|&eight| u64::from_le_bytes(eight) & ONES)
-                .sum::<u64>()
-        });
-        sums.map(|sums| (sums.wrapping_mul(ONES) >> 56) as u32)
-            .sum()
+    /// How many lines of these steps, as far as they have arrived, are not clean.
+    #[inline(always)]
+    pub fn open_lines(&self, steps: Range<u64>) -> u32 {
+        let (shape, mut counts) = (&self.steps.shape, [0u8; 32]);
+        for step in steps.start..steps.end.min(self.steps.arrived) {
+            for flags in self.lines.flags[shape.base(step)..][..1 << shape.step_shift]
+                .as_chunks::<32>()
+                .0
+            {
+                for line in 0..32 {
+                    counts[line] = counts[line].wrapping_add(flags[line] as u8 & 1);
+                }
+            }
+        }
+        let mut sum = 0u32;
+        for count in counts {
+            sum = sum.wrapping_add(count.into());
+        }
+        sum
     }
 }
 
+/// Room for a stage's flips.
+pub(super) struct Spots(Vec<Spot>);
+
 /// Collects spots without a branch.
-pub(super) struct Spots {
-    spots: Vec<Spot>,
+pub(super) struct Collector<'a> {
+    spots: &'a mut [Spot],
     len: usize,
 }
 
 impl Spots {
     pub fn new(room: usize) -> Self {
-        Self {
-            spots: vec![Spot::default(); room + 1],
+        Self(vec![Spot::default(); room + 1])
+    }
+
+    #[inline(always)]
+    pub fn open(&mut self) -> Collector<'_> {
+        Collector {
+            spots: &mut self.0,
             len: 0,
         }
     }
+}
 
+impl<'a> Collector<'a> {
     #[inline(always)]
     pub fn push_if(&mut self, line: usize, position: usize, wanted: bool) {
         self.spots[self.len] = Spot {
@@ -445,7 +481,7 @@ impl Spots {
     }
 
     #[inline(always)]
-    pub fn take(&mut self) -> &[Spot] {
-        &self.spots[..std::mem::take(&mut self.len)]
+    pub fn close(self) -> &'a [Spot] {
+        &self.spots[..self.len]
     }
 }

@@ -8,12 +8,14 @@ use super::rule::Rule;
 use super::slab::Slab;
 use super::tpd::Tpd;
 use crate::Algorithm;
+use crate::bits::bit_at;
 use crate::rules::window::{Pass, Verdict, WindowRules};
 use crate::rules::{MAX_SCORE, State};
-use crate::simd::{AnySimd, Simd, dispatch};
+use crate::simd::{AnySimd, Simd, dispatch, kernel};
 
 pub(crate) struct Stages {
     rules: WindowRules,
+    simd: AnySimd,
     ring: Ring,
     rule: Box<dyn Rule>,
 }
@@ -38,6 +40,7 @@ impl Stages {
         });
         let mut stages = Self {
             rules: rules.clone(),
+            simd,
             ring,
             rule,
         };
@@ -70,7 +73,7 @@ impl Stages {
         if let Some(slab) = slab {
             let step = self.ring.steps.arrived;
             self.expect(step + self.rules.coupling().memory as u64);
-            self.ring.admit(slab);
+            dispatch!(self.simd, simd => kernel!(simd, self.ring.admit(slab)));
             self.rule.admit(&self.ring, step);
         }
     }
@@ -79,21 +82,22 @@ impl Stages {
         self.rule.run(&mut self.ring, passes);
     }
 
-    /// The slab of the step that is due to leave, with its flips and its verdict.
+    /// The slab of the step that is due to leave, with its changes and its verdict.
     pub fn release(&mut self) -> Box<Slab> {
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory as u64);
         let (step, shape) = (ring.steps.ticks - 1 - self.rules.delay(), &ring.steps.shape);
         let mut slab = ring.steps.slabs[shape.slot(step)]
             .take()
             .expect("a step in the window has its slab");
-        let (first, len) = (shape.base(step) * shape.back_cells / 64, slab.flips.len());
-        slab.flips
-            .copy_from_slice(&ring.lines.flips[first..][..len]);
+        let (first, len) = (shape.base(step) * shape.row_len / 64, slab.changed.len());
+        slab.changed
+            .copy_from_slice(&ring.lines.changed[first..][..len]);
+        let (open_lines, open_crossings) = dispatch!(self.simd, simd => kernel!(simd, {
+            (ring.open_lines(step..step + 1), ring.open_lines(step + 1..step + 1 + memory))
+        }));
         slab.verdict = Verdict {
-            open_lines: ring.open_lines(step),
-            open_crossings: (1..=memory)
-                .map(|later| ring.open_lines(step + later))
-                .sum(),
+            open_lines,
+            open_crossings,
             corrected_bits: 0,
             head: step < ring.steps.first_whole,
         };
@@ -103,31 +107,22 @@ impl Stages {
     pub(super) fn state(&mut self, step: u64) -> State {
         let (Ring { steps, lines }, algorithm) = (&self.ring, self.rules.config.algorithm);
         let (stage, shape, mut state) = (steps.stage(step), &steps.shape, State::default());
-        let bit = |words: &[u64], index: usize| (words[index / 64] >> (index % 64) & 1) as u8;
         for (line, position) in
             (0..shape.lines * shape.n).map(|index| (index / shape.n, index % shape.n))
         {
             let is_known = stage.breaks_known(line, &[position]);
-            let crossing = stage.crossing(line, position);
-            state.bits.push(if is_known {
-                0
-            } else {
-                let slab = steps
-                    .stage((crossing.owner >> shape.step_shift) as u64)
-                    .slab;
-                bit(
-                    &slab.hard,
-                    crossing.cell % (shape.back_cells << shape.step_shift),
-                ) ^ bit(&lines.flips, crossing.cell)
-            });
+            let hard = bit_at(&stage.slab.hard, line * shape.row_len + position);
+            state
+                .bits
+                .push((hard != bit_at(&lines.changed, stage.bit(line, position))).into());
             if let Some(scores) = self.rule.scores() {
                 state.scores.push(if is_known {
                     MAX_SCORE
                 } else {
-                    scores.read(&stage, line, position).score
+                    scores.get(&stage, line, position)
                 });
                 state.erasures.push(if algorithm == Algorithm::Drsd {
-                    bit(&lines.marks, (stage.base + line) * shape.row_len + position)
+                    bit_at(&lines.erased, stage.bit(line, position)).into()
                 } else {
                     (stage.row(line)[position] as u8 <= stage.slab.levels.erasure_level).into()
                 });

@@ -3,11 +3,12 @@
 use super::checker::Checker;
 use super::ring::{Lines, Ring, Spots, Stage};
 use super::rule::Rule;
+use crate::bits::toggle_at;
 use crate::engine::sparse::shared::byte_arrays::{OVERRUN, transpose_bytes};
 use crate::engine::sparse::tpd::chase::{Chase, LINES};
 use crate::rules::comparison::Feedback;
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::{Simd, kernel};
+use crate::simd::{Prefetcher, Simd, kernel};
 
 pub(super) struct Tpd<S, const T: usize> {
     rules: WindowRules,
@@ -15,6 +16,8 @@ pub(super) struct Tpd<S, const T: usize> {
     /// By index and position: the channel's LLR plus the other line's extrinsic value.
     inputs: Vec<i8>,
     checker: Checker,
+    /// The hard decisions of a batch's inputs.
+    signs: Vec<u64>,
     chase: Box<Chase<T>>,
     /// A batch of lines, as [`Chase`] takes and gives them.
     columns: Vec<i8>,
@@ -28,8 +31,8 @@ pub(super) struct Tpd<S, const T: usize> {
 fn hand_over(stage: &Stage, line: usize, (values, first): (&[i8], usize), inputs: &mut [i8]) {
     let stage = *stage;
     for (position, &value) in values.iter().enumerate().skip(first) {
-        let crossing = stage.crossing(line, position);
-        inputs[crossing.index * stage.shape.row_len + crossing.position] = value;
+        let (crossing, other) = stage.across(line, position);
+        inputs[crossing * stage.shape.row_len + other] = value;
     }
 }
 
@@ -42,7 +45,8 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
             rules: rules.clone(),
             simd,
             inputs: vec![0; (shape.mask + 1) * shape.row_len],
-            checker: Checker::new(simd, code.component(), LINES * shape.row_len),
+            checker: Checker::new(simd, code.component()),
+            signs: vec![0; LINES * shape.row_len / 64],
             chase: Box::new(Chase::new(code, rules.effort())),
             columns: vec![0; shape.n * shape.n + LINES],
             channel: batch(),
@@ -61,7 +65,22 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
         );
         let (start, syndromes) = ((stage.base + first) * len, &mut [0; LINES][..count]);
         let inputs = &self.inputs[start..][..count * len];
-        self.checker.check(simd, code, inputs, syndromes);
+        kernel!(
+            simd,
+            for (signs, values) in bytemuck::cast_slice_mut(&mut self.signs)
+                .iter_mut()
+                .zip(inputs.as_chunks().0)
+            {
+                *signs = simd.negative(values);
+            }
+        );
+        self.checker.check(
+            simd,
+            code,
+            (&self.signs, len / 64),
+            syndromes,
+            &Prefetcher::default(),
+        );
         kernel!(
             simd,
             transpose_bytes(
@@ -118,33 +137,29 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
         known: usize,
     ) {
         let (index, len) = (stage.base + line, stage.shape.row_len);
-        let decision = &mut self.checker.signs[lane * len / 64..][..len / 64];
+        let decision = &mut self.signs[lane * len / 64..][..len / 64];
         for position in self.chase.flips(lane) {
-            decision[position / 64] ^= 1 << (position % 64);
+            toggle_at(decision, position);
         }
         let columns = &self.rules.coupling().component().bdd().columns;
-        for (word, (bits, decided)) in lines.marks[index * len / 64..]
-            .iter_mut()
-            .zip(decision)
-            .enumerate()
-        {
-            let mut changed = *bits ^ *decided;
-            while changed != 0 {
-                let position = 64 * word + changed.trailing_zeros() as usize;
+        let (hard, changed) = (
+            &stage.slab.hard[line * len / 64..],
+            &lines.changed[index * len / 64..],
+        );
+        let mut flips = self.flips.open();
+        for (word, decided) in decision.iter().enumerate() {
+            let mut differences = hard[word] ^ changed[word] ^ decided;
+            while differences != 0 {
+                let position = 64 * word + differences.trailing_zeros() as usize;
                 if (known..stage.shape.n).contains(&position) {
-                    *bits ^= 1 << (position % 64);
                     lines.syndromes[index] ^= columns[position];
-                    self.flips.push_if(line, position, true);
+                    flips.push_if(line, position, true);
                 }
-                changed &= changed - 1;
+                differences &= differences - 1;
             }
         }
         lines.flags[index] = -i8::from(lines.syndromes[index] != 0);
-        lines.change(stage, self.flips.take(), |marks, _, crossing| {
-            let bit = crossing.index * len + crossing.position;
-            marks[bit / 64] ^= 1 << (bit % 64);
-            (1, 0)
-        });
+        lines.apply(stage, flips.close());
     }
 }
 

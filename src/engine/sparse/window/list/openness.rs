@@ -3,28 +3,48 @@
 //! The lines of a *bundle* cross the same lines. A staircase's cross them in the same order, and
 //! oFEC's at positions that differ by XOR with their row.
 
+use bytemuck::cast_mut;
+
+use crate::bits::{bit_at, list_ones};
 use crate::code::coupling::Coupling;
-use crate::component::bdd::POSITIONS;
+use crate::component::field::MAX_SIZE;
 use crate::engine::sparse::list::weak_bits::{self, Key, LANES};
 use crate::engine::sparse::window::ring::{Lines, Stage};
 use crate::rules::list::{WEAK_PER_LINE, is_endgame};
 use crate::simd::Simd;
 
-#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Bundle {
-    /// By position XOR twist: all ones where it is open. Zero from n on.
-    pub open: [i8; POSITIONS],
+    /// A bit by position XOR twist. Zero from n on.
+    pub open: [u64; MAX_SIZE / 64 + 1],
     /// Whether so few are open that all count as erased.
     pub endgame: bool,
 }
 
+impl Bundle {
+    #[inline(always)]
+    pub fn is_open(&self, position: usize, twist: usize) -> bool {
+        bit_at(&self.open, position ^ twist)
+    }
+
+    /// The first 256 positions.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn bitmap(&self) -> &[[u8; 16]; 2] {
+        bytemuck::cast_ref(&self.open.as_chunks::<4>().0[0])
+    }
+}
+
 pub(super) struct Openness {
-    bundles: Box<[Bundle; 2]>,
-    is_ofec: bool,
+    bundles: [Bundle; 2],
     /// The first line of the second bundle.
     split: usize,
-    /// In a staircase: the first position and the length of each run of neighbouring crossings.
+    /// The bits of a line's number that are its twist.
+    twist: usize,
+    /// In a staircase: the first position and the length of each run of neighbouring crossings,
     runs: Vec<(usize, usize)>,
+    /// and their flags by position.
+    flags: Vec<i8>,
 }
 
 impl Openness {
@@ -38,49 +58,56 @@ impl Openness {
             runs[last].1 += 1;
         }
         Self {
-            bundles: bytemuck::zeroed_box(),
-            is_ofec: coupling.is_ofec(),
-            split: 0,
+            bundles: Default::default(),
+            split: 16,
+            twist: if coupling.is_ofec() { 15 } else { 0 },
             runs,
+            flags: vec![0; coupling.n().next_multiple_of(32)],
         }
     }
 
-    /// Looks at the crossings of the lines from `first` to `last`.
     #[inline(always)]
-    pub fn survey<S: Simd>(
-        &mut self,
-        simd: S,
-        stage: &Stage,
-        lines: &Lines,
-        (first, last): (usize, usize),
-    ) {
-        let n = stage.shape.n;
-        self.split = if self.is_ofec { 16 } else { stage.known_lines };
-        for number in usize::from(first >= self.split)..=usize::from(last >= self.split) {
-            let (bundle, line) = (&mut self.bundles[number], number * self.split);
-            if self.is_ofec {
-                for (group, open) in bundle.open.as_chunks_mut::<16>().0[..16]
-                    .iter_mut()
-                    .enumerate()
-                {
-                    open.copy_from_slice(
-                        &lines.flags[stage.crossing_index(line, 16 * group)..][..16],
-                    );
-                }
-            } else {
-                for &(start, len) in &self.runs {
-                    bundle.open[start..][..len]
-                        .copy_from_slice(&lines.flags[stage.crossing_index(line, start)..][..len]);
-                }
+    pub fn survey<S: Simd>(&mut self, simd: S, stage: &Stage, lines: &Lines) {
+        let (shape, [first, second]) = (stage.shape, &mut self.bundles);
+        if self.twist != 0 {
+            let (flags, first, second): (_, &mut [u16; 68], &mut [u16; 68]) = (
+                lines.flags.as_chunks::<32>().0,
+                cast_mut(&mut first.open),
+                cast_mut(&mut second.open),
+            );
+            for group in 0..16 {
+                // Each block row crosses those of the other parity.
+                let open = simd.negative(&flags[stage.crossing_index(0, 16 * group) / 32]);
+                (first[group], second[group]) = ((open >> 16) as u16, open as u16);
             }
-            if line < stage.known_lines {
-                bundle.open[..stage.shape.front].fill(0);
+            if stage.known_lines > 0 {
+                first[..8].fill(0);
+                second[..8].fill(0);
             }
+        } else {
+            self.split = stage.known_lines;
+            for &(start, len) in &self.runs {
+                self.flags[start..][..len]
+                    .copy_from_slice(&lines.flags[stage.crossing_index(0, start)..][..len]);
+            }
+            for (open, flags) in cast_mut::<_, [u32; 34]>(&mut second.open)
+                .iter_mut()
+                .zip(self.flags.as_chunks().0)
+            {
+                *open = simd.negative(flags);
+            }
+            if stage.known_lines > 0 {
+                first.open = second.open;
+                first.open[..shape.front / 64].fill(0);
+                first.open[shape.front / 64] &= u64::MAX << (shape.front % 64);
+            }
+        }
+        for bundle in &mut self.bundles {
             let mut open = 0;
-            for flags in bundle.open[..stage.shape.row_len].as_chunks::<32>().0 {
-                open += simd.negative(flags).count_ones();
+            for pair in bundle.open[..shape.row_len / 64].as_chunks::<2>().0 {
+                open += pair[0].count_ones() + pair[1].count_ones();
             }
-            bundle.endgame = is_endgame(open as usize, n);
+            bundle.endgame = is_endgame(open as usize, shape.n);
         }
     }
 
@@ -89,7 +116,7 @@ impl Openness {
     pub fn of(&self, line: usize) -> (&Bundle, usize) {
         (
             &self.bundles[usize::from(line >= self.split)],
-            line & (15 * usize::from(self.is_ofec)),
+            line & self.twist,
         )
     }
 
@@ -98,37 +125,31 @@ impl Openness {
     pub fn select(&self, stage: &Stage, line: usize, erased: &mut [Key; WEAK_PER_LINE]) -> usize {
         let (bundle, twist) = self.of(line);
         if bundle.endgame {
-            return select_all_open(bundle, twist, &stage.row(line)[..stage.shape.n], erased);
+            return select_all_open(bundle, twist, stage.row(line), erased);
         }
-        let mut count = 0usize;
+        let mut count = 0;
         for rank in &stage.slab.weak[line / LANES] {
             let key = rank[line % LANES];
             erased[count % WEAK_PER_LINE] = key;
-            count = count.wrapping_sub(bundle.open[weak_bits::position(key) ^ twist] as usize);
+            count += usize::from(bundle.is_open(weak_bits::position(key), twist));
         }
         count
     }
 }
 
-#[cold]
+#[inline(never)]
 fn select_all_open(
     bundle: &Bundle,
     twist: usize,
     row: &[i8],
     erased: &mut [Key; WEAK_PER_LINE],
 ) -> usize {
-    let mut count = 0;
-    for (eighth, flags) in bundle.open.as_chunks::<8>().0[..row.len().div_ceil(8)]
-        .iter()
-        .enumerate()
-    {
-        let mut open = u64::from_le_bytes(bytemuck::cast(*flags)) & (u64::MAX / 255);
-        while open != 0 {
-            let position = (8 * eighth + open.trailing_zeros() as usize / 8) ^ twist;
-            erased[count] = weak_bits::key(row[position], position);
-            count += 1;
-            open &= open - 1;
-        }
+    let mut positions = [0; WEAK_PER_LINE + 1];
+    let count = list_ones::<1, _>(&bundle.open[..row.len() / 64], &mut positions, |position| {
+        position ^ twist
+    });
+    for (key, &position) in erased.iter_mut().zip(&positions[..count]) {
+        *key = weak_bits::key(row[position], position);
     }
     erased[..count].sort_unstable();
     count

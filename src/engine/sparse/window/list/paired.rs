@@ -1,41 +1,169 @@
-//! A shortcut for even-weight codes that decode by [`PairTable`], oFEC's among them. Trials of
-//! even weight have two errors or none, and a line's fit one vector of 16-bit lanes.
+//! A shortcut on AVX2 for oFEC's component and its kin: even weight, t = 2, and up to 256 bits.
+//!
+//! Trials of even weight have two errors or none, so a line's 16 trials fit one vector, a pair of
+//! positions to a lane. All that prices a position is then looked up by shuffles.
 
-use std::ops::Range;
+use bytemuck::{cast_ref, cast_slice};
 
-use super::openness::Bundle;
+use super::openness::Openness;
+use crate::bits::list_ones;
 use crate::component::bdd::Bdd;
 use crate::component::pair_table::PairTable;
-use crate::engine::sparse::list::weak_bits::{self, Key};
-use crate::engine::sparse::window::rows::TWISTS;
-use crate::rules::list::WEAK_PER_LINE;
-use crate::simd::Simd;
+use crate::engine::sparse::list::trials::Tested;
+use crate::engine::sparse::window::ring::{Lines, Stage};
+use crate::engine::sparse::window::slab::{ShortKeys, Slab};
+use crate::engine::sparse::window::winner::{Winner, bias};
+use crate::rules::list::codeword_penalty;
+use crate::simd::bytes::Bytes;
+use crate::simd::{Avx2, Simd, kernel};
 
 /// The first tested bit only sets a trial's parity, and the others are its lane's number.
 pub(super) const MAX_EFFORT: usize = 5;
-const TRIALS: usize = 1 << (MAX_EFFORT - 1);
-/// A bid is a cost above a fill.
-const FILL_BITS: u32 = MAX_EFFORT as u32;
 const NO_BID: u16 = u16::MAX;
 
-/// What a correction costs at each position of a line. A gain wraps below zero.
-pub(super) type Prices = [u16; 256];
-type Lanes = [u16; TRIALS];
+type Lanes = [u16; 16];
+
+macro_rules! lanes {
+    (|$lane:ident| $value:expr) => {{
+        let (mut lanes, mut $lane) = ([0u16; 16], 0u16);
+        while $lane < 16 {
+            lanes[$lane as usize] = $value;
+            $lane += 1;
+        }
+        lanes
+    }};
+}
 
 /// By the parity of a line's weight: each lane's fill.
-const FILLS: [Lanes; 2] = {
-    let (mut fills, mut index) = ([[0; TRIALS]; 2], 0);
-    while index < 2 * TRIALS {
-        let (odd, lane) = (index / TRIALS, index % TRIALS);
-        fills[odd][lane] = (2 * lane + (odd + lane.count_ones() as usize) % 2) as u16;
-        index += 1;
-    }
-    fills
-};
+const FILLS: [Lanes; 2] = [
+    lanes!(|lane| 2 * lane + lane.count_ones() as u16 % 2),
+    lanes!(|lane| 2 * lane + (lane.count_ones() as u16 + 1) % 2),
+];
 
-/// What is added to every cost, so that none is negative.
-pub(super) const fn bias(t: usize) -> u16 {
-    t as u16 * i8::MAX as u16
+/// One round of a bitonic sort: each lane meets lane XOR `PARTNER`, and the lower keeps the less.
+#[inline(always)]
+fn exchange<const PARTNER: u16>(simd: Avx2, keys: Bytes) -> Bytes {
+    let order = simd.bytes(const { lanes!(|lane| (lane ^ PARTNER) % 8 * 0x202 + 0x100) });
+    let upper =
+        simd.bytes(const { lanes!(|lane| if lane > lane ^ PARTNER { u16::MAX } else { 0 }) });
+    let partners = if PARTNER >= 8 {
+        keys.swap_halves()
+    } else {
+        keys
+    }
+    .shuffle(order);
+    upper.choose(keys.max(partners), keys.min(partners))
+}
+
+/// Sorts keys of which each half is bitonic, and the lower half less.
+#[inline(always)]
+fn sort_halves(simd: Avx2, keys: Bytes) -> Bytes {
+    exchange::<1>(simd, exchange::<2>(simd, exchange::<4>(simd, keys)))
+}
+
+#[inline(always)]
+fn sort(simd: Avx2, keys: Bytes) -> Bytes {
+    let fours = exchange::<1>(simd, exchange::<3>(simd, exchange::<1>(simd, keys)));
+    let eights = exchange::<1>(simd, exchange::<2>(simd, exchange::<7>(simd, fours)));
+    sort_halves(simd, exchange::<15>(simd, eights))
+}
+
+/// The least 16 of two sorted runs, in order.
+#[inline(always)]
+fn merge(simd: Avx2, first: Bytes, second: Bytes) -> Bytes {
+    let reversed = second
+        .swap_halves()
+        .shuffle(simd.bytes(const { lanes!(|lane| (7 - lane % 8) * 0x202 + 0x100) }));
+    sort_halves(simd, exchange::<8>(simd, first.min(reversed)))
+}
+
+/// The keys of 32 positions, in two vectors. Those from `count` on are void.
+#[inline(always)]
+fn keys_of(simd: Avx2, row: &[i8; 256], positions: Bytes, count: usize) -> [Bytes; 2] {
+    let magnitudes = simd.look_up(cast_ref(row), positions);
+    let (ranks, last) = (
+        simd.bytes(const { lanes!(|lane| lane + lane / 8 * 8) }),
+        simd.each_lane((count as u16).wrapping_sub(1)),
+    );
+    [
+        positions.zip_low(magnitudes) | ranks.above(last),
+        positions.zip_high(magnitudes) | ranks.plus(simd.each_lane(8)).above(last),
+    ]
+}
+
+/// The weakest 16 of the first `count` positions, which is at most 32.
+#[inline(always)]
+fn weakest(simd: Avx2, row: &[i8; 256], positions: Bytes, count: usize) -> Bytes {
+    let [first, second] = keys_of(simd, row, positions, count);
+    merge(simd, sort(simd, first), sort(simd, second))
+}
+
+/// Fills the slab's short keys from its magnitudes.
+pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
+    const BATCH: usize = 8;
+    kernel!(simd, {
+        let (level, mut lists) = (slab.levels.erasure_level, [([0u8; 288], 0); BATCH]);
+        // In batches, as a vector load of fresh single bytes would stall.
+        for (rows, keys) in slab
+            .rows
+            .as_chunks::<256>()
+            .0
+            .chunks(BATCH)
+            .zip(slab.short_keys.chunks_mut(BATCH))
+        {
+            let mut marks = [[0; 4]; BATCH];
+            for (row, marks) in rows.iter().zip(&mut marks) {
+                for (marks, bytes) in marks
+                    .iter_mut()
+                    .zip(row.as_chunks::<32>().0.as_chunks::<2>().0)
+                {
+                    *marks = u64::from(simd.within(&bytes[0], level))
+                        | u64::from(simd.within(&bytes[1], level)) << 32;
+                }
+            }
+            for (marks, (positions, count)) in marks.iter().zip(&mut lists) {
+                *count = list_ones::<8, _>(
+                    marks,
+                    positions,
+                    #[inline(always)]
+                    |position| position as u8,
+                );
+            }
+            for ((row, keys), (positions, count)) in rows.iter().zip(keys).zip(&lists) {
+                let mut best = weakest(
+                    simd,
+                    row,
+                    simd.bytes(positions.as_chunks::<32>().0[0]),
+                    *count,
+                );
+                for chunk in 1..count.div_ceil(32) {
+                    let more = simd.bytes(positions.as_chunks::<32>().0[chunk]);
+                    best = merge(simd, best, weakest(simd, row, more, count - 32 * chunk));
+                }
+                *keys = best.to();
+            }
+        }
+    });
+}
+
+/// In an endgame: the keys of a line's open positions.
+fn all_open(simd: Avx2, row: &[i8; 256], open: &[u64], twist: usize) -> ShortKeys {
+    kernel!(simd, {
+        let mut positions = [0u8; 32];
+        let count = list_ones::<4, _>(
+            &open[..4],
+            &mut positions,
+            #[inline(always)]
+            |position| position as u8,
+        );
+        weakest(
+            simd,
+            row,
+            simd.bytes(positions) ^ simd.each_byte(twist as u8),
+            count,
+        )
+        .to()
+    })
 }
 
 /// One line's trials.
@@ -44,107 +172,174 @@ pub(super) const fn bias(t: usize) -> u16 {
 pub(super) struct Trials {
     /// Their syndromes, and later their entries in the table.
     entries: Lanes,
-    /// With the cost of the fill alone, or [`NO_BID`] where the line has too few erasures.
+    /// A cost above a fill: that of the fill alone, or [`NO_BID`] for too few erasures.
     bids: Lanes,
-    prices: Lanes,
+    line: usize,
+    /// The lowest bid, once the results are priced.
+    least: u16,
 }
 
-impl Trials {
-    /// From the line's syndrome and its `count` tested bits, of which there is at least one.
-    #[inline(always)]
+/// What the two passes over a stage's lines share.
+#[derive(Clone, Copy)]
+pub(super) struct Search<'a> {
+    pub simd: Avx2,
+    pub bdd: &'a Bdd,
+    pub stage: &'a Stage<'a>,
+    pub lines: &'a Lines,
+    pub openness: &'a Openness,
+}
+
+impl Search<'_> {
+    /// Writes the trials of the lines that have an erasure, and leaves the others in `due`.
+    /// Counts both.
     pub fn write(
-        &mut self,
-        bdd: &Bdd,
-        syndrome: u64,
-        (tested, count): (&[Key; WEAK_PER_LINE], usize),
-    ) {
-        let fills = FILLS[usize::from(syndrome & bdd.parity != 0)];
-        let (mut syndromes, mut bids) = ([syndrome as u16; TRIALS], fills);
-        for (slot, &key) in tested[..MAX_EFFORT].iter().enumerate() {
-            let column = bdd.columns[weak_bits::position(key) % 256] as u16;
-            let cost = (weak_bits::cost(key) as u16) << FILL_BITS;
-            for lane in 0..TRIALS {
-                let chosen = ((fills[lane] << (15 - slot)) as i16 >> 15) as u16;
-                syndromes[lane] ^= column & chosen;
-                bids[lane] = bids[lane].wrapping_add(cost & chosen);
+        self,
+        due: &mut [u16],
+        effort: usize,
+        tested: &mut [Tested],
+        trials: &mut [Trials],
+    ) -> (usize, usize) {
+        kernel!(self.simd, {
+            let (
+                Self {
+                    simd,
+                    bdd,
+                    stage,
+                    lines,
+                    openness,
+                },
+                mut taken,
+                mut left,
+            ) = (self, 0, 0);
+            let (syndromes, slab) = (&lines.syndromes[stage.base..], stage.slab);
+            for index in 0..due.len() {
+                let line = usize::from(due[index]);
+                let (bundle, twist) = openness.of(line);
+                let keys = if bundle.endgame {
+                    all_open(simd, &slab.rows.as_chunks().0[line], &bundle.open, twist)
+                } else {
+                    slab.short_keys[line]
+                };
+                let open = simd.test(
+                    bundle.bitmap(),
+                    simd.bytes(keys) ^ simd.each_lane(twist as u16),
+                );
+                // A void key has its top bit set.
+                let mut erased =
+                    open.top_bits() & !(simd.bytes(keys).top_bits() >> 1) & 0x5555_5555;
+                let (count, syndrome) = (effort.min(erased.count_ones() as usize), syndromes[line]);
+                let fills = simd.bytes(FILLS[usize::from(syndrome & bdd.parity != 0)]);
+                let (mut sums, mut costs) =
+                    (simd.each_lane(syndrome as u16), simd.each_lane(bias(2)));
+                for (slot, position) in tested[line].positions[..MAX_EFFORT].iter_mut().enumerate()
+                {
+                    let (key, bit) = (
+                        keys[erased.trailing_zeros() as usize / 2 % 16],
+                        simd.each_lane(1 << slot),
+                    );
+                    erased &= erased.wrapping_sub(1);
+                    *position = key % 256;
+                    let chosen = (if slot == 0 {
+                        fills
+                    } else {
+                        simd.bytes(FILLS[0])
+                    } & bit)
+                        .equal(bit);
+                    sums =
+                        sums ^ simd.each_lane(bdd.columns[usize::from(key % 256)] as u16) & chosen;
+                    costs = costs.plus(simd.each_lane(key).shr(8) & chosen);
+                }
+                if count == 0 {
+                    due[left] = line as u16;
+                    left += 1;
+                    continue;
+                }
+                let void = fills.above(simd.each_lane((1 << count) - 1));
+                trials[taken] = Trials {
+                    entries: sums.to(),
+                    bids: (costs.shl(MAX_EFFORT) | fills | void).to(),
+                    line,
+                    least: NO_BID,
+                };
+                taken += 1;
             }
-        }
-        for lane in 0..TRIALS {
-            bids[lane] |= NO_BID * u16::from(fills[lane] as i16 >= 1 << count);
-        }
-        (self.entries, self.bids) = (syndromes, bids);
+            (taken, left)
+        })
     }
 
-    /// Decodes some of the trials, and prices their corrections.
-    #[inline(always)]
-    pub fn look_up(&mut self, table: &PairTable, prices: &Prices, lanes: Range<usize>) {
-        for lane in lanes {
-            let entry = table.get(self.entries[lane].into());
-            let [first, second] = PairTable::pair(entry);
-            self.entries[lane] = entry;
-            self.prices[lane] =
-                prices[usize::from(first)].wrapping_add(prices[usize::from(second)]);
-        }
-    }
-
-    /// The cheapest result's cost, with the bias, its fill, and its entry in the table, which is 0
-    /// if there is no result.
-    #[inline(always)]
-    pub fn cheapest(&self) -> (u16, u8, u16) {
-        let mut bids = [0; TRIALS];
-        for (lane, bid) in bids.iter_mut().enumerate() {
-            let entry = self.entries[lane];
-            let price = if entry == PairTable::CLEAN {
-                0
-            } else {
-                self.prices[lane]
+    /// Writes the cheapest result of each line, if it is within `cost_limit`, and counts them.
+    pub fn choose<const T: usize>(
+        self,
+        table: &PairTable,
+        trials: &mut [Trials],
+        (is_signed, cost_limit): (bool, u16),
+        winners: &mut [Winner<T>],
+    ) -> usize {
+        kernel!(self.simd, {
+            let (
+                Self {
+                    simd,
+                    stage,
+                    lines,
+                    openness,
+                    ..
+                },
+                mut won,
+            ) = (self, 0);
+            for trials in &mut *trials {
+                for entry in &mut trials.entries {
+                    *entry = table.get((*entry).into());
+                }
             }
-            .wrapping_add(bias(2))
-                << FILL_BITS;
-            *bid = self.bids[lane].saturating_add(price) | (NO_BID * u16::from(entry == 0));
-        }
-        let mut least = NO_BID;
-        for bid in bids {
-            least = least.min(bid);
-        }
-        let fill = least % (1 << FILL_BITS);
-        (
-            least >> FILL_BITS,
-            fill as u8,
-            self.entries[usize::from(fill / 2)] & u16::from(least != NO_BID).wrapping_neg(),
-        )
-    }
-}
-
-/// A correction of a bit that is marked in `changed`, which may be empty, is a gain.
-#[inline(always)]
-pub(super) fn price<S: Simd>(
-    simd: S,
-    (row, changed): (&[i8], &[[u8; 4]]),
-    (bundle, twist): (&Bundle, usize),
-    penalty: u8,
-    prices: &mut Prices,
-) {
-    let chunks = row
-        .as_chunks::<32>()
-        .0
-        .iter()
-        .zip(bundle.open.as_chunks::<32>().0);
-    for (chunk, (prices, (magnitudes, open))) in prices
-        .as_chunks_mut::<32>()
-        .0
-        .iter_mut()
-        .zip(chunks)
-        .enumerate()
-    {
-        let open = simd.shuffle(open, &TWISTS[twist % 16]);
-        let signed = match changed.get(chunk) {
-            Some(&changed) => simd.negate_where(magnitudes, changed),
-            None => *magnitudes,
-        };
-        for index in 0..32 {
-            prices[index] =
-                (signed[index] as u16).wrapping_add((penalty & !open[index] as u8).into());
-        }
+            let (ones, penalty) = (
+                simd.each_byte(1),
+                simd.each_byte(codeword_penalty(&stage.slab.levels)),
+            );
+            let signed = simd.each_byte(u8::from(is_signed).wrapping_neg());
+            let rows: &[[[u8; 16]; 16]] = cast_slice(&stage.slab.rows);
+            let changed: &[[[u8; 16]; 2]] = cast_slice(&lines.changed[4 * stage.base..]);
+            for Trials {
+                entries,
+                bids,
+                line,
+                least,
+            } in &mut *trials
+            {
+                let ((bundle, twist), found) = (openness.of(*line), simd.bytes(*entries));
+                let positions = found ^ simd.each_lane(PairTable::PAIR_KEY);
+                let gains = simd.test(&changed[*line], positions) & signed;
+                let magnitudes =
+                    (simd.look_up(&rows[*line], positions) ^ gains).subtract_bytes(gains);
+                let tolls = simd
+                    .test(bundle.bitmap(), positions ^ simd.each_byte(twist as u8))
+                    .clears(penalty);
+                let prices = found
+                    .equal(simd.each_lane(PairTable::CLEAN))
+                    .clears(ones.dot(magnitudes).plus(tolls.dot(ones)));
+                let (bids, none) = (simd.bytes(*bids), simd.each_lane(NO_BID));
+                let void = bids.equal(none) | found.equal(simd.each_lane(0));
+                *least = (bids.plus(prices.shl(MAX_EFFORT)) | void).least_lane();
+            }
+            for &Trials {
+                ref entries,
+                line,
+                least,
+                ..
+            } in &*trials
+            {
+                let (cost, fill) = (least >> MAX_EFFORT, least % (1 << MAX_EFFORT));
+                let pair =
+                    PairTable::positions(entries[usize::from(fill / 2)], stage.shape.n as u16);
+                winners[won] = Winner {
+                    line: line as u16,
+                    fill: fill as u8,
+                    positions: std::array::from_fn(|slot| pair[slot % 2]),
+                };
+                won += usize::from(
+                    (least != NO_BID) & (openness.of(line).0.endgame | (cost <= cost_limit)),
+                );
+            }
+            won
+        })
     }
 }

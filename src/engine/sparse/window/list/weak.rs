@@ -12,11 +12,9 @@ use crate::simd::{Simd, kernel};
 const USUAL_PER_WORD: usize = 8;
 
 /// Fills the slab's weak bits from its magnitudes.
-pub(in crate::engine::sparse::window) fn gather<S: Simd>(
-    simd: S,
-    coupling: &Coupling,
-    slab: &mut Slab,
-) {
+pub(super) fn gather<S: Simd>(simd: S, coupling: &Coupling, slab: &mut Slab) {
+    slab.weak
+        .resize(coupling.lines.div_ceil(LANES), WeakGroup::default());
     match row_len(coupling) {
         256 => kernel!(simd, gather_rows(simd, coupling.n(), 256, slab)),
         len => kernel!(simd, gather_rows(simd, coupling.n(), len, slab)),
@@ -38,7 +36,10 @@ fn gather_rows<S: Simd>(simd: S, n: usize, len: usize, slab: &mut Slab) {
                 *marks = u64::from(simd.within(&bytes[0], level))
                     | u64::from(simd.within(&bytes[1], level)) << 32;
             }
-            let count = list_ones::<USUAL_PER_WORD>(&marks[..len / 64], &mut positions);
+            let count =
+                list_ones::<USUAL_PER_WORD, _>(&marks[..len / 64], &mut positions, |position| {
+                    position as u16
+                });
             counts[lane] = count as Key;
             let key_at = |position: u16| {
                 Key::from(row[usize::from(position) % len] as u8) << 16 | Key::from(position)

@@ -1,4 +1,4 @@
-//! Brings samples from the order sent to a row for each line, front and back.
+//! Brings a byte for each sample from the order sent to a row for each line, front and back.
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
@@ -11,7 +11,7 @@ use crate::simd::{Block, Simd, Vector, kernel};
 const RING: usize = MEMORY + 1;
 
 /// For each row r: the order that takes byte i XOR r to place i, in both halves.
-pub(super) const TWISTS: [[u8; 32]; 16] = {
+const TWISTS: [[u8; 32]; 16] = {
     let (mut twists, mut index) = ([[0; 32]; 16], 0);
     while index < 16 * 32 {
         twists[index / 32][index % 32] = (((index / 32) ^ index) % 16) as u8;
@@ -28,9 +28,7 @@ const UPPER_POSITIONS: [[u64; 4]; 4] = [
     [0, u64::MAX, 0, u64::MAX],
 ];
 
-pub(super) struct Rows {
-    /// Padding and known zeros hold the surest zero.
-    rows: Vec<Block>,
+pub(super) struct ByteRows {
     /// For oFEC: the backs' groups, by the step that has them in its fronts. For a staircase: the
     /// block before.
     earlier: Vec<Block>,
@@ -49,44 +47,41 @@ fn cross<S: Simd>(simd: S, rows: &mut [S::Vector; 16]) {
     }
 }
 
-impl Rows {
+impl ByteRows {
     pub fn new(coupling: &Coupling) -> Self {
         let steps = if coupling.is_ofec() { RING } else { 1 };
         Self {
-            rows: vec![cast([i8::MAX; 32]); coupling.lines * row_len(coupling) / 32],
             earlier: vec![Block::default(); (steps * coupling.step_bits()).div_ceil(32)],
         }
     }
 
-    /// The rows of step `step`. Steps must come in order.
+    /// Writes the rows of step `step`. Steps must come in order.
     pub fn arrange<S: Simd>(
         &mut self,
         simd: S,
         coupling: &Coupling,
-        step: u64,
-        samples: &[i8],
-    ) -> &[i8] {
+        (step, samples): (u64, &[i8]),
+        rows: &mut [i8],
+    ) {
         if coupling.is_ofec() {
             kernel!(
                 simd,
-                self.arrange_squares(simd, (step % RING as u64) as usize, samples)
+                self.arrange_squares(simd, (step % RING as u64) as usize, samples, rows)
             );
         } else {
-            kernel!(simd, self.arrange_block(coupling, samples));
+            kernel!(simd, self.arrange_block(coupling, samples, rows));
         }
-        let rows: &mut [i8] = cast_slice_mut(&mut self.rows);
         if step < coupling.memory as u64 {
             for row in rows.chunks_exact_mut(row_len(coupling)) {
                 row[..coupling.front].fill(i8::MAX);
             }
         }
-        rows
     }
 
     #[inline(always)]
-    fn arrange_squares<S: Simd>(&mut self, simd: S, slot: usize, samples: &[i8]) {
+    fn arrange_squares<S: Simd>(&mut self, simd: S, slot: usize, samples: &[i8], rows: &mut [i8]) {
         const PAIRS: usize = GROUPS / 2;
-        let rows = &mut self.rows.as_chunks_mut::<{ 2 * PAIRS }>().0[..LINES];
+        let rows: &mut [[[i8; 32]; 2 * PAIRS]] = &mut cast_slice_mut(rows)[..LINES];
         let fronts = &self.earlier.as_chunks::<{ LINES * PAIRS }>().0[slot];
         for square in 0..2 * PAIRS {
             let (first, pair) = (16 * (square / PAIRS), square % PAIRS);
@@ -96,7 +91,7 @@ impl Rows {
             }
             cross(simd, &mut vectors);
             for (row, vector) in vectors.iter().enumerate() {
-                rows[(first ^ 16) + row][pair] = vector.block();
+                rows[(first ^ 16) + row][pair] = cast(vector.block());
             }
         }
         let sent: &[[[i8; 16]; LINES]] = &cast_slice(&samples[..LINES * HALF])[..GROUPS];
@@ -111,7 +106,7 @@ impl Rows {
             for line in 0..LINES {
                 let both = cast([sent[groups[0]][line], sent[groups[1]][line]]);
                 let both = simd.shuffle(&both, &TWISTS[line % 16]);
-                rows[line][PAIRS + pair] = cast(both);
+                rows[line][PAIRS + pair] = both;
                 [
                     later[slots[0]][line][groups[0]],
                     later[slots[1]][line][groups[1]],
@@ -121,8 +116,8 @@ impl Rows {
     }
 
     #[inline(always)]
-    fn arrange_block(&mut self, coupling: &Coupling, samples: &[i8]) {
-        let (rows, len): (&mut [i8], _) = (cast_slice_mut(&mut self.rows), row_len(coupling));
+    fn arrange_block(&mut self, coupling: &Coupling, samples: &[i8], rows: &mut [i8]) {
+        let len = row_len(coupling);
         let before = &mut cast_slice_mut(&mut self.earlier)[..samples.len()];
         let shape = (coupling.lines, coupling.back);
         transpose_bytes(
@@ -136,7 +131,16 @@ impl Rows {
             .chunks_exact_mut(len)
             .zip(samples.chunks_exact(coupling.back))
         {
-            row[coupling.front..coupling.n()].copy_from_slice(back);
+            match (
+                row[coupling.front..coupling.n()].as_chunks_mut::<32>(),
+                back.as_chunks(),
+            ) {
+                ((row, []), (back, _)) => row
+                    .iter_mut()
+                    .zip(back)
+                    .for_each(|(row, back)| *row = *back),
+                _ => row[coupling.front..coupling.n()].copy_from_slice(back),
+            }
         }
         before.copy_from_slice(samples);
     }

@@ -1,0 +1,174 @@
+//! Brings one bit of each sample from the order sent to a row for each line, front and back.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::slab::row_len;
+use crate::bits::{Plane, transpose};
+use crate::code::coupling::Coupling;
+use crate::code::ofec::{Fronts, GROUPS, Group, LINES, twist};
+use crate::simd::{Prefetcher, Simd, kernel};
+
+/// Which bit of a sample.
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    Negative,
+    /// Whether its magnitude is at most this.
+    Within(u8),
+}
+
+pub(super) struct BitRows {
+    /// The step's bits in the order sent, and a word to spare.
+    sent: Vec<u64>,
+    earlier: Earlier,
+}
+
+enum Earlier {
+    Ofec(Box<Fronts>),
+    /// The block before, transposed, and scratch for the block.
+    Staircase([Plane; 2]),
+}
+
+/// The 64 bits from bit `at` on.
+#[inline(always)]
+pub(super) fn word_at(words: &[u64], at: usize) -> u64 {
+    words[at / 64] >> (at % 64) | words.get(at / 64 + 1).unwrap_or(&0) << 1 << (63 - at % 64)
+}
+
+#[inline(always)]
+fn slice(samples: &[i8], sent: &mut [u32], ahead: &Prefetcher, test: impl Fn(&[i8; 32]) -> u32) {
+    let (fours, rest) = samples.as_chunks::<128>();
+    let (whole, last) = sent.split_at_mut(4 * fours.len());
+    for (bits, four) in whole.as_chunks_mut::<4>().0.iter_mut().zip(fours) {
+        for (bits, samples) in bits.iter_mut().zip(four.as_chunks().0) {
+            *bits = test(samples);
+        }
+        ahead.take(1).step();
+    }
+    for (bits, samples) in last.iter_mut().zip(rest.chunks(32)) {
+        let mut padded = [0; 32];
+        padded[..samples.len()].copy_from_slice(samples);
+        *bits = test(&padded);
+    }
+}
+
+/// Interleaves the 16-bit lanes of eight groups, so that each line's come together.
+#[inline(always)]
+fn write_halves(groups: &[Group; GROUPS], half: usize, rows: &mut [[[u16; GROUPS]; 2]]) {
+    for (eighth, rows) in rows[..LINES].as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let mut eights = [wide::u16x8::ZERO; GROUPS];
+        for (eight, group) in eights.iter_mut().zip(groups) {
+            *eight = group.as_chunks().0[eighth].into();
+        }
+        for (row, line) in rows.iter_mut().zip(wide::u16x8::transpose(eights)) {
+            row[half] = line.to_array();
+        }
+    }
+}
+
+impl BitRows {
+    pub fn new(coupling: &Coupling) -> Self {
+        Self {
+            sent: vec![0; coupling.step_bits().div_ceil(64) + 1],
+            earlier: if coupling.is_ofec() {
+                Earlier::Ofec(Box::default())
+            } else {
+                Earlier::Staircase([(); 2].map(|()| Plane::new(coupling.lines)))
+            },
+        }
+    }
+
+    /// Writes the rows of step `step`. Steps must come in order. Known bits and padding are 0.
+    pub fn arrange<S: Simd>(
+        &mut self,
+        simd: S,
+        coupling: &Coupling,
+        (step, samples): (u64, &[i8]),
+        (test, ahead): (Test, &Prefetcher),
+        rows: &mut [u64],
+    ) {
+        let sent = cast_slice_mut(&mut self.sent);
+        kernel!(
+            simd,
+            match test {
+                Test::Negative => slice(
+                    samples,
+                    sent,
+                    ahead,
+                    #[inline(always)]
+                    |samples| simd.negative(samples)
+                ),
+                Test::Within(level) => slice(
+                    samples,
+                    sent,
+                    ahead,
+                    #[inline(always)]
+                    |samples| simd.within(samples, level)
+                ),
+            }
+        );
+        match &mut self.earlier {
+            Earlier::Ofec(fronts) => kernel!(simd, {
+                let (mut backs, rows) = ([[0; LINES]; GROUPS], cast_slice_mut(rows));
+                for (back, &sent) in backs.iter_mut().zip(cast_slice(&self.sent[..LINES * 2])) {
+                    *back = twist(simd, sent, 0);
+                }
+                write_halves(fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), 0, rows);
+                write_halves(&backs, 1, rows);
+                fronts.hand_on(simd, step, &backs);
+            }),
+            Earlier::Staircase([columns, block]) => {
+                if step == 0 {
+                    columns.words_mut().fill(0);
+                }
+                if (coupling.front, coupling.back) == (128, 128) {
+                    kernel!(simd, {
+                        let lines = rows
+                            .as_chunks_mut()
+                            .0
+                            .iter_mut()
+                            .zip(self.sent.as_chunks::<2>().0);
+                        let planes = columns.blocks().iter().zip(block.blocks_mut());
+                        for ((row, back), (front, kept)) in lines.zip(planes) {
+                            *row = [front.0[0], front.0[1], back[0], back[1]];
+                            kept.0[..2].copy_from_slice(back);
+                        }
+                    });
+                } else {
+                    kernel!(
+                        simd,
+                        join_rows(coupling, &self.sent, (columns, block), rows)
+                    );
+                }
+                transpose(simd, block, columns, ahead);
+            }
+        }
+    }
+}
+
+/// Makes each row a column of the block before and then its own bits, which `block` keeps.
+#[inline(always)]
+fn join_rows(
+    coupling: &Coupling,
+    sent: &[u64],
+    (columns, block): (&Plane, &mut Plane),
+    rows: &mut [u64],
+) {
+    let (front, back, stride) = (coupling.front, coupling.back, block.row_words());
+    let inside = |len: usize, word: usize| u64::MAX >> (64 * (word + 1)).saturating_sub(len);
+    for (line, row) in rows.chunks_exact_mut(row_len(coupling) / 64).enumerate() {
+        row.fill(0);
+        if let Some(column) = coupling.column_of(line) {
+            for (word, bits) in row[..front.div_ceil(64)].iter_mut().enumerate() {
+                *bits = columns.words()[column * stride + word] & inside(front, word);
+            }
+        }
+        for word in 0..back.div_ceil(64) {
+            let bits = word_at(sent, line * back + 64 * word) & inside(back, word);
+            block.words_mut()[line * stride + word] = bits;
+            row[front / 64 + word] |= bits << (front % 64);
+            if let Some(next) = row.get_mut(front / 64 + word + 1) {
+                *next = bits >> 1 >> (63 - front % 64);
+            }
+        }
+    }
+}

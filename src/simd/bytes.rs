@@ -1,0 +1,162 @@
+//! 32 bytes, or 16 lanes of 16 bits, for the kernels that only pay with AVX2's shuffles.
+//!
+//! SAFETY: every `unsafe` block here only calls intrinsics on values, and only an [`Avx2`] makes
+//! the first [`Bytes`].
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::ops::{BitAnd, BitOr, BitXor};
+
+use bytemuck::{Pod, cast};
+
+use super::Avx2;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Bytes(__m256i);
+
+impl Avx2 {
+    /// From any 32 bytes.
+    #[inline(always)]
+    pub fn bytes(self, value: impl Pod) -> Bytes {
+        Bytes(cast(value))
+    }
+
+    #[inline(always)]
+    pub fn each_byte(self, byte: u8) -> Bytes {
+        Bytes(unsafe { _mm256_set1_epi8(byte as i8) })
+    }
+
+    #[inline(always)]
+    pub fn each_lane(self, lane: u16) -> Bytes {
+        Bytes(unsafe { _mm256_set1_epi16(lane as i16) })
+    }
+
+    #[inline(always)]
+    fn each_half(self, half: &[u8; 16]) -> Bytes {
+        Bytes(unsafe { _mm256_broadcastsi128_si256(cast(*half)) })
+    }
+
+    /// The table's entry for each byte.
+    #[inline(always)]
+    pub fn look_up(self, table: &[[u8; 16]; 16], indices: Bytes) -> Bytes {
+        let (low, mut quarters) = (indices & self.each_byte(15), [indices; 4]);
+        let (odd, upper) = (indices.shl(3), indices.shl(2));
+        // A quarter at a time, which fits the registers.
+        for (quarter, [a, b, c, d]) in quarters.iter_mut().zip(table.as_chunks().0) {
+            let first = odd.choose(
+                self.each_half(b).shuffle(low),
+                self.each_half(a).shuffle(low),
+            );
+            let second = odd.choose(
+                self.each_half(d).shuffle(low),
+                self.each_half(c).shuffle(low),
+            );
+            *quarter = upper.choose(second, first);
+        }
+        let ([a, b, c, d], odd) = (quarters, indices.shl(1));
+        indices.choose(odd.choose(d, c), odd.choose(b, a))
+    }
+
+    /// All ones in each byte that is the number of a set bit of `bitmap`.
+    #[inline(always)]
+    pub fn test(self, bitmap: &[[u8; 16]; 2], indices: Bytes) -> Bytes {
+        let byte = indices.shr(3) & self.each_byte(15);
+        let bytes = indices.choose(
+            self.each_half(&bitmap[1]).shuffle(byte),
+            self.each_half(&bitmap[0]).shuffle(byte),
+        );
+        let bit = self
+            .bytes([0x8040_2010_0804_0201u64; 4])
+            .shuffle(indices & self.each_byte(7));
+        (bytes & bit).equal_bytes(bit)
+    }
+}
+
+macro_rules! binary {
+    ($($(#[$meta:meta])* $method:ident = $intrinsic:ident,)+) => {
+        impl Bytes {$(
+            $(#[$meta])*
+            #[inline(always)]
+            pub fn $method(self, other: Self) -> Self {
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        )+}
+    };
+    ($($trait:ident::$method:ident = $intrinsic:ident,)+) => {$(
+        impl $trait for Bytes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )+};
+}
+
+binary! {
+    BitAnd::bitand = _mm256_and_si256,
+    BitOr::bitor = _mm256_or_si256,
+    BitXor::bitxor = _mm256_xor_si256,
+}
+
+binary! {
+    /// `other`, where this has zeros.
+    clears = _mm256_andnot_si256,
+    /// Within each half.
+    shuffle = _mm256_shuffle_epi8,
+    equal_bytes = _mm256_cmpeq_epi8,
+    subtract_bytes = _mm256_sub_epi8,
+    /// Lanes of one byte from each, from the first eight of each half.
+    zip_low = _mm256_unpacklo_epi8,
+    zip_high = _mm256_unpackhi_epi8,
+    /// In each lane, the sum of the products of its unsigned bytes and `other`'s signed ones.
+    dot = _mm256_maddubs_epi16,
+    equal = _mm256_cmpeq_epi16,
+    /// Signed.
+    above = _mm256_cmpgt_epi16,
+    plus = _mm256_add_epi16,
+    min = _mm256_min_epu16,
+    max = _mm256_max_epu16,
+}
+
+impl Bytes {
+    #[inline(always)]
+    pub fn to<T: Pod>(self) -> T {
+        cast(self.0)
+    }
+
+    #[inline(always)]
+    pub fn shl(self, count: usize) -> Self {
+        Self(unsafe { _mm256_sll_epi16(self.0, _mm_cvtsi32_si128(count as i32)) })
+    }
+
+    #[inline(always)]
+    pub fn shr(self, count: usize) -> Self {
+        Self(unsafe { _mm256_srl_epi16(self.0, _mm_cvtsi32_si128(count as i32)) })
+    }
+
+    /// Each byte of `set` where this has its top bit set, and of `clear` elsewhere.
+    #[inline(always)]
+    pub fn choose(self, set: Self, clear: Self) -> Self {
+        Self(unsafe { _mm256_blendv_epi8(clear.0, set.0, self.0) })
+    }
+
+    #[inline(always)]
+    pub fn top_bits(self) -> u32 {
+        unsafe { _mm256_movemask_epi8(self.0) as u32 }
+    }
+
+    #[inline(always)]
+    pub fn swap_halves(self) -> Self {
+        Self(unsafe { _mm256_permute4x64_epi64::<0b01_00_11_10>(self.0) })
+    }
+
+    #[inline(always)]
+    pub fn least_lane(self) -> u16 {
+        unsafe {
+            let half = _mm256_castsi256_si128(self.min(self.swap_halves()).0);
+            _mm_cvtsi128_si32(_mm_minpos_epu16(half)) as u16
+        }
+    }
+}
