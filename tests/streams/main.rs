@@ -1,5 +1,6 @@
 //! oFEC and the staircase codes, through the library.
 
+mod bench;
 mod decoding;
 mod equivalence;
 mod known_answers;

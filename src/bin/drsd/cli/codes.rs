@@ -6,6 +6,12 @@ use serde_json::json;
 
 use super::{Status, console};
 
+const STREAM_CODES: &str = "
+Stream codes:
+ofec           rate 0.8672; with --line dp-qpsk or dp-16qam, four encoders and the interleavers
+g709.2         rate 0.9373; the staircase code of ITU-T G.709.2
+staircase:N,K  rate 2K/N - 1, on any component above whose length is even, or is shortened to that";
+
 /// List the supported component codes, with the default thresholds of drsd
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,6 +47,9 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
                 format!("{n},{k}"),
             ))?;
         }
+    }
+    if !json {
+        console::print(STREAM_CODES)?;
     }
     Ok(Status::Done)
 }

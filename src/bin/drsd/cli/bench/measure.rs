@@ -2,57 +2,29 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Result;
-use drsd::schedule::{Plan, Pool, Schedule};
-use drsd::{Algorithm, Backend, Timing};
-use serde::Serialize;
+use anyhow::{Context, Result};
+use drsd::schedule::Plan;
+use drsd::stream::{Decoded, StreamCode, StreamDecoder};
+use drsd::{AnyCode, Backend, Code, Config, Timing};
 
-use super::line_rate::Extrapolation;
+use super::row::{Latency, Row, Shape, Stages};
 use super::stop_if_interrupted;
-use super::workload::{Input, Workload};
+use super::workload::Workload;
+use crate::cli::options::start_pool;
 
 const LEAST_PASSES: usize = 3;
 
-#[derive(Serialize)]
-pub struct Row {
-    pub n: usize,
-    pub k: usize,
-    pub decoder: Algorithm,
-    pub iterations: u32,
-    pub ebn0_db: f64,
-    pub input: Input,
-    pub backend: Backend,
-    pub threads: usize,
-    pub schedule: Schedule,
-    pub pinned: bool,
-    pub cpu: String,
-    /// In one pass.
-    pub frames: usize,
-    pub passes: usize,
-    /// Of the median pass.
-    pub info_gbps: f64,
-    pub coded_gbps: f64,
-    pub best_info_gbps: f64,
-    pub ber: f64,
-    pub failed_frames: usize,
-    pub mean_iterations: f64,
-    pub latency_us: Latency,
-    pub stage_shares: Stages,
-    pub line_rates: Vec<Extrapolation>,
-}
-
-#[derive(Serialize)]
-pub struct Latency {
-    pub median: f64,
-    pub p99: f64,
-    pub worst: f64,
-}
-
-#[derive(Serialize)]
-pub struct Stages {
-    pub front_end: f64,
-    pub iterations: f64,
-    pub output: f64,
+/// What a decoder made of a workload.
+struct Outcome {
+    /// In rising order.
+    passes: Vec<Duration>,
+    size: (usize, usize),
+    backend: Backend,
+    threads: usize,
+    pinned: bool,
+    ber: f64,
+    failed: usize,
+    shape: Shape,
 }
 
 fn summarise(timings: &[Timing]) -> (Latency, Stages) {
@@ -89,61 +61,164 @@ fn cpu_name() -> String {
         .to_owned()
 }
 
-pub fn measure(
-    pool: &mut Pool,
-    plan: &Plan,
-    workload: &Workload,
+/// Runs `pass` once to warm up, and then times it again and again.
+fn time_passes(
     duration: Duration,
-) -> Result<Row> {
-    let mut decoded = vec![0; workload.messages.len()];
-    pool.decode_batch(workload.samples(), 0, &mut decoded)?;
+    mut pass: impl FnMut() -> Result<(), drsd::Error>,
+) -> Result<Vec<Duration>> {
+    pass()?;
     let (begun, mut passes) = (Instant::now(), Vec::new());
     while passes.len() < LEAST_PASSES || begun.elapsed() < duration {
         stop_if_interrupted()?;
         let start = Instant::now();
-        pool.decode_batch(workload.samples(), 0, &mut decoded)?;
+        pass()?;
         passes.push(start.elapsed());
     }
     passes.sort_unstable();
-    let differing = |(sent, decoded): (&u8, &u8)| u64::from((sent ^ decoded).count_ones());
-    let bit_errors: u64 = workload.messages.iter().zip(&decoded).map(differing).sum();
+    Ok(passes)
+}
 
+fn bit_errors(sent: &[u8], decoded: &[u8]) -> f64 {
+    let differing = |(sent, decoded): (&u8, &u8)| u64::from((sent ^ decoded).count_ones());
+    sent.iter().zip(decoded).map(differing).sum::<u64>() as f64
+}
+
+fn run_frames(
+    code: &Code,
+    config: &Config,
+    plan: &Plan,
+    workload: &Workload,
+    duration: Duration,
+) -> Result<Outcome> {
+    let (mut pool, mut decoded) = (
+        start_pool(code, config, plan)?,
+        vec![0; workload.messages.len()],
+    );
+    let passes = time_passes(duration, || {
+        pool.decode_batch(workload.samples(), 0, &mut decoded)
+            .map(drop)
+    })?;
     // Reading the clock in every half-iteration takes time, so that has a pass of its own.
     pool.set_timed(true);
     let reports = pool.decode_batch(workload.samples(), 0, &mut decoded)?;
     let timings: Vec<Timing> = reports.iter().filter_map(|report| report.timing).collect();
     let (latency_us, stage_shares) = summarise(&timings);
-
-    let (code, config) = (pool.code(), pool.config());
-    let bits = (workload.frames * code.message_bits()) as f64;
-    let gbps = |pass: Duration| bits / pass.as_secs_f64() / 1e9;
-    let info_gbps = gbps(passes[passes.len() / 2]);
-    Ok(Row {
-        n: code.n(),
-        k: code.k(),
-        decoder: config.algorithm,
-        iterations: config.iterations,
-        ebn0_db: workload.ebn0_db,
-        input: workload.input,
+    let iterations: f64 = reports
+        .iter()
+        .map(|report| f64::from(report.iterations))
+        .sum();
+    Ok(Outcome {
+        passes,
+        size: (code.n(), code.k()),
         backend: pool.backend(),
         threads: pool.threads(),
-        schedule: plan.schedule,
         pinned: pool.is_pinned(),
+        ber: bit_errors(&workload.messages, &decoded)
+            / (workload.frames * code.message_bits()) as f64,
+        failed: reports.iter().filter(|report| !report.success).count(),
+        shape: Shape::Product {
+            iterations: pool.config().iterations,
+            mean_iterations: iterations / reports.len() as f64,
+            fallback_frames: reports.iter().filter(|report| report.fallback).count(),
+            latency_us,
+            stage_shares,
+        },
+    })
+}
+
+/// A pass is a whole stream with its flush. Errors count only between its head and its tail.
+fn run_stream(
+    code: &StreamCode,
+    config: &Config,
+    plan: &Plan,
+    workload: &Workload,
+    duration: Duration,
+) -> Result<Outcome> {
+    let (mut decoder, mut decoded) = (
+        StreamDecoder::with_plan(code, config, plan)?,
+        Decoded::default(),
+    );
+    let passes = time_passes(duration, || {
+        decoded.clear();
+        decoder.push(workload.samples(), &mut decoded)?;
+        decoder.flush(&mut decoded)
+    })?;
+    let (mut errors, mut counted, mut failed) = (0.0, 0, 0);
+    let messages = workload
+        .messages
+        .chunks(code.message_bytes())
+        .zip(decoded.messages.chunks(code.message_bytes()));
+    for (report, (sent, got)) in decoded.reports.iter().zip(messages) {
+        if !report.head && !report.tail {
+            errors += bit_errors(sent, got);
+            counted += code.message_bits();
+            failed += usize::from(!report.success);
+        }
+    }
+    let Config {
+        window,
+        spacing,
+        repeats,
+        ..
+    } = *decoder.config();
+    Ok(Outcome {
+        passes,
+        size: (code.line_length(), code.line_dimension()),
+        backend: decoder.backend(),
+        threads: decoder.threads(),
+        pinned: decoder.is_pinned(),
+        ber: errors / counted as f64,
+        failed,
+        shape: Shape::Stream {
+            window,
+            spacing,
+            repeats,
+            latency_bits: decoder.latency_bits(),
+        },
+    })
+}
+
+pub fn measure(
+    code: &AnyCode,
+    config: &Config,
+    plan: &Plan,
+    workload: &Workload,
+    duration: Duration,
+) -> Result<Row> {
+    let outcome = match code.stream() {
+        Some(code) => run_stream(code, config, plan, workload, duration)?,
+        None => {
+            let code = code
+                .product()
+                .context("bench does not know this kind of code")?;
+            run_frames(code, config, plan, workload, duration)?
+        }
+    };
+    let bits = (workload.frames * code.message_bits()) as f64;
+    let gbps = |pass: Duration| bits / pass.as_secs_f64() / 1e9;
+    let info_gbps = gbps(outcome.passes[outcome.passes.len() / 2]);
+    Ok(Row {
+        code: code.to_string(),
+        n: outcome.size.0,
+        k: outcome.size.1,
+        decoder: config.algorithm,
+        fallback: config.fallback,
+        ebn0_db: workload.ebn0_db,
+        input_ber: workload.input_ber,
+        input: workload.input,
+        backend: outcome.backend,
+        threads: outcome.threads,
+        schedule: plan.schedule,
+        pinned: outcome.pinned,
         cpu: cpu_name(),
         frames: workload.frames,
-        passes: passes.len(),
+        passes: outcome.passes.len(),
         info_gbps,
         coded_gbps: info_gbps / code.rate(),
-        best_info_gbps: gbps(passes[0]),
-        ber: bit_errors as f64 / bits,
-        failed_frames: reports.iter().filter(|report| !report.success).count(),
-        mean_iterations: reports
-            .iter()
-            .map(|report| f64::from(report.iterations))
-            .sum::<f64>()
-            / reports.len() as f64,
-        latency_us,
-        stage_shares,
+        best_info_gbps: gbps(outcome.passes[0]),
+        ber: outcome.ber,
+        failed_frames: outcome.failed,
+        shape: outcome.shape,
         line_rates: Vec::new(),
     })
 }

@@ -3,6 +3,7 @@
 mod line_rate;
 mod measure;
 mod output;
+mod row;
 mod workload;
 
 use std::path::PathBuf;
@@ -11,10 +12,11 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use drsd::channel::{Model, matched_config};
 use drsd::sim::{self, Settings, Target};
-use drsd::{Algorithm, Code, Config};
+use drsd::stream::StreamCode;
+use drsd::{Algorithm, AnyCode, Code, Config};
 
-use super::ebn0::Decibels;
-use super::options::{CodeName, DecoderArgs, PlacementArgs, VariantArgs, start_pool};
+use super::ebn0::{Decibels, Probabilities};
+use super::options::{CodeName, DecoderArgs, PlacementArgs, VariantArgs};
 use super::simulate::{self, watch};
 use super::{Status, Usage, console};
 use crate::plot;
@@ -23,6 +25,10 @@ use workload::{Input, Workload};
 
 /// Where no Eb/N0 is given, the frames are this far above the threshold for this BER.
 const QUICK_THRESHOLD: (f64, f64) = (0.15, 1e-4);
+/// The chains of that search, for a stream code.
+const QUICK_CHAIN_BITS: u64 = 2_000_000;
+/// The input BER that oFEC's standard specifies for a soft decoder.
+const OFEC_THRESHOLD: f64 = 2.0e-2;
 
 /// Measure throughput and latency, from samples in memory to packed messages
 #[derive(clap::Args)]
@@ -30,6 +36,9 @@ pub struct Args {
     /// Eb/N0 in dB: values and START:STEP:END ranges [default: just past the waterfall]
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     ebn0: Option<Decibels>,
+    /// Error rates at the decoder's input, in place of Eb/N0
+    #[arg(long, value_name = "LIST", conflicts_with_all = ["ebn0", "at_ber"])]
+    input_ber: Option<Probabilities>,
     /// Search for the Eb/N0 at which each decoder has this BER, and measure there
     #[arg(long, value_name = "BER", conflicts_with = "ebn0")]
     at_ber: Option<f64>,
@@ -54,10 +63,10 @@ pub struct Args {
     /// Draw throughput against Eb/N0, as .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Component code; repeat the option for several
+    /// N,K of a product code's component, or ofec, g709.2 or staircase:N,K; repeat the option for several
     #[arg(
         long,
-        value_name = "N,K",
+        value_name = "CODE",
         default_value = "255,238",
         help_heading = "Code"
     )]
@@ -104,22 +113,17 @@ fn parse_entry(text: &str) -> Result<(Algorithm, Option<u32>)> {
 
 impl Args {
     /// Every code with every decoder, all checked before anything is timed.
-    fn cases(&self) -> Result<Vec<(Code, Config)>> {
+    fn cases(&self) -> Result<Vec<(AnyCode, Config)>> {
         let mut cases = Vec::new();
         for &size in &self.code {
-            let code = self
-                .variant
-                .build(size)?
-                .product()
-                .cloned()
-                .context("bench takes a product code")?;
+            let code = self.variant.build(size)?;
             if self.decoders.is_empty() {
-                cases.push((code.clone(), self.decoder.config(&code)?));
+                cases.push((code.clone(), self.decoder.config_for(&code)?));
             }
             for &(algorithm, iterations) in &self.decoders {
                 cases.push((
                     code.clone(),
-                    self.decoder.with(algorithm, iterations).config(&code)?,
+                    self.decoder.with(algorithm, iterations).config_for(&code)?,
                 ));
             }
         }
@@ -132,15 +136,31 @@ impl Args {
         Ok(cases)
     }
 
-    fn points(&self, code: &Code, config: &Config) -> Result<Vec<f64>> {
-        let is_headline = *code == Code::new(255, 238)?;
+    fn points(&self, code: &AnyCode, config: &Config) -> Result<Vec<f64>> {
+        let mut settings = Settings::for_code(code, config, Model::Awgn)?;
+        if let Some(Probabilities(rates)) = &self.input_ber {
+            return Ok(rates
+                .iter()
+                .map(|&ber| settings.ebn0_at_channel_ber(ber))
+                .collect());
+        }
+        let is_headline = *code == Code::new(255, 238)?.into();
+        let is_ofec = code
+            .stream()
+            .is_some_and(|code| code.line().is_some() || *code == StreamCode::ofec());
         let (margin, ber) = match (&self.ebn0, self.at_ber, config.algorithm) {
             (Some(Decibels(points)), ..) => return Ok(points.clone()),
             (_, Some(ber), _) => (0.0, ber),
             (_, _, Algorithm::Drsd) if is_headline => return Ok(vec![4.37]),
             (_, _, Algorithm::Ibdd) if is_headline => return Ok(vec![5.1]),
+            (_, _, Algorithm::DrsdList | Algorithm::Tpd) if is_ofec => {
+                return Ok(vec![settings.ebn0_at_channel_ber(OFEC_THRESHOLD)]);
+            }
             _ => QUICK_THRESHOLD,
         };
+        if code.stream().is_some() && self.at_ber.is_none() {
+            settings = settings.with_chain_bits(QUICK_CHAIN_BITS)?;
+        }
         let mut path = None;
         if let Some(folder) = &self.keep {
             std::fs::create_dir_all(folder)
@@ -150,17 +170,13 @@ impl Args {
                 iterations,
                 ..
             } = config;
-            path = Some(folder.join(format!(
-                "{}-{}-{algorithm}-{iterations}.json",
-                code.n(),
-                code.k()
-            )));
+            let name = code
+                .to_string()
+                .replace(['(', ')'], "")
+                .replace([',', ':'], "-");
+            path = Some(folder.join(format!("{name}-{algorithm}-{iterations}.json")));
         }
-        let mut simulation = simulate::open(
-            &Settings::new(code, config, Model::Awgn)?,
-            None,
-            path.as_deref(),
-        )?;
+        let mut simulation = simulate::open(&settings, None, path.as_deref())?;
         let (target, mut watch) = (Target::new(ber, self.tolerance)?, watch::Watch::start());
         watch.set_title(&format!("{code} {}", config.algorithm));
         let plan = self.placement.plan(None);
@@ -199,12 +215,7 @@ fn sweep(args: &Args, json: bool) -> Result<()> {
                 config.clone()
             };
             for plan in &plans {
-                let mut row = measure::measure(
-                    &mut start_pool(code, &config, plan)?,
-                    plan,
-                    &workload,
-                    args.seconds,
-                )?;
+                let mut row = measure::measure(code, &config, plan, &workload, args.seconds)?;
                 if let Some(bandwidth) = bandwidth {
                     row.line_rates = args
                         .line_rate
@@ -220,6 +231,9 @@ fn sweep(args: &Args, json: bool) -> Result<()> {
                 }
                 output::print(&row, rows.is_empty(), json)?;
                 rows.push(row);
+                if args.plot.is_none() {
+                    console::stop_if_unread()?;
+                }
             }
         }
     }

@@ -2,13 +2,40 @@
 
 use anyhow::Result;
 
-use super::measure::{Latency, Row, Stages};
+use super::row::{Latency, Row, Shape, Stages};
 use crate::cli::console;
 use crate::plot::{self, Axis, Chart, Point, Series};
 
 const HEADER: &str = "\
-code        decoder    iter  Eb/N0 threads | message   coded       BER | latency in µs          | share of time
-                                dB         |    Gb/s    Gb/s           | median    99%    worst | front  iter   out";
+code              decoder    iter  Eb/N0    input threads | message   coded       BER | latency in µs          | share of time
+                                      dB      BER         |    Gb/s    Gb/s           | median    99%    worst | front  iter   out";
+
+/// The columns for the iterations, and for the latency and what follows it.
+fn shape_columns(shape: &Shape) -> (String, String) {
+    match shape {
+        Shape::Product {
+            iterations,
+            latency_us: Latency { median, p99, worst },
+            stage_shares,
+            ..
+        } => {
+            let Stages {
+                front_end,
+                iterations: iterating,
+                output,
+            } = stage_shares;
+            let [front_end, iterating, output] =
+                [front_end, iterating, output].map(|share| 100.0 * share);
+            (
+                iterations.to_string(),
+                format!(
+                    "{median:>6.1} {p99:>6.1} {worst:>8.1} | {front_end:>4.0}% {iterating:>4.0}% {output:>4.0}%"
+                ),
+            )
+        }
+        Shape::Stream { latency_bits, .. } => ("-".into(), format!("{latency_bits} bits")),
+    }
+}
 
 fn input_name(row: &Row) -> String {
     serde_json::json!(row.input)
@@ -25,9 +52,10 @@ pub fn print(row: &Row, is_first: bool, json: bool) -> Result<()> {
         cpu,
         backend,
         schedule,
+        code,
         decoder,
-        iterations,
         ebn0_db,
+        input_ber,
         threads,
         info_gbps,
         coded_gbps,
@@ -41,22 +69,23 @@ pub fn print(row: &Row, is_first: bool, json: bool) -> Result<()> {
             "{cpu}; back end {backend}, {input} input, schedule {schedule}, {pinned}\n{HEADER}"
         ))?;
     }
-    let (
-        Latency { median, p99, worst },
-        Stages {
-            front_end,
-            iterations: iterating,
-            output,
-        },
-    ) = (&row.latency_us, &row.stage_shares);
+    let (iterations, latency) = shape_columns(&row.shape);
     console::print(format_args!(
-        "{:<11} {decoder:<10} {iterations:>4} {ebn0_db:>6.2} {threads:>7} | {info_gbps:>7.3} {coded_gbps:>7.3} {ber:>9.1e} \
-         | {median:>6.1} {p99:>6.1} {worst:>8.1} | {:>4.0}% {:>4.0}% {:>4.0}%",
-        format!("({},{})", row.n, row.k),
-        100.0 * front_end,
-        100.0 * iterating,
-        100.0 * output,
+        "{code:<17} {decoder:<10} {iterations:>4} {ebn0_db:>6.2} {input_ber:>8.2e} {threads:>7} \
+         | {info_gbps:>7.3} {coded_gbps:>7.3} {ber:>9.1e} | {latency}"
     ))?;
+    if let (
+        Some(fallback),
+        Shape::Product {
+            fallback_frames, ..
+        },
+    ) = (row.fallback, &row.shape)
+    {
+        console::print(format_args!(
+            "  the fallback {fallback} took {fallback_frames} of {} frames",
+            row.frames
+        ))?;
+    }
     for rate in &row.line_rates {
         let verdict = if rate.within_memory_cap {
             "within"
@@ -73,7 +102,7 @@ pub fn print(row: &Row, is_first: bool, json: bool) -> Result<()> {
 
 /// A curve for each code, decoder and thread count; a labelled point for each with `--at-ber`.
 pub fn figure(rows: &[Row], at_ber: Option<f64>) -> String {
-    let code = |row: &Row| format!("({},{})", row.n, row.k);
+    let code = |row: &Row| row.code.clone();
     let threads = |row: &Row| {
         format!(
             "{} thread{}",
@@ -82,7 +111,11 @@ pub fn figure(rows: &[Row], at_ber: Option<f64>) -> String {
         )
     };
     let (mut title, mut names) = (Vec::new(), vec![Vec::new(); rows.len()]);
-    let decoder = |row: &Row| format!("{}, {} it.", row.decoder, row.iterations);
+    let decoder = |row: &Row| match (&row.shape, row.fallback) {
+        (_, Some(fallback)) => format!("{} + {fallback}", row.decoder),
+        (Shape::Product { iterations, .. }, None) => format!("{}, {iterations} it.", row.decoder),
+        (Shape::Stream { .. }, None) => row.decoder.to_string(),
+    };
     for describe in [
         &code as &dyn Fn(&Row) -> String,
         &decoder,

@@ -1,0 +1,72 @@
+//! One line of the results.
+
+use drsd::schedule::Schedule;
+use drsd::{Algorithm, Backend, Fallback};
+use serde::Serialize;
+
+use super::line_rate::Extrapolation;
+use super::workload::Input;
+
+#[derive(Serialize)]
+pub struct Row {
+    pub code: String,
+    /// Of the component.
+    pub n: usize,
+    pub k: usize,
+    pub decoder: Algorithm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fallback: Option<Fallback>,
+    pub ebn0_db: f64,
+    pub input_ber: f64,
+    pub input: Input,
+    pub backend: Backend,
+    pub threads: usize,
+    pub schedule: Schedule,
+    pub pinned: bool,
+    pub cpu: String,
+    /// In one pass; for a stream code, steps.
+    pub frames: usize,
+    pub passes: usize,
+    /// Of the median pass.
+    pub info_gbps: f64,
+    pub coded_gbps: f64,
+    pub best_info_gbps: f64,
+    pub ber: f64,
+    pub failed_frames: usize,
+    #[serde(flatten)]
+    pub shape: Shape,
+    pub line_rates: Vec<Extrapolation>,
+}
+
+/// What only one shape of code has.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Shape {
+    Product {
+        iterations: u32,
+        mean_iterations: f64,
+        fallback_frames: usize,
+        latency_us: Latency,
+        stage_shares: Stages,
+    },
+    Stream {
+        window: Option<u32>,
+        spacing: Option<u32>,
+        repeats: Option<u32>,
+        latency_bits: u64,
+    },
+}
+
+#[derive(Serialize)]
+pub struct Latency {
+    pub median: f64,
+    pub p99: f64,
+    pub worst: f64,
+}
+
+#[derive(Serialize)]
+pub struct Stages {
+    pub front_end: f64,
+    pub iterations: f64,
+    pub output: f64,
+}
