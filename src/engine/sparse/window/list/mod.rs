@@ -181,12 +181,11 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 for position in positions {
                     flips.push_if(line, position, position < n);
                 }
-                for slot in 0..if self.effort < MAX_EFFORT {
-                    MAX_EFFORT - 1
-                } else {
-                    MAX_EFFORT
-                } {
-                    flips.push_if(line, tested[slot].into(), fill >> slot & 1 == 1);
+                for (slot, position) in tested.into_iter().enumerate() {
+                    // The last slot is seldom in use, and the others unroll without a test.
+                    if slot + 1 < MAX_EFFORT || self.effort == MAX_EFFORT {
+                        flips.push_if(line, position.into(), fill >> slot & 1 == 1);
+                    }
                 }
             }
             lines.apply(stage, flips.close());
