@@ -41,10 +41,10 @@ pub struct Estimate {
     pub failures: u64,
     /// How many failures of equal weight would be as exact.
     pub effective_failures: f64,
-    /// Failures that no plant accounts for, as in the waterfall. `ber` leaves them out.
-    pub unplanted_failures: u64,
+    /// Failures that neither start from a plant nor end in a small pattern. `ber` leaves them out.
+    pub waterfall_failures: u64,
     /// What those would add to `ber`.
-    pub unplanted_ber: f64,
+    pub waterfall_ber: f64,
     /// The time taken.
     pub seconds: f64,
     /// The kinds of failure, the weightiest first. If nothing failed, the plants and their bounds.
@@ -121,13 +121,13 @@ impl Estimate {
             trials: (point.trials - point.rounds[0].start) as f64,
             bits: single.message_bits() as f64,
         };
-        let (mut kinds, mut total, mut unplanted) = (
+        let (mut kinds, mut total, mut waterfall) = (
             BTreeMap::<&str, Tally>::new(),
             Tally::default(),
             Tally::default(),
         );
         for round in &point.rounds {
-            unplanted.add(&round.unplanted);
+            waterfall.add(&round.waterfall);
             for (kind, tally) in &round.kinds {
                 kinds.entry(kind).or_default().add(tally);
                 total.add(tally);
@@ -168,8 +168,8 @@ impl Estimate {
             trials: point.trials,
             failures: total.failures,
             effective_failures,
-            unplanted_failures: unplanted.failures,
-            unplanted_ber: unplanted.bits / scale.trials / scale.bits,
+            waterfall_failures: waterfall.failures,
+            waterfall_ber: waterfall.bits / scale.trials / scale.bits,
             seconds: point.seconds,
             patterns,
         }

@@ -30,8 +30,8 @@ pub(super) struct Round {
     pub start: u64,
     pub end: u64,
     pub kinds: BTreeMap<String, Tally>,
-    /// The failures that no plant accounts for.
-    pub unplanted: Tally,
+    /// The failures that are no part of the floor.
+    pub waterfall: Tally,
 }
 
 /// Weighted failures.
@@ -95,7 +95,7 @@ impl Point {
             }
             let tally = match failure.kind {
                 Some(kind) => round.kinds.entry(kind).or_default(),
-                None => &mut round.unplanted,
+                None => &mut round.waterfall,
             };
             tally.add(&Tally {
                 failures: 1,
@@ -134,7 +134,7 @@ impl Point {
         let is_sound = |round: &Round| {
             let is_sound = |tally: &Tally| tally.is_sound() && tally.failures > 0;
             round.start < round.end
-                && round.unplanted.is_sound()
+                && round.waterfall.is_sound()
                 && round.kinds.values().all(is_sound)
         };
         self.rounds.iter().all(is_sound)

@@ -31,7 +31,8 @@ impl Residue {
         errors.is_some_and(|errors| errors.iter().any(|error| error.1 == Some(other)))
     }
 
-    pub fn kind(&self, link: &dyn Link) -> String {
+    /// The kind's name, and whether a plant could have that shape.
+    pub fn kind(&self, link: &dyn Link) -> (String, bool) {
         let component = link.component();
         let columns = &component.bdd().columns;
         let is_codeword = self.0.values().all(|errors| {
@@ -45,9 +46,9 @@ impl Residue {
         sides.sort_unstable();
         let what = if is_codeword { "codeword" } else { "stall" };
         match sides {
-            [0, _] => "unfinished".into(),
-            [_, most] if most > Shape::largest(component) => format!("larger {what}"),
-            [fewest, most] => format!("{fewest}x{most} {what}"),
+            [0, _] => ("unfinished".into(), false),
+            [_, most] if most > Shape::largest(component) => (format!("larger {what}"), false),
+            [fewest, most] => (format!("{fewest}x{most} {what}"), true),
         }
     }
 

@@ -16,6 +16,8 @@ use super::tilt::Ratios;
 /// Suspects on a side, beyond the lines of the largest plant. Each doubles the sum's terms.
 const SPARE: usize = 2;
 const MOST: usize = 12;
+const HALF: usize = MOST / 2;
+const SETS: usize = 1 << HALF;
 /// Of a wide failure, only this many lines on a side are looked at.
 const CANDIDATES: usize = 48;
 
@@ -129,6 +131,8 @@ impl Suspects {
 /// Sets of suspects are masks.
 pub(super) struct View {
     lines: Vec<Line>,
+    /// How many suspects the other side has.
+    span: usize,
     /// Every set of the other side's suspects, by its size.
     spans: Vec<Vec<u32>>,
     groups: Vec<Group>,
@@ -139,6 +143,24 @@ struct Line {
     crossed: u32,
     wrong: u32,
     bins: [usize; MOST],
+}
+
+impl Line {
+    /// For each half of `span` cells, the product of the ratios of every set of them.
+    fn products(&self, span: usize, ratios: &Ratios) -> [[f64; SETS]; 2] {
+        let mut products = [[1.0; SETS]; 2];
+        for cell in 0..span {
+            let ratio = match self.crossed >> cell & 1 {
+                0 => 0.0,
+                _ => ratios.bins[self.bins[cell]],
+            };
+            let (half, sets) = (&mut products[cell / HALF], 1 << (cell % HALF));
+            for set in 0..sets {
+                half[sets + set] = half[set] * ratio;
+            }
+        }
+        products
+    }
 }
 
 /// The suspects of one group, the codewords of theirs that they cross, and those that they form.
@@ -201,6 +223,7 @@ impl View {
         };
         Self {
             lines: lines.iter().map(line).collect(),
+            span: span.len(),
             spans,
             groups: groups.into_iter().filter_map(group).collect(),
         }
@@ -208,13 +231,15 @@ impl View {
 
     /// The sum over the placements of `shape` of the product of their lines' ratios.
     pub fn sum(&self, shape: Shape, ratios: &Ratios) -> f64 {
+        let products = self
+            .lines
+            .iter()
+            .map(|line| line.products(self.span, ratios));
+        let products: Vec<_> = products.collect();
         let ratio = |line: usize, span: u32| {
-            let line = &self.lines[line];
-            if span & !line.crossed != 0 {
-                return 0.0;
-            }
-            let count = ratios.counts[(line.wrong & span).count_ones() as usize];
-            members(span).fold(count, |ratio, cell| ratio * ratios.bins[line.bins[cell]])
+            let [low, high] = &products[line];
+            let wrong = (self.lines[line].wrong & span).count_ones() as usize;
+            ratios.counts[wrong] * low[span as usize % SETS] * high[span as usize / SETS % SETS]
         };
         let len = shape.lines.len();
         let any_lines = |lines: u32, span: u32| {

@@ -18,6 +18,10 @@ const ENOUGH_FAILURES: f64 = 5.0;
 const INERTIA: f64 = 2.0;
 /// The part of each histogram that is not fitted, so that nothing becomes impossible.
 const RESERVE: f64 = 0.02;
+/// The part of a plant's lines whose cells are wrong independently, and a little less often. A fit
+/// favours the patterns that it has met, and would miss those with the errors laid out otherwise.
+const SCATTERED: f64 = 0.35;
+const LIGHTER: f64 = 0.9;
 /// What is left of the lessons after a round.
 const MEMORY: f64 = 0.5;
 const SMOOTHING_STEPS: usize = 150;
@@ -120,7 +124,8 @@ impl Tilt {
     /// Whether it can draw every line.
     pub fn is_sound(&self) -> bool {
         let mut shares = self.counts.iter().chain(&self.bins);
-        shares.all(|&share| share > 0.0 && share <= 1.0)
+        // Rounding can take a lone share just past 1.
+        shares.all(|&share| share > 0.0 && share < 1.0 + 1e-9)
     }
 
     /// The levels of one line's cells.
@@ -193,7 +198,19 @@ impl Tilt {
             blend(shares, &lesson.seen.bins[bins.clone()]);
             smooth(shares, &levels.bins[bins]);
         }
+        self.scatter();
         self.keep_reserve(levels);
+    }
+
+    fn scatter(&mut self) {
+        let cells = self.counts.len() - 1;
+        let terms = (0..).zip(&self.counts);
+        let mean: f64 = terms.map(|(count, share)| f64::from(count) * share).sum();
+        let wrong = LIGHTER * mean / cells as f64;
+        for (count, share) in self.counts.iter_mut().enumerate() {
+            let one = pow(wrong, count as f64) * pow(1.0 - wrong, (cells - count) as f64);
+            *share += SCATTERED * (binomial(cells, count) * one - *share);
+        }
     }
 
     fn keep_reserve(&mut self, levels: &Levels) {

@@ -25,7 +25,8 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Failure {
-    /// `None` if such a frame comes more often without a plant than with one.
+    /// `None` for the waterfall: a failure that ends in no small pattern, and that comes more often
+    /// without a plant than with one.
     pub kind: Option<String>,
     /// Wrong message bits, times the weight.
     pub bits: f64,
@@ -133,8 +134,9 @@ impl Trials<'_> {
         let unplanted = UNPLANTED * link.observed() as f64;
         // `max` also takes the NaN of a sum that overflowed to the lightest weight.
         let weight = (unplanted + planted).recip().max(LIGHTEST);
+        let (kind, is_compact) = residue.kind(link);
         Some(Failure {
-            kind: (weight * unplanted < 0.5).then(|| residue.kind(link)),
+            kind: (is_compact || weight * unplanted < 0.5).then_some(kind),
             bits: weight * f64::from(errors.bits),
             frames: weight * f64::from(errors.frames),
             planted: grid.map_or(Vec::new(), |grid| grid.planted),

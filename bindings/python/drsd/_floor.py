@@ -46,8 +46,8 @@ class FloorPoint:
     trials: int
     failures: int
     effective_failures: float
-    unplanted_failures: int
-    unplanted_ber: float
+    waterfall_failures: int
+    waterfall_ber: float
     seconds: float
     patterns: tuple[FloorPattern, ...]
 

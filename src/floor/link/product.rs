@@ -21,7 +21,7 @@ impl Frame {
         let mut message = vec![0; code.message_bytes()];
         let mut codeword = vec![0; code.codeword_bytes()];
         random_message(code, config.seed, u64::MAX, &mut message)?;
-        Encoder::new(code).encode(&message, &mut codeword)?;
+        Encoder::with_backend(code, config.backend)?.encode(&message, &mut codeword)?;
         Ok(Self {
             code: code.clone(),
             config,

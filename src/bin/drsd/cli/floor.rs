@@ -186,10 +186,10 @@ fn lines(estimate: &Estimate) -> Vec<String> {
     if !estimate.settled {
         lines.push("  Not settled: the floor may be far higher. Give it more time.".into());
     }
-    if estimate.unplanted_failures > 0 {
+    if estimate.waterfall_failures > 0 {
         lines.push(format!(
-            "  Not counted: {} failures that no plant accounts for, or BER {:.1e}. `simulate` measures those.",
-            estimate.unplanted_failures, estimate.unplanted_ber
+            "  Not counted: {} failures of the waterfall, or BER {:.1e}. `simulate` measures those.",
+            estimate.waterfall_failures, estimate.waterfall_ber
         ));
     }
     lines
