@@ -55,7 +55,7 @@ impl Remedy {
         }
         if let Some(mut alignment) = alignment {
             alignment.offset += skipped;
-            let option = match alignment.turns() || alignment.bits > 0 {
+            let option = match alignment.turns() || alignment.bits > 0 || alignment.any_row {
                 true => "--sync".into(),
                 false => format!("--sync (or --offset {})", alignment.offset),
             };
@@ -71,6 +71,11 @@ impl Remedy {
         self.causes.insert(0, cause);
         self.options.insert(0, option);
         self
+    }
+
+    /// How many options it takes.
+    pub fn changes(&self) -> usize {
+        self.options.len()
     }
 
     /// `None` if nothing needs to change.
@@ -107,10 +112,14 @@ impl Diagnosis {
         })
     }
 
-    /// Tries all that is quick on the first `values`, which is all but the alignment.
+    /// Tries all that is quick on the first `values`, which is all but a search for the alignment.
     pub fn in_place(&mut self, values: &[f32]) -> Result<Option<Remedy>, Error> {
         let given = self.given.clone();
         let before = self.probe(&given, values)?;
+        if before.slipped {
+            // Then all else is right, and the watch for slips speaks even if no whole frame is left.
+            return Ok(Some(self.align(&given, values)?.unwrap_or_default()));
+        }
         let failed = |outcome: Outcome| 1.0 - outcome.decoded as f64 / outcome.tried.max(1) as f64;
         let mut best = (failed(before), given.clone());
         for signal in self.candidates(values)? {
@@ -133,20 +142,22 @@ impl Diagnosis {
     /// Tries the same at every offset and turn.
     pub fn realigned(&mut self, values: &[f32]) -> Result<Option<Remedy>, Error> {
         for signal in self.candidates(values)? {
-            if self.samples(&signal, values)?.is_some()
-                && let Some(found) = sync::find(&mut self.prober, &signal, values, WORK)?
-                && found.decodes
-            {
-                let alignment = Some(found.alignment);
-                return Ok(Some(Remedy::new(
-                    &self.given,
-                    &signal,
-                    alignment,
-                    self.skipped,
-                )));
+            if let Some(remedy) = self.align(&signal, values)? {
+                return Ok(Some(remedy));
             }
         }
         Ok(None)
+    }
+
+    fn align(&mut self, signal: &Signal, values: &[f32]) -> Result<Option<Remedy>, Error> {
+        if self.samples(signal, values)?.is_none() {
+            return Ok(None);
+        }
+        let found = sync::find(&mut self.prober, signal, values, WORK)?;
+        let alignment = found
+            .filter(|found| found.decodes)
+            .map(|found| found.alignment);
+        Ok(alignment.map(|_| Remedy::new(&self.given, signal, alignment, self.skipped)))
     }
 
     /// The head's samples, unless they cannot be had, or could only give a constant message.

@@ -4,10 +4,11 @@ use super::constellation::Alphabet;
 use super::subsample;
 
 /// Symbols times points: for the rough fits, for the final one, and for following a drift.
-const ROUGH_WORK: usize = 1 << 13;
+const ROUGH_WORK: usize = 1 << 11;
 const FINAL_WORK: usize = 1 << 16;
 const TRACKING_WORK: usize = 1 << 10;
 const MIN_SYMBOLS: usize = 1024;
+const MAX_SYMBOLS: usize = 1 << 14;
 const MIN_TRACKED_SYMBOLS: usize = 64;
 /// Starting scales, relative to the one that explains the power. Shaped signals need the larger.
 const STARTS: [f64; 4] = [1.0, 0.85, 1.3, 1.7];
@@ -61,7 +62,7 @@ impl Fit {
     /// `None` if no symbol is finite and other than zero.
     pub fn new(alphabet: &Alphabet, values: &[f32]) -> Option<Self> {
         let take = |work: usize| {
-            let wanted = (work / alphabet.points.len()).max(MIN_SYMBOLS);
+            let wanted = (work / alphabet.points.len()).clamp(MIN_SYMBOLS, MAX_SYMBOLS);
             usable(values, alphabet.axes, wanted)
         };
         let all = take(FINAL_WORK);
@@ -80,14 +81,26 @@ impl Fit {
                 variance: energy / snr / alphabet.axes as f64,
                 likelihood: 0.0,
             };
-            (0..5).fold(start, |fit, _| fit.improved(alphabet, few))
+            start.converged(alphabet, few, 5)
         });
         let better = |best: Self, other: Self| match other.likelihood > best.likelihood + 1e-3 {
             true => other,
             false => best,
         };
         let best = rough.into_iter().reduce(better)?;
-        Some((0..8).fold(best, |fit, _| fit.improved(alphabet, &all)))
+        Some(best.converged(alphabet, &all, 10))
+    }
+
+    fn converged(mut self, alphabet: &Alphabet, symbols: &[[f64; 2]], most_steps: usize) -> Self {
+        for _ in 0..most_steps {
+            let before = self;
+            self = self.improved(alphabet, symbols);
+            let gain_moved = (self.gain / before.gain - 1.0).abs() > 1e-3;
+            if !gain_moved && (self.variance / before.variance - 1.0).abs() < 5e-3 {
+                break;
+            }
+        }
+        self
     }
 
     /// Moves the gain a little towards that of `values`, unless they look like a fault.

@@ -9,6 +9,7 @@
 mod constellation;
 mod demapper;
 mod diagnosis;
+mod edges;
 mod fit;
 mod input_ber;
 mod llr;
@@ -25,12 +26,13 @@ pub(crate) use constellation::Alphabet;
 pub use constellation::{Constellation, Modulation};
 pub use demapper::{Demapped, Demapper, Estimate, demap};
 pub use diagnosis::{Diagnosis, Remedy};
+pub use edges::Rim;
 pub use probe::is_mid_stream;
 pub use review::{needs_diagnosis, nothing_decoded, review};
 pub use signal::{Alignment, Signal};
-pub use slips::{Rim, SlipWatch, Verdict};
+pub use slips::{SlipWatch, Verdict};
 pub use statistics::Statistics;
-pub use sync::sync;
+pub use sync::{align_rows, sync};
 pub use warning::Warning;
 
 use crate::AnyCode;

@@ -92,7 +92,10 @@ fn decode_from_anywhere(
     decoder: &mut StreamDecoder,
     samples: &[f32],
 ) -> Result<(Decoded, bool), Error> {
-    let (step, memory) = (decoder.code().step_bits(), decoder.code().memory());
+    let code = decoder.code();
+    let (step, memory) = (code.step_bits(), code.memory());
+    let frontless_steps = code.encoder_steps().min(code.coupling().memory);
+    let frontless_lines = code.encoders() * frontless_steps * code.lines_per_step();
     let mut decode = |join| {
         let mut decoded = Decoded::default();
         decoder.reset();
@@ -109,9 +112,12 @@ fn decode_from_anywhere(
     let successes = |reports: &[StepReport]| reports.iter().filter(|step| step.success).count();
     let fresh = decode(false)?;
     let (opening, later) = fresh.reports.split_at(memory.min(fresh.reports.len()));
-    if 2 * successes(opening) < opening.len() {
+    // The last step that a start gives zeros for fronts tells even a start one step late. Noise
+    // may leave a few of its lines open, but wrong fronts leave most.
+    let is_wide_open = |step: &StepReport| 4 * step.open_lines as usize >= frontless_lines;
+    if opening.last().is_some_and(is_wide_open) {
         let joined = decode(true)?;
-        if successes(&joined.reports) >= successes(later).max(1) {
+        if 2 * successes(&joined.reports) >= successes(later).max(1) {
             return Ok((joined, true));
         }
     }

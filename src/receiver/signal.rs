@@ -68,6 +68,9 @@ pub struct Alignment {
     pub mirrored: bool,
     /// False where the other sign decodes as well, and gives the complement of the message.
     pub sign_known: bool,
+    /// Whether it decodes as well any number of rows later, to other messages: the code is cyclic,
+    /// and one frame repeats. [`align_rows`](super::align_rows) then finds the row.
+    pub any_row: bool,
     /// Whether a stream began before that step, so that its decoder must
     /// [join](crate::stream::StreamDecoder::join) it.
     pub mid_stream: bool,
@@ -77,6 +80,20 @@ impl Alignment {
     /// Whether the values' signs or axes change.
     pub fn turns(&self) -> bool {
         self.inverted || self.quarter_turns != 0 || self.mirrored
+    }
+
+    /// The bits before the first frame.
+    pub(super) fn start(&self, signal: &Signal) -> usize {
+        self.offset as usize * signal.bits_per_symbol() + self.bits as usize
+    }
+
+    /// The same turn, with the first frame after `start` bits.
+    pub(super) fn starting_at(self, signal: &Signal, start: usize) -> Self {
+        Self {
+            offset: (start / signal.bits_per_symbol()) as u64,
+            bits: (start % signal.bits_per_symbol()) as u32,
+            ..self
+        }
     }
 
     /// Whether I and Q change places, and then the factor of each, to undo the turn.
@@ -106,6 +123,9 @@ impl fmt::Display for Alignment {
         }
         if !self.sign_known {
             write!(out, ", sign unknown")?;
+        }
+        if self.any_row {
+            write!(out, ", row unknown")?;
         }
         Ok(())
     }

@@ -153,7 +153,7 @@ impl Statistics {
                 "turn probabilities into LLRs, or subtract the mean",
             ));
         }
-        if !config.algorithm.is_soft() {
+        if !config.is_soft() {
             return warnings;
         }
         // The decoder takes the median magnitude for the amplitude.

@@ -94,7 +94,7 @@ fn survives(lab: &Lab, format: &str, damaged: &[u8], case: usize) {
 }
 
 #[test]
-fn a_truncated_file_is_an_error() {
+fn a_truncated_file_is_an_error_or_a_warning() {
     let lab = Lab::new();
     let mut random = Random(1);
     for (format, file) in files(&lab) {
@@ -103,10 +103,16 @@ fn a_truncated_file_is_an_error() {
             // A headerless file that ends between frames is a shorter, valid file.
             if length == 0 || !length.is_multiple_of(file.len() / FRAMES) {
                 println!("{format} cut to {length} bytes");
-                decode(&lab, format, &file[..length], case % 2 == 0)
-                    .exits(1)
-                    .says("error");
-                assert!(!lab.path("out.bin").exists());
+                let run = decode(&lab, format, &file[..length], case % 2 == 0);
+                if std::fs::remove_file(lab.path("out.bin")).is_ok() {
+                    assert!(
+                        !["npy", "mat"].contains(&format),
+                        "its header tells the length"
+                    );
+                    run.exits(0).says("dropped a partial last frame");
+                } else {
+                    run.exits(1).says("error");
+                }
             }
         }
     }

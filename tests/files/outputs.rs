@@ -7,7 +7,7 @@ fn an_error_leaves_the_old_output_alone() {
     let lab = Lab::new();
     lab.write("out.npy", "precious");
     let before = lab.names();
-    let cut = &lab.read("capture.f32")[..2 * 4 * AREA + 9];
+    let cut = &lab.read("capture.f32")[4 * 400..2 * 4 * AREA + 9];
     lab.pipe("decode - --format f32 -o out.npy --report frames.csv", cut)
         .exits(1);
     assert_eq!(lab.read("out.npy"), b"precious");

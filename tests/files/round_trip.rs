@@ -197,3 +197,18 @@ fn the_frame_report_keeps_its_first_version() {
         "{report}"
     );
 }
+
+#[test]
+fn the_frames_that_a_fallback_takes_are_counted() {
+    let lab = Lab::new();
+    let mut codewords = lab.read("codeword.bin");
+    codewords[121] ^= 0x80;
+    let options = "--iterations 0 --fallback ibdd:2 --report frames.csv --json";
+    let summary = lab.decodes(&format!("c.bin --hard {options}"), codewords);
+    assert_eq!(summary.json()["fallback_frames"], 1);
+    let report = String::from_utf8(lab.read("frames.csv")).unwrap();
+    assert!(
+        report.lines().eq(include_str!("report-v2.csv").lines()),
+        "{report}"
+    );
+}

@@ -200,13 +200,14 @@ fn the_snr_is_estimated_even_where_no_frame_decodes() {
 fn a_wrong_length_gives_the_sizes_and_a_code_that_fits() {
     let lab = Lab::new();
     let mut file = lab.read("capture.f32");
+    file.drain(..4 * 400);
     file.truncate(file.len() - 3);
     for name in ["y.f32", "- --format f32"] {
         lab.refuses(name, &file)
-            .says("11529 bytes")
+            .says("9929 bytes")
             .says("3844 bytes");
         lab.refuses(name, []).says("empty");
-        lab.refuses(name, vec![0x80; 2 * 4 * 127 * 127])
+        lab.refuses(name, vec![0; 2 * 4 * 127 * 127])
             .says("--code 127,113");
     }
     for name in ["y.npy", "y.mat", "y.csv", "y.i8"] {

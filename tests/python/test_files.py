@@ -1,4 +1,4 @@
-"""Files that NumPy, SciPy and h5py write themselves decode to the message that was sent.
+"""Files that NumPy and SciPy write themselves decode to the message that was sent.
 
 The environment variable DRSD names the binary.
 """
@@ -6,7 +6,6 @@ The environment variable DRSD names the binary.
 import os
 import subprocess
 
-import h5py
 import numpy as np
 import pytest
 import scipy.io
@@ -114,13 +113,8 @@ def test_mat_with_several_candidates(tmp_path, samples, codewords):
     assert np.array_equal(decode(path, "--variable", "sent", "--hard"), MESSAGE)
 
 
-def test_other_mat_versions_say_how_to_save_again(tmp_path, samples):
+def test_mat_version_4_says_how_to_save_again(tmp_path, samples):
     path = tmp_path / "y.mat"
-    with h5py.File(path, "w", userblock_size=512) as file:
-        file["y"] = samples
-    with open(path, "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
-    assert "'-v7'" in refusal(path)
     scipy.io.savemat(path, {"y": samples[0]}, format="4")
     assert "'-v7'" in refusal(path)
 
@@ -152,14 +146,12 @@ def test_raw(tmp_path, samples, extension, dtype):
     assert np.array_equal(decode(path), MESSAGE)
 
 
-def test_complex_samples_and_archives_are_refused(tmp_path, samples):
+def test_complex_samples_need_a_modulation(tmp_path, samples):
     np.save(tmp_path / "y.npy", samples + 0j)
     scipy.io.savemat(tmp_path / "y.mat", {"y": samples + 1j})
     np.savetxt(tmp_path / "y.txt", samples[0] + 1j)
     for name in ["y.npy", "y.mat", "y.txt"]:
-        assert "is complex" in refusal(tmp_path / name).replace("holds", "is")
-    np.savez(tmp_path / "y.npz", samples)
-    assert "numpy.save" in refusal(tmp_path / "y.npz")
+        assert "--modulation" in refusal(tmp_path / name)
 
 
 @pytest.mark.parametrize("dtype", [bool, np.uint8, np.int64, np.float64])

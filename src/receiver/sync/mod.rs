@@ -10,12 +10,15 @@
 mod beliefs;
 mod lines;
 mod race;
+mod repeats;
 mod search;
 
 use self::search::search;
 use super::probe::Prober;
 use super::{Alignment, Signal, demap};
 use crate::{AnyCode, Config, Error};
+
+pub use repeats::align_rows;
 
 /// Bounds a search that finds nothing to some seconds. Only the longest steps need so much.
 const WORK: usize = 6 << 30;
@@ -72,15 +75,14 @@ pub(super) fn find(
         let version = |turn| Ok(demap(signal, turn, head)?.samples);
         let versions: Result<Vec<_>, Error> = turns.iter().map(version).collect();
         for start in search(&code, &versions?, work) {
-            let bits = signal.bits_per_symbol();
-            let alignment = Alignment {
-                offset: (start.offset / bits) as u64,
-                bits: (start.offset % bits) as u32,
-                ..turns[start.version]
-            };
+            let alignment = turns[start.version].starting_at(signal, start.offset);
             let found = settle_sign(prober, signal, head, alignment)?;
             match found {
-                Some(found) if found.decodes => return Ok(Some(found)),
+                Some(mut found) if found.decodes => {
+                    let alignment = &mut found.alignment;
+                    alignment.any_row = repeats::fits_any_row(prober, signal, head, *alignment)?;
+                    return Ok(Some(found));
+                }
                 _ if start.certain => undecoded = undecoded.or(found),
                 _ => {}
             }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use drsd::channel::random_unit;
 use drsd::stream::StreamEncoder;
-use drsd::{AnyCode, Config, Encoder};
+use drsd::{AnyCode, Backend, Config, Encoder};
 
 use super::Status;
 use super::files::{Conversion, FormatArgs, Part, counted, stop_if_interrupted};
-use super::options::CodeArgs;
+use super::options::{CodeArgs, one_of};
 use crate::io::{BitReader, BitWriter};
 
 /// Encode a file of messages, or random ones, into codewords
@@ -35,6 +35,9 @@ pub struct Args {
     /// Seed of the random messages
     #[arg(long, value_name = "S", default_value_t = Config::default().seed)]
     seed: u64,
+    /// Code path of a product's encoder; all give the same bits
+    #[arg(long, default_value = "auto", value_parser = one_of(Backend::ALL, Backend::name))]
+    backend: Backend,
     #[command(flatten)]
     formats: FormatArgs,
     #[command(flatten)]
@@ -43,9 +46,9 @@ pub struct Args {
 
 type Encode = Box<dyn FnMut(&[u8], &mut [u8]) -> Result<(), drsd::Error>>;
 
-fn encoder(code: &AnyCode) -> Result<Encode> {
+fn encoder(code: &AnyCode, backend: Backend) -> Result<Encode> {
     if let Some(code) = code.product() {
-        let mut encoder = Encoder::new(code);
+        let mut encoder = Encoder::with_backend(code, backend)?;
         Ok(Box::new(move |message, bits| encoder.encode(message, bits)))
     } else if let Some(code) = code.stream() {
         let mut encoder = StreamEncoder::new(code);
@@ -57,7 +60,7 @@ fn encoder(code: &AnyCode) -> Result<Encode> {
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
     let code = args.code.build_any()?;
-    let mut encode = encoder(&code)?;
+    let mut encode = encoder(&code, args.backend)?;
     let (input, saved) = (args.input.as_deref(), args.save_message.as_deref());
     let conversion = Conversion::new(&[input], &[Some(&args.output), saved], json)?.of(&code);
     let (options, format) = args.formats.resolve(input, &args.output);

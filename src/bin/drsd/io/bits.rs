@@ -4,7 +4,6 @@ use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
 
-use super::frames::require_real;
 use super::{Element, Format, FrameWriter, Framing, Output, ReadOptions, Square, ValueReader};
 
 const NOT_A_BIT: u8 = 2;
@@ -66,7 +65,11 @@ impl BitReader {
             ..options
         };
         let values = ValueReader::open(path, framing, options)?;
-        require_real(&values)?;
+        ensure!(
+            !values.is_complex(),
+            "{}: it holds complex values, but each bit needs one real value",
+            values.name()
+        );
         let frames = values.values().map(|count| match framing {
             Framing::Square(_) => values.require_whole(count),
             Framing::Steps(_) if values.is_packed() => Ok(count * 8 / framing.values()),

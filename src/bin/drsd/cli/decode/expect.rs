@@ -77,7 +77,7 @@ pub struct Expectation {
 }
 
 impl Expectation {
-    pub fn open(path: &Path, code: &AnyCode, capture: &Capture, looped: bool) -> Result<Self> {
+    pub fn open(path: &Path, code: &AnyCode, capture: &mut Capture, looped: bool) -> Result<Self> {
         let mut reader = Part::Message.open(path, code, ReadOptions::default())?;
         if let (Some(expected), Some(captured), false) = (reader.frames(), capture.units(), looped)
         {
@@ -93,6 +93,9 @@ impl Expectation {
         let pattern = (looped || capture.starts_late())
             .then(|| Pattern::new(&mut reader, code, looped))
             .transpose()?;
+        if let Some(pattern) = &pattern {
+            capture.align_rows(pattern.message(0))?;
+        }
         Ok(Self {
             code: code.clone(),
             reader,
@@ -183,7 +186,7 @@ impl Expectation {
             (
                 !is_explained && ber > 0.4,
                 "the messages are unrelated to the expected ones: check that the two files \
-                 belong together, and --code and --convention",
+                 belong together, and --code and --convention, or try --sync",
             ),
         ];
         let found = diagnoses.into_iter().filter(|(applies, _)| *applies);

@@ -89,7 +89,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
             false => args.capture.open(&args.input, &code, &config)?,
         };
         set_total(progress, capture.units())?;
-        let mut results = Results::create(&args, &code, &capture)?;
+        let mut results = Results::create(&args, &code, &config, &mut capture)?;
         engine.decode(&mut capture, &mut results, progress)?;
         stop_if_interrupted()?;
         if results.settle()?.decoded == 0
@@ -110,8 +110,10 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let cause = diagnose(&code, &capture, &findings)?;
     cause.iter().for_each(console::warn);
     conversion.summarise(&summary, &summary)?;
-    let is_flawed =
-        !findings.tally.is_clean() || capture.dropped_samples().is_some() || cause.is_some();
+    let is_flawed = !findings.tally.is_clean()
+        || capture.dropped_samples().is_some()
+        || cause.is_some()
+        || capture.alignment().is_some_and(|found| found.any_row);
     Ok(if args.strict && is_flawed {
         Status::CheckFailed
     } else {

@@ -50,7 +50,7 @@ impl Pattern {
         self.window.len() / self.code.message_bytes()
     }
 
-    fn message(&self, index: usize) -> &[u8] {
+    pub fn message(&self, index: usize) -> &[u8] {
         let bytes = self.code.message_bytes();
         &self.window[index * bytes..][..bytes]
     }

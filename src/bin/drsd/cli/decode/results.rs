@@ -3,8 +3,8 @@
 use std::io::Write;
 
 use anyhow::Result;
-use drsd::AnyCode;
 use drsd::receiver::{Rim, SlipWatch, Verdict};
+use drsd::{AnyCode, Config};
 
 use super::Args;
 use super::expect::Expectation;
@@ -14,12 +14,15 @@ use crate::io::{BitWriter, Output};
 
 const FRAME_HEADING: &str =
     "# drsd frame report, version 1\nframe,success,iterations,corrected_bits";
+const FALLBACK_HEADING: &str =
+    "# drsd frame report, version 2\nframe,success,iterations,corrected_bits,fallback";
 const STEP_HEADING: &str =
     "# drsd step report, version 1\nstep,success,corrected_bits,open_lines,gave_back,head,tail";
 
 pub struct Results {
     messages: Option<BitWriter>,
     report: Option<Output>,
+    has_fallback: bool,
     expectation: Option<Expectation>,
     watch: SlipWatch,
     /// Those that may have slipped, with their wrong bits.
@@ -33,15 +36,22 @@ pub struct Findings {
 }
 
 impl Results {
-    pub fn create(args: &Args, code: &AnyCode, capture: &Capture) -> Result<Self> {
+    pub fn create(
+        args: &Args,
+        code: &AnyCode,
+        config: &Config,
+        capture: &mut Capture,
+    ) -> Result<Self> {
         let open = |path| Expectation::open(path, code, capture, args.looped);
         let expectation = args.expect.as_deref().map(open).transpose()?;
         let create = |path| Part::Message.create(path, code, args.output_format, capture.units());
         let messages = args.output.as_deref().map(create).transpose()?;
         let mut report = args.report.as_deref().map(Output::create).transpose()?;
+        let has_fallback = config.fallback.is_some();
         if let Some(report) = &mut report {
             let heading = match code.product() {
                 None => STEP_HEADING,
+                Some(_) if has_fallback => FALLBACK_HEADING,
                 Some(_) => FRAME_HEADING,
             };
             let compared = expectation.as_ref().map_or("", |_| ",bit_errors");
@@ -50,10 +60,14 @@ impl Results {
         Ok(Self {
             messages,
             report,
+            has_fallback,
             expectation,
             watch: SlipWatch::new(code)?,
             unsettled: Vec::new(),
-            tally: Tally::default(),
+            tally: Tally {
+                joined: capture.mid_stream(),
+                ..Tally::default()
+            },
         })
     }
 
@@ -84,6 +98,9 @@ impl Results {
                 match unit {
                     Unit::Frame(frame) => {
                         write!(rows, ",{},{}", frame.iterations, frame.corrected_bits)?;
+                        if self.has_fallback {
+                            write!(rows, ",{}", u8::from(frame.fallback))?;
+                        }
                     }
                     Unit::Step(step) => {
                         write!(rows, ",{},{}", step.corrected_bits, step.open_lines)?;

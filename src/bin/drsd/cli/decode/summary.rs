@@ -23,6 +23,7 @@ pub struct Summary {
     frames: u64,
     failed_frames: u64,
     misaligned_frames: u64,
+    fallback_frames: u64,
     corrected_bits: u64,
     mean_iterations: Option<f64>,
     nan_samples: u64,
@@ -55,7 +56,9 @@ struct Stream {
     steps: u64,
     failed_steps: u64,
     failed_step_ranges: Vec<[u64; 2]>,
+    joined: bool,
     head_steps: u64,
+    failed_head_steps: u64,
     tail_steps: u64,
     failed_tail_steps: u64,
     latency_bits: u64,
@@ -101,6 +104,7 @@ impl Summary {
             frames: tally.units,
             failed_frames: tally.failed,
             misaligned_frames: tally.misaligned,
+            fallback_frames: tally.fallback,
             corrected_bits: tally.corrected_bits,
             mean_iterations: code.product().map(|_| tally.iterations as f64 / units),
             nan_samples: capture.statistics().nan_samples(),
@@ -120,7 +124,9 @@ impl Summary {
                 steps: tally.units,
                 failed_steps: tally.failed,
                 failed_step_ranges: tally.failed_runs.clone(),
+                joined: tally.joined,
                 head_steps: tally.head,
+                failed_head_steps: tally.failed_in_head,
                 tail_steps: tally.tail,
                 failed_tail_steps: tally.failed_in_tail,
                 latency_bits,
@@ -154,21 +160,26 @@ impl Summary {
             &format!("failed {unit}s"),
             format!("{}{remark}", self.failed_frames),
         );
+        if self.fallback_frames > 0 {
+            add("fallback frames", self.fallback_frames.to_string());
+        }
         if let Some(stream) = &self.stream {
-            let errors = |bits: Option<u64>| bits.map(|bits| format!(", {bits} bit errors"));
+            let part = |steps, failed, outcome, errors: Option<u64>| {
+                let errors = errors.map_or_else(String::new, |bits| format!(", {bits} bit errors"));
+                format!("{steps} steps, less protected: {failed} {outcome}{errors}")
+            };
             if stream.head_steps > 0 {
-                let (steps, errors) = (stream.head_steps, errors(stream.head_bit_errors));
-                let errors = errors.unwrap_or_default();
-                add(
-                    "head",
-                    format!("{steps} steps, unchecked as the stream began earlier{errors}"),
-                );
+                let outcome = match stream.joined {
+                    true => "unconfirmed, as the stream began earlier",
+                    false => "failed",
+                };
+                let (steps, failed) = (stream.head_steps, stream.failed_head_steps);
+                add("head", part(steps, failed, outcome, stream.head_bit_errors));
             }
             let (steps, failed) = (stream.tail_steps, stream.failed_tail_steps);
-            let errors = errors(stream.tail_bit_errors).unwrap_or_default();
             add(
                 "tail",
-                format!("{steps} steps, less protected: {failed} failed{errors}"),
+                part(steps, failed, "failed", stream.tail_bit_errors),
             );
             add("latency", format!("{} bits", stream.latency_bits));
         }

@@ -40,15 +40,19 @@ pub struct Errors {
 
 #[derive(Default)]
 pub struct Tally {
+    /// Whether a stream began before the capture, so that its head cannot be expected to decode.
+    pub joined: bool,
     pub units: u64,
     pub decoded: u64,
-    /// With the misaligned ones, but without a stream's head.
+    /// With the misaligned ones, but without the head of a joined stream.
     pub failed: u64,
     pub misaligned: u64,
+    pub fallback: u64,
     pub iterations: u64,
     pub corrected_bits: u64,
     pub corrected_in_decoded: u64,
     pub head: u64,
+    pub failed_in_head: u64,
     pub tail: u64,
     pub failed_in_tail: u64,
     /// The first and the last number of each run of failures.
@@ -62,6 +66,7 @@ impl Tally {
         let (head, tail) = match unit {
             Unit::Frame(report) => {
                 self.iterations += u64::from(report.iterations);
+                self.fallback += u64::from(report.fallback);
                 (false, false)
             }
             Unit::Step(report) => (report.head, report.tail && !report.head),
@@ -70,11 +75,12 @@ impl Tally {
         self.units += 1;
         self.corrected_bits += corrected;
         self.head += u64::from(head);
+        self.failed_in_head += u64::from(head && !success);
         self.tail += u64::from(tail);
         if success {
             self.decoded += 1;
             self.corrected_in_decoded += corrected;
-        } else if !head {
+        } else if !(head && self.joined) {
             self.failed += 1;
             self.misaligned += u64::from(unit.success());
             self.failed_in_tail += u64::from(tail);

@@ -11,6 +11,8 @@ use crate::io::{Element, Format};
 /// Noise alone has 3, and signals have less. Floats of the wrong type or order have far more.
 const MAX_KURTOSIS: f64 = 6.0;
 
+type Attempt = fn(&mut Diagnosis, &[f32]) -> Result<Option<Remedy>, drsd::Error>;
+
 /// The head of the file, read another way.
 struct Reading {
     format: Format,
@@ -22,25 +24,35 @@ struct Reading {
 impl Capture {
     /// The options with which the head decodes, if any are found.
     pub fn diagnose(&self) -> Result<Option<Remedy>> {
-        let diagnosis = |signal| Diagnosis::new(&self.code, &self.config, signal, self.args.offset);
-        let is_readable = self.source.hard.is_some() || !self.source.reader.is_packed();
-        let mut given = is_readable.then(|| diagnosis(&self.signal)).transpose()?;
-        for attempt in [Diagnosis::in_place, Diagnosis::realigned] {
-            if let Some(given) = &mut given
-                && let Some(remedy) = attempt(given, &self.source.head)?
+        let diagnosis =
+            |signal: &Signal| Diagnosis::new(&self.code, &self.config, signal, self.args.offset);
+        let mut best = None;
+        if self.source.hard.is_some() || !self.source.reader.is_packed() {
+            let (mut given, head) = (diagnosis(&self.signal)?, &self.source.head);
+            best = match given.in_place(head)? {
+                None => given.realigned(head)?,
+                found => found,
+            };
+        }
+        // A roundabout way may work too, such as the high bytes of i16 as one axis of i8 pairs.
+        let changes = |remedy: &Option<Remedy>| remedy.as_ref().map_or(usize::MAX, Remedy::changes);
+        for (attempt, fewest) in [
+            (Diagnosis::in_place as Attempt, 1),
+            (Diagnosis::realigned, 2),
+        ] {
+            let mut readings = self.other_readings();
+            while changes(&best) > fewest
+                && let Some(reading) = readings.next()
             {
-                return Ok(Some(remedy));
-            }
-            for reading in self.other_readings() {
                 stop_if_interrupted()?;
-                let (code, offset) = (&self.code, self.args.offset);
-                let mut other = Diagnosis::new(code, &self.config, &reading.signal, offset)?;
-                if let Some(remedy) = attempt(&mut other, &reading.head)? {
-                    return Ok(Some(self.with_format(remedy, &reading)));
+                let remedy = attempt(&mut diagnosis(&reading.signal)?, &reading.head)?;
+                let remedy = remedy.map(|remedy| self.with_format(remedy, &reading));
+                if changes(&remedy) < changes(&best) {
+                    best = remedy;
                 }
             }
         }
-        Ok(None)
+        Ok(best)
     }
 
     /// The diagnosis as the end of an error message, or nothing.

@@ -209,6 +209,12 @@ impl Capture {
                  add or remove --positive-is 1",
             );
         }
+        if self.alignment.any_row {
+            console::warn(
+                "one frame repeats, and the code is cyclic, so it decodes from any row, to another \
+                 message each: give the message with --expect and --looped, or send several",
+            );
+        }
         if self.leftover.is_some()
             && let Err(cause) = self.require_whole()
         {

@@ -10,7 +10,7 @@ use drsd::{AnyCode, Config};
 use super::{Capture, CaptureArgs, Demapped, HardBits, Source};
 use crate::cli::Usage;
 use crate::cli::files::{Part, unit_name};
-use crate::io::{Format, ReadOptions, ValueReader};
+use crate::io::{Format, ReadOptions, ValueReader, bits};
 
 /// The magnitude of a hard bit, where the input's width does not set another.
 const HARD_LEVEL: f32 = 45.0;
@@ -81,17 +81,49 @@ impl Capture {
             leftover: None,
         };
         capture.check_kind()?;
-        capture.align()?;
-        if capture.signal.constellation.is_some() || capture.signal.remove_dc {
-            // The sign is reversed later, after the statistics.
-            let mut signal = capture.signal.clone();
-            signal.negate = false;
-            let Source { head, replayed, .. } = &capture.source;
-            let demapper = Demapper::new(&signal, &capture.alignment, &head[*replayed..])?;
-            capture.estimate = demapper.estimate();
-            capture.demapped = Some(Demapped::new(demapper, capture.alignment.bits as usize));
-        }
+        let alignment = capture.find_alignment()?;
+        capture.start_at(alignment)?;
         Ok(capture)
+    }
+
+    /// Where `--sync` could not tell the row of a repeating frame, finds it from its `message`.
+    /// No frame may have been read.
+    pub fn align_rows(&mut self, message: &[u8]) -> Result<()> {
+        let Some(code) = self.code.product().filter(|_| self.alignment.any_row) else {
+            return Ok(());
+        };
+        let (mut alignment, mut message) = (self.alignment, message.to_vec());
+        alignment.offset -= self.args.offset;
+        if self.args.transpose {
+            bits::transpose(code.k(), &message.clone(), &mut message);
+        }
+        let head = &self.source.head;
+        self.start_at(receiver::align_rows(
+            code,
+            &self.signal,
+            alignment,
+            head,
+            &message,
+        )?)
+    }
+
+    /// `alignment` counts from the head.
+    fn start_at(&mut self, alignment: Alignment) -> Result<()> {
+        let Source { head, replayed, .. } = &mut self.source;
+        *replayed = head
+            .len()
+            .min(alignment.offset as usize * self.signal.values_per_symbol());
+        self.alignment = alignment;
+        self.alignment.offset += self.args.offset;
+        if self.signal.constellation.is_some() || self.signal.remove_dc {
+            // The sign is reversed later, after the statistics.
+            let mut signal = self.signal.clone();
+            signal.negate = false;
+            let demapper = Demapper::new(&signal, &alignment, &head[*replayed..])?;
+            self.estimate = demapper.estimate();
+            self.demapped = Some(Demapped::new(demapper, alignment.bits as usize));
+        }
+        Ok(())
     }
 
     /// Refuses values that are not what the options take them for.
@@ -111,7 +143,7 @@ impl Capture {
         bail!("{name}: {cause}{}", self.hint()?)
     }
 
-    fn align(&mut self) -> Result<()> {
+    fn find_alignment(&self) -> Result<Alignment> {
         let (code, config, signal) = (&self.code, &self.config, &self.signal);
         let width = signal.values_per_symbol();
         let head = &self.source.head[..self.source.head.len() / width * width];
@@ -131,13 +163,13 @@ impl Capture {
                     self.hint()?
                 );
             };
-            self.alignment = found;
-            self.source.replayed = head.len().min(found.offset as usize * width);
-        } else if let Some(code) = code.stream() {
-            let samples = receiver::demap(signal, &self.alignment, head)?.samples;
-            self.alignment.mid_stream = receiver::is_mid_stream(code, config, &samples)?;
+            return Ok(found);
         }
-        self.alignment.offset += self.args.offset;
-        Ok(())
+        let mut alignment = Alignment::default();
+        if let Some(code) = code.stream() {
+            let samples = receiver::demap(signal, &alignment, head)?.samples;
+            alignment.mid_stream = receiver::is_mid_stream(code, config, &samples)?;
+        }
+        Ok(alignment)
     }
 }
