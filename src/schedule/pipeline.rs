@@ -9,7 +9,7 @@ use crate::Decoder;
 use crate::rules::{COLUMNS, ROWS};
 
 /// For each frame in flight, the worker that starts and finishes it. With fewer frames the workers
-/// wait for each other, and more do not fit their caches. Rows come first, and so take more time.
+/// wait for each other, and with more they pass 2 MB each. The rows have more half-iterations.
 pub(super) const HOMES: [usize; 3] = [COLUMNS, ROWS, COLUMNS];
 
 struct Slot<'a, Job> {

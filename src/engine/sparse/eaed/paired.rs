@@ -76,6 +76,8 @@ impl<S: Simd> Side<S> {
         self.erasures
             .add_up_along(axis, &self.grid.code.bdd().columns);
         self.closed = Marks::default();
+        // Both sides read samples, and their cores may share no cache.
+        self.grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * self.grid.n());
         if let Some(scores) = self.check.scores() {
             scores.start(self.grid.simd, frame);
         }
@@ -159,7 +161,6 @@ impl<S: Simd, const T: usize> Machine for Paired<S, T> {
     fn start(&mut self, frame: &Frame) {
         let home = &mut self.sides[self.home];
         home.erasures.load(&mut home.grid, frame);
-        home.grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * home.grid.n());
         home.prepare(self.home, frame);
         self.progress = Progress {
             solved: home.erasures.cells().is_empty() && home.grid.is_codeword(),

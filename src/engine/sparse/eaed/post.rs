@@ -10,7 +10,7 @@ use crate::engine::sparse::shared::scores::Scores;
 use crate::engine::sparse::shared::sweep::{LINE_BITS, cell, fit};
 use crate::rules::Frame;
 use crate::rules::random::Pattern;
-use crate::simd::{Block, Simd, kernel};
+use crate::simd::{Block, Prefetcher, Simd, kernel};
 
 const GROUPS: usize = POSITIONS / 64;
 /// A position may be n, for none, and so takes one bit more than a line.
@@ -115,6 +115,10 @@ impl Post {
         pattern: Pattern,
     ) {
         let (simd, n) = (grid.simd, grid.n());
+        // The flips' number is itself in the other cache, so ask for a typical number meanwhile.
+        let lines = n.div_ceil(16);
+        let mut burst = Prefetcher::new(bytemuck::cast_slice(&self.flips[..n]), lines).take(lines);
+        (0..lines).for_each(|_| burst.step());
         let accepted: Marks = kernel!(simd, {
             let mut accepted = [0u64; 16];
             for (index, group) in self.groups[..n.div_ceil(64)].iter().enumerate() {
