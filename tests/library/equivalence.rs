@@ -1,7 +1,8 @@
 //! Each engine gives the reference's bits, erasures and scores after every half-iteration.
 
 use drsd::{
-    Algorithm, Backend, Code, Config, Convention, Decoder, Encoder, Ranking, Samples, Trace,
+    Algorithm, Backend, Code, Config, Convention, Decoder, Encoder, ListRule, Ranking, Samples,
+    Trace,
 };
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -264,4 +265,25 @@ fn special_values_and_hard_bits() {
         config.amplitude = Some(1e9);
         compare(&code, &config, Samples::I8(&bytes), &sent);
     }
+}
+
+#[test]
+fn the_list_rule_of_costs() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(4);
+    let mut outcomes = [0; 2];
+    for parent in Code::all().filter(|code| code.n() <= 256) {
+        let shorten = parent.n().saturating_sub(random.random_range(50..90));
+        let convention = Convention::ALL[random.random_range(0..2)];
+        let code = code(parent.n(), parent.k(), shorten, convention);
+        let mut config = Config::new(Algorithm::DrsdList);
+        config.list_rule = Some(ListRule::Costs);
+        config.effort = Some(random.random_range(1..=5));
+        config.iterations = random.random_range(2..=5);
+        let sent = send(&code, random.random());
+        let ebn0_db = ebn0_for_errors(&code, code.t() as f64 * random.random_range(1.2..2.6));
+        let samples = receive_i8(&code, &sent, ebn0_db, 0);
+        let trace = compare(&code, &config, Samples::I8(&samples), &sent);
+        outcomes[usize::from(trace.report.success)] += 1;
+    }
+    assert!(outcomes.iter().all(|&frames| frames >= 5), "{outcomes:?}");
 }
