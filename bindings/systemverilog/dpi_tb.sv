@@ -2,7 +2,7 @@
 //
 // The arrays have fixed sizes, as an open array is passed as a handle and not as a pointer.
 module dpi_tb;
-  localparam int UNPACKED = 0, STEP_FAILED = 1, STEP_TAIL = 8;
+  localparam int UNPACKED = 0, STEP_FAILED = 1, STEP_HEAD = 4, STEP_TAIL = 8;
 
   import "DPI-C" function string drsd_last_error();
   import "DPI-C" function int drsd_channel_new(input string code, input string options, output chandle channel);
@@ -89,7 +89,7 @@ module dpi_tb;
   endtask
 
   task automatic ofec(input int steps);
-    localparam longint STEP = 4096, MESSAGE = 3552, MEMORY = 10;
+    localparam longint STEP = 4096, MESSAGE = 3552;
     chandle stream;
     longint step;
     int waiting, flags, corrected, open_lines, errors, checked = 0;
@@ -108,7 +108,7 @@ module dpi_tb;
         require(drsd_stream_report(stream, 0, step, flags, corrected, open_lines));
         errors = wrong_bits(int'(MESSAGE));
         // At either end of a stream, some bits lie on one line only.
-        if (step >= MEMORY && (flags & STEP_TAIL) == 0) begin
+        if ((flags & (STEP_HEAD | STEP_TAIL)) == 0) begin
           if (errors > 0 || (flags & STEP_FAILED) != 0) $fatal(1, "step %0d is wrong", step);
           checked++;
         end

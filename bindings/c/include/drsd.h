@@ -56,7 +56,7 @@
 #define DRSD_STEP_GAVE_BACK 2
 
 /**
- * It is one of the first after `drsd_stream_join`, which cannot succeed.
+ * It is one of the first of oFEC, or after `drsd_stream_join`, so it is less protected.
  */
 #define DRSD_STEP_HEAD 4
 

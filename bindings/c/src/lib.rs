@@ -44,7 +44,7 @@ pub const DRSD_PACKED: c_int = 1;
 pub const DRSD_STEP_FAILED: c_int = 1;
 /// Decoding had collapsed, so the channel's decisions were put out.
 pub const DRSD_STEP_GAVE_BACK: c_int = 2;
-/// It is one of the first after `drsd_stream_join`, which cannot succeed.
+/// It is one of the first of oFEC, or after `drsd_stream_join`, so it is less protected.
 pub const DRSD_STEP_HEAD: c_int = 4;
 /// The stream ended before it had been through the window, so it is less protected.
 pub const DRSD_STEP_TAIL: c_int = 8;

@@ -3,7 +3,7 @@
 #include "require.h"
 
 /* The staircase code on (64,51) shortened by 2, so that neither size fills whole bytes. */
-enum { STEP = 31 * 31, MESSAGE = 31 * 18, STEPS = 120, BITS = STEPS * MESSAGE, SAMPLES = STEPS * STEP };
+enum { STEP = 31 * 31, MESSAGE = 31 * 18, STEPS = 300, BITS = STEPS * MESSAGE, SAMPLES = STEPS * STEP };
 enum { STEP_BYTES = (STEP + 7) / 8, MESSAGE_BYTES = (MESSAGE + 7) / 8 };
 
 static const char CODE[] = "staircase:64,51";
@@ -29,7 +29,7 @@ static void encodes_and_transmits_in_pieces(drsd_stream *stream) {
     REQUIRE(memcmp(last, bytes + SAMPLES - STEP, STEP) == 0);
     for (int i = 0; i < SAMPLES; i++) errors += (bytes[i] < 0) != bits[i];
     REQUIRE(errors > 0.009 * SAMPLES && errors < 0.011 * SAMPLES);
-    REFUSED(drsd_channel_transmit_i8(channel, bits, SAMPLES, 0, last, STEP, 0), DRSD_ERROR_LENGTH, "115320");
+    REFUSED(drsd_channel_transmit_i8(channel, bits, SAMPLES, 0, last, STEP, 0), DRSD_ERROR_LENGTH, "288300");
     drsd_channel_free(channel);
 }
 
@@ -58,7 +58,7 @@ static void decodes_as_the_samples_come(drsd_stream *stream) {
     REQUIRE(step == steps && flags == 0 && corrected == 0 && open_lines == 0);
     REQUIRE(drsd_stream_report(stream, STEPS - steps - 1, NULL, &flags, NULL, NULL) == DRSD_OK);
     REQUIRE(flags & DRSD_STEP_TAIL);
-    REFUSED(drsd_stream_report(stream, STEPS, NULL, NULL, NULL, NULL), DRSD_ERROR_ARGUMENT, "no step 120");
+    REFUSED(drsd_stream_report(stream, STEPS, NULL, NULL, NULL, NULL), DRSD_ERROR_ARGUMENT, "no step 300");
 }
 
 static void decodes_floats_and_bits(drsd_stream *stream) {

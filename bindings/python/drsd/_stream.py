@@ -55,7 +55,7 @@ class DecodedSteps:
         self.gave_back: NDArray[np.bool_] = columns[4].astype(bool)
         """Whether decoding had collapsed, so that the channel's decisions were put out."""
         self.head: NDArray[np.bool_] = columns[5].astype(bool)
-        """Whether it is one of the first after `join`, which cannot succeed."""
+        """Whether it is one of the first of oFEC, or after `join`, so is less protected."""
         self.tail: NDArray[np.bool_] = columns[6].astype(bool)
         """Whether it was flushed before it had been through the window, so is less protected."""
 

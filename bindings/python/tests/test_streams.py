@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 # Neither of its sizes fills whole bytes.
 CODE = drsd.StreamCode("staircase:64,51", shorten=2)
 OPTIONS = "--code staircase:64,51 --shorten 2"
-STEPS = 120
+STEPS = 300
 SENT = CODE.random_messages(STEPS)
 BITS = CODE.encode(SENT)
 FLOATS = drsd.Channel(CODE, input_ber=0.02).transmit(BITS)
@@ -43,8 +43,7 @@ def test_ofec_at_the_standards_threshold():
     bits = code.encode(sent)
     samples = channel.transmit(bits, dtype=np.int8)
     decoded = drsd.decode(code, samples, drsd.Config("drsd-list"))
-    # At the start, some bits lie on one line only.
-    body = ~decoded.tail & (decoded.step >= code.memory)
+    body = ~(decoded.head | decoded.tail)
     assert 20 < body.sum() < 140 and decoded.success[body].all()
     assert_array_equal(decoded.step, np.arange(140))
     assert_array_equal(decoded.messages[body], sent[body])
@@ -73,6 +72,7 @@ def test_cuts_change_nothing_and_the_latency_holds(hard):
         parts.append(decoder.push(piece, hard=hard))
         pushed += piece.size
         assert pushed - sum(map(len, parts)) * CODE.step_bits < decoder.latency_bits
+    assert sum(map(len, parts)) > 0
     parts.append(decoder.flush())
     for field in ("messages", "step", "open_lines", "corrected_bits", "tail"):
         joined = np.concatenate([getattr(part, field) for part in parts])
@@ -103,7 +103,7 @@ def test_joining_and_a_partial_last_step():
         decoder.flush()
     assert decoder.drop_partial_step() == 7
     decoded = decoder.decode(FLOATS[20:])
-    assert decoded.head.tolist() == [True] + [False] * (STEPS - 11)
+    assert decoded.head.tolist() == [True] * 2 + [False] * (STEPS - 12)
     assert_array_equal(decoded.messages[2:-3], SENT[12:-3])
     with pytest.warns(UserWarning, match="last 960 samples were dropped"):
         assert len(decoder.decode(FLOATS.ravel()[:-1])) == STEPS - 1

@@ -26,7 +26,11 @@ fn decoder_options(manifest: &Value) -> String {
     let settings = manifest["decoder"].as_object().unwrap().iter();
     let option = |(name, value): (&String, &Value)| {
         let value = value.to_string();
-        format!(" --{} {}", name.replace('_', "-"), value.trim_matches('"'))
+        format!(
+            " --{} {}",
+            name.replace('_', "-"),
+            value.trim_matches(['"', '[', ']'])
+        )
     };
     settings
         .filter(|(_, value)| !value.is_null())
