@@ -63,7 +63,7 @@ impl Estimate {
         let (ebn0_db, counts, seconds) = (point.ebn0_db, point.counts, point.seconds);
         let frames = counts.frames as f64;
         let bits = frames * settings.frame_bits() as f64;
-        let channel_ber = settings.channel_ber(ebn0_db);
+        let channel_ber = point.channel_ber;
         let (fer_low, fer_high) = binomial(counts.frame_errors, counts.frames);
         let (sum, failed) = (counts.bit_errors as f64, counts.frame_errors as f64);
         let (low, high) = Bursts {

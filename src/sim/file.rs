@@ -162,7 +162,7 @@ impl<C: CodeType> Results<C> {
             settings,
             limits,
             sharding,
-            points,
+            mut points,
             ..
         } = serde_json::from_value(json).map_err(|error| error.to_string())?;
         settings.check().map_err(|error| error.to_string())?;
@@ -182,6 +182,13 @@ impl<C: CodeType> Results<C> {
                     "the counts at {} dB contradict each other",
                     point.ebn0_db
                 ));
+            }
+        }
+        for point in &mut points {
+            if settings.constellation.is_none()
+                || !(point.channel_ber > 0.0 && point.channel_ber < 1.0)
+            {
+                point.channel_ber = settings.channel_ber(point.ebn0_db);
             }
         }
         if !points.is_sorted_by(|a, b| a.ebn0_db < b.ebn0_db) {

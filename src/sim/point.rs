@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Counts;
 use super::ranges::FrameSet;
+use super::{CodeType, Counts, Settings};
 
 /// How many indices of failed frames a point remembers.
 const FAILURES_KEPT: usize = 100;
@@ -24,10 +24,13 @@ pub struct Point {
     /// The indices of the first 100 frames with errors.
     pub failed_frames: Vec<u64>,
     pub(super) frame_ranges: FrameSet,
+    /// Kept, since it takes long to compute for a large constellation.
+    #[serde(default)]
+    pub(super) channel_ber: f64,
 }
 
 impl Point {
-    pub(super) fn empty(ebn0_db: f64) -> Self {
+    pub(super) fn empty(settings: &Settings<impl CodeType>, ebn0_db: f64) -> Self {
         let (counts, failed_frames, frame_ranges) = Default::default();
         Self {
             ebn0_db,
@@ -35,6 +38,7 @@ impl Point {
             seconds: 0.0,
             failed_frames,
             frame_ranges,
+            channel_ber: settings.channel_ber(ebn0_db),
         }
     }
 

@@ -159,7 +159,8 @@ impl<C: CodeType> Results<C> {
             .get(place)
             .is_none_or(|point| point.ebn0_db != ebn0_db)
         {
-            self.points.insert(place, Point::empty(ebn0_db));
+            self.points
+                .insert(place, Point::empty(&self.settings, ebn0_db));
         }
         &mut self.points[place]
     }

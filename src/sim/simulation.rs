@@ -147,7 +147,7 @@ impl<C: CodeType> Simulation<C> {
         }
         // A shard may have been dealt no frame at all.
         match self.results.point(queue.ebn0_db) {
-            Some(_) => self.report(queue, observer),
+            Some(point) => self.report(queue, point, observer),
             None => Ok(()),
         }
     }
@@ -168,8 +168,10 @@ impl<C: CodeType> Simulation<C> {
             round = ((frames as f64 * growth) as u64).max(least);
             queue.add(&mut self.results, batch);
             self.save_if_due()?;
-            if !queue.is_done(&self.results) {
-                self.report(queue, observer)?;
+            if let Some(point) = self.results.point(queue.ebn0_db)
+                && !queue.is_done(&self.results)
+            {
+                self.report(queue, point, observer)?;
             }
         }
         Ok(())
@@ -183,6 +185,7 @@ impl<C: CodeType> Simulation<C> {
         observer: &mut Observer,
     ) -> Result<()> {
         let (mut counted_at, mut reported_at) = (Instant::now(), Instant::now());
+        let nothing = Point::empty(&self.results.settings, queue.ebn0_db);
         while let Some(upcoming) = queue.upcoming(&self.results) {
             chains.run(queue.ebn0_db, upcoming, &mut |chain| {
                 if let Some(counts) = chain {
@@ -208,7 +211,8 @@ impl<C: CodeType> Simulation<C> {
                 }
                 if reported_at.elapsed().as_secs_f64() >= ROUND_SECONDS {
                     reported_at = Instant::now();
-                    self.report(queue, observer)?;
+                    let point = self.results.point(queue.ebn0_db).unwrap_or(&nothing);
+                    self.report(queue, point, observer)?;
                 }
                 Ok(ControlFlow::Continue(()))
             })?;
@@ -216,9 +220,7 @@ impl<C: CodeType> Simulation<C> {
         Ok(())
     }
 
-    fn report(&self, queue: &Queue, observer: &mut Observer) -> Result<()> {
-        let nothing = Point::empty(queue.ebn0_db);
-        let point = self.results.point(queue.ebn0_db).unwrap_or(&nothing);
+    fn report(&self, queue: &Queue, point: &Point, observer: &mut Observer) -> Result<()> {
         let finished = queue.is_done(&self.results);
         let progress = Progress {
             estimate: Estimate::new(&self.results.settings, point),

@@ -8,7 +8,7 @@ use super::error::Result;
 use crate::channel::{Channel, matched_config, random_message};
 use crate::decoder::Input;
 use crate::schedule::{Claim, Feed, Plan, Pool, lock};
-use crate::{Code, Decoder, Encoder, Samples};
+use crate::{Backend, Code, Decoder, Encoder, Samples};
 
 /// What became of one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,9 +30,9 @@ pub(crate) struct Transmission {
 }
 
 impl Transmission {
-    fn new(code: &Code) -> Self {
+    fn new(code: &Code, backend: Backend) -> Self {
         Self {
-            encoder: Encoder::new(code),
+            encoder: Encoder::with_backend(code, backend).expect("the decoders have this back end"),
             message: vec![0; code.message_bytes()],
             codeword: vec![0; code.codeword_bytes()],
             samples: vec![0; code.codeword_bits()],
@@ -67,7 +67,7 @@ impl Frames {
     /// The message, codeword and samples of one frame.
     pub fn frame(&self, ebn0_db: f64, index: u64) -> Result<Transmission> {
         let (code, seed) = (self.pool.code(), self.pool.config().seed);
-        let mut transmission = Transmission::new(code);
+        let mut transmission = Transmission::new(code, self.settings.decoder.backend);
         transmission.send(code, &self.settings.channel_at(ebn0_db)?, seed, index);
         Ok(transmission)
     }
@@ -77,6 +77,7 @@ impl Frames {
             vec![Outcome::default(); frames.end.saturating_sub(frames.start) as usize];
         self.pool.run(&Round {
             code: self.pool.code().clone(),
+            backend: self.settings.decoder.backend,
             channel: self.settings.channel_at(ebn0_db)?,
             seed: self.pool.config().seed,
             unclaimed: Mutex::new((frames.start, &mut outcomes)),
@@ -98,6 +99,7 @@ pub(super) fn differing_bits(sent: &[u8], decoded: &[u8]) -> u32 {
 
 struct Round<'a, Length> {
     code: Code,
+    backend: Backend,
     channel: Channel,
     seed: u64,
     /// The index of the first frame that no job has, and the outcomes from there on.
@@ -120,7 +122,7 @@ impl<'a, Length: Fn(usize) -> usize + Sync> Feed for Round<'a, Length> {
         Job {
             index: 0,
             outcomes: &mut [],
-            transmission: Transmission::new(&self.code),
+            transmission: Transmission::new(&self.code, self.backend),
             decoded,
         }
     }

@@ -310,10 +310,10 @@ fn threshold_reports_the_crossing_and_the_extrapolated_gain() {
 #[test]
 fn threshold_never_shows_a_gain_without_a_word_on_the_floor() {
     let folder = Folder::new();
-    let command = "threshold --code 31,20 --tolerance 0.2 --floor-trials 0 --decoder";
+    let command = "threshold --code 63,50 --tolerance 0.1 --floor-trials 0 --decoder";
     for (decoder, verdict) in [
         ("ibdd", "The floor undercuts"),
-        ("drsd-list", "It is not known whether a floor"),
+        ("ibdd-sr", "It is not known whether a floor"),
     ] {
         let text = folder.run(&format!("{command} {decoder}"));
         assert!(

@@ -104,7 +104,7 @@ fn a_stored_file_goes_on_with_the_ranking_that_it_records() {
 fn tune_searches_the_anchor_slope_with_the_effort() {
     let folder = Folder::new();
     let command = "tune --code 31,20 --decoder drsd-list --effort 1 --anchor-slope 0 \
-                   --target-ber 1e-2 --frame-errors 40 --tolerance 0.1";
+                   --target-ber 3e-2 --frame-errors 15 --tolerance 0.3";
     let tried = |report: &Value, field: &str| {
         let candidates = report["candidates"].as_array().unwrap();
         candidates

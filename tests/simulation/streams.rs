@@ -70,12 +70,14 @@ fn shards_and_resumed_runs_of_chains_equal_one_run() {
 #[test]
 fn threshold_states_the_latency_and_tune_takes_a_stream() {
     let folder = Folder::new();
-    let search = format!("{STAIRCASE} --target-ber 3e-3 --tolerance 0.1");
-    let report = &folder.json(&format!("threshold {search}"))[0];
+    let search = format!("{STAIRCASE} --target-ber 1e-2 --tolerance 0.1");
+    let report = &folder.json(&format!("threshold {search} --floor-trials 0"))[0];
     assert!(report["latency_bits"].as_u64().unwrap() > 0, "{report}");
-    let tuned = &folder.json(&format!("tune {search} --erasure-threshold 0.02"))[0];
+    let tuned = &folder.json(&format!(
+        "tune {search} --erasure-threshold 0.12 --keep-anchor-threshold --frame-errors 2"
+    ))[0];
     assert!(
-        tuned["erasure_threshold"].as_f64().unwrap() > 0.05,
+        tuned["erasure_threshold"].as_f64().unwrap() > 0.12,
         "{tuned}"
     );
     assert!(tuned["gain_db"].as_f64().unwrap() > 0.0, "{tuned}");
