@@ -84,6 +84,17 @@ fn threshold_states_the_latency_and_tune_takes_a_stream() {
 }
 
 #[test]
+fn a_threshold_at_a_cliff_is_a_lower_bound_without_a_gain() {
+    let decoder = "--decoder ibdd --window 5 --spacing 1 --repeats 2";
+    let command = format!("threshold --code g709.2 {decoder} --chain-bits 3e6 --target-ber 1e-4");
+    let report = &Folder::new().json(&command)[0];
+    assert_eq!(report["is_lower_bound"], true, "{report}");
+    assert!(report["extrapolation"].is_null());
+    // A little beyond the 4.5e-3 of the standard.
+    assert!((4.5e-3..5e-3).contains(&report["channel_ber"].as_f64().unwrap()));
+}
+
+#[test]
 fn options_that_do_not_fit_the_code_name_their_cause() {
     let folder = Folder::new();
     for (arguments, cause) in [

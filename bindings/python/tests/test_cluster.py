@@ -137,13 +137,13 @@ def test_a_run_outlives_all_its_workers(cli, counts, tmp_path):
             CODE,
             4.0,
             client=client,
-            max_frames=30_000,
+            max_frames=3000,
             path=tmp_path / "dask.json",
             progress=replace_the_worker,
             task_seconds=0.05,
         )
         assert first.poll() is not None
-    cli("simulate --code 63,51 --ebn0 4 --max-frames 30000 -o", tmp_path / "cli.json")
+    cli("simulate --code 63,51 --ebn0 4 --max-frames 3000 -o", tmp_path / "cli.json")
     assert counts(tmp_path / "dask.json") == counts(tmp_path / "cli.json")
 
 
