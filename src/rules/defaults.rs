@@ -34,9 +34,9 @@ fn waterfall_variance(code: &Component) -> f64 {
 /// The first and the last limit of [`ListRule::Costs`](crate::ListRule::Costs). A cost over σ² is
 /// an LLR, and a right result has more flips the larger t is.
 pub(super) fn cost_limits(code: &Component) -> [f64; 2] {
-    const PER_VARIANCE: [[f64; 2]; 4] = [[0.9, 4.3], [2.23, 7.25], [3.1, 9.7], [3.7, 11.5]];
+    const PER_VARIANCE: [[f64; 2]; 4] = [[0.9, 4.3], [3.32, 11.4], [3.1, 9.7], [3.7, 11.5]];
     // Short codes accept miscorrections readily, and do better with less.
-    let variance = waterfall_variance(code).min(0.35);
+    let variance = waterfall_variance(code).min(if code.t() == 2 { 0.22 } else { 0.35 });
     PER_VARIANCE[code.t() - 1].map(|limit| (100.0 * limit * variance).round() / 100.0)
 }
 
@@ -45,13 +45,16 @@ fn erasure_threshold(code: &Component, config: &Config) -> f64 {
     /// By t, for odd and for even design distance.
     const PER_VARIANCE: [[f64; 2]; 4] = [[0.5, 0.65], [0.42, 0.48], [0.37, 0.41], [0.37, 0.38]];
     const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
-    const COSTS_FACTOR: [f64; 2] = [3.5, 3.0];
+    /// Up to the default effort, and above it.
+    const COSTS_FACTOR: [[f64; 2]; 2] = [[2.9, 2.35], [3.5, 3.0]];
     const LEVELS: f64 = 45.0;
 
     let (t, even) = (code.t() - 1, usize::from(code.has_even_weight()));
     let variance = waterfall_variance(code);
     let factor = match config.algorithm {
-        _ if config.limits_costs() => COSTS_FACTOR[even],
+        _ if config.limits_costs() => {
+            COSTS_FACTOR[usize::from(config.effort > Some(DEFAULT_EFFORT as u8))][even]
+        }
         Algorithm::DrsdList => LIST_FACTOR[even],
         // Nothing checks its results, and more erasures bring more miscorrections.
         Algorithm::Eaed => 0.7,

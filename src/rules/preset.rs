@@ -6,7 +6,7 @@ use crate::{Algorithm, Config, ListRule};
 named_enum! {
     /// A named starting point for a [`Config`].
     pub enum Preset: "preset" {
-        /// `drsd-list` with nearly the gain of `tpd`, at several times its speed.
+        /// `drsd-list` with most of the gain of `tpd`, at three times its speed.
         NearTpd = "near-tpd",
     }
 }
@@ -17,14 +17,14 @@ impl Config {
     /// ```
     /// use drsd::{Code, Config, Decoder, Preset};
     /// let decoder = Decoder::new(&Code::new(255, 238)?, &Config::preset(Preset::NearTpd))?;
-    /// assert_eq!(decoder.config().effort, Some(5));
+    /// assert_eq!(decoder.config().effort, Some(4));
     /// # Ok::<(), drsd::Error>(())
     /// ```
     pub fn preset(preset: Preset) -> Self {
         match preset {
             Preset::NearTpd => Self {
-                iterations: 20,
-                effort: Some(5),
+                iterations: 50,
+                effort: Some(4),
                 list_rule: Some(ListRule::Costs),
                 ..Self::new(Algorithm::DrsdList)
             },

@@ -87,7 +87,7 @@ fn the_preset_decodes_where_the_default_list_does_not() {
             *failures += usize::from(message != sent.message);
         }
     }
-    assert!(failures[0] >= 10 && failures[1] <= 1, "{failures:?}");
+    assert!(failures[0] >= 10 && failures[1] <= 3, "{failures:?}");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The options of a decoder.
 
 use anyhow::Result;
-use drsd::{Algorithm, AnyCode, Backend, Code, Config, Fallback, ListRule, Preset, Ranking};
+use drsd::{Algorithm, AnyCode, Backend, Config, Fallback, ListRule, Preset, Ranking};
 
 use super::one_of;
 use crate::cli::console;
@@ -103,11 +103,6 @@ impl DecoderArgs {
     }
 
     /// The settings as given, checked against `code`. Defaults that depend on it stay `None`.
-    pub fn config(&self, code: &Code) -> Result<Config> {
-        self.config_for(&code.into())
-    }
-
-    /// [`Self::config`], for any code.
     pub fn config_for(&self, code: &AnyCode) -> Result<Config> {
         let mut config = self.preset.map(Config::preset).unwrap_or_default();
         config.algorithm = self.decoder.unwrap_or(config.algorithm);
