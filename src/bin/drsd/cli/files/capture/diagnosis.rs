@@ -69,6 +69,13 @@ impl Capture {
         let is_file = self.path.is_file() && self.path.as_os_str() != "-";
         let formats: &[Format] = match given.0.raw_element() {
             Some(_) if self.source.hard.is_some() || !is_file => &[],
+            // Integers never pass for floats of one scale, but floats of the other width may.
+            Some(Element::F32 | Element::F64) if kurtosis(&self.source.head) < MAX_KURTOSIS => {
+                match given.0.is_complex() {
+                    true => &[Cf32, Cf64],
+                    false => &[F32, F64],
+                }
+            }
             Some(_) if given.0.is_complex() => &[Cf32, Cf64, Cs16, Cs8, Cu8, F32],
             Some(_) => &[F32, F64, I16, I8, U8],
             None => &[],
