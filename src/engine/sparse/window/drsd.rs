@@ -3,10 +3,13 @@
 
 use super::checker::Checker;
 use super::contest::Contest;
-use super::ring::{Lines, OPEN, Ring, STUCK, Spots, Stage};
+use super::geometry::Stage;
+use super::lines::{Lines, OPEN, STUCK};
+use super::ring::Ring;
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::COUNT_SHIFT;
+use super::spots::Spots;
 use super::winner::Winner;
 use crate::bits::bit_at;
 use crate::component::Component;

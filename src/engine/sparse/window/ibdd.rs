@@ -1,7 +1,10 @@
 //! `ibdd` in a window. A line that fails is left alone until one of its bits changes.
 
-use super::ring::{Collector, Lines, Ring, STUCK, Spots, Stage};
+use super::geometry::Stage;
+use super::lines::{Lines, STUCK};
+use super::ring::Ring;
 use super::rule::Rule;
+use super::spots::{Collector, Spots};
 use crate::component::bdd::{Corrections, POSITIONS};
 use crate::component::pair_table::PairTable;
 use crate::component::trial::TAG_SHIFT;

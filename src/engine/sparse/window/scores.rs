@@ -1,7 +1,9 @@
 //! A window's scores: each bit's initial score, plus the rises of its two lines, less its falls.
 //! Only the falls are kept by bit, at 5 bits each.
 
-use super::ring::{Geometry, Lines, Spots, Stage};
+use super::geometry::{Geometry, Stage};
+use super::lines::Lines;
+use super::spots::Spots;
 use super::winner::Winner;
 use crate::bits::Quintets;
 use crate::code::ofec;

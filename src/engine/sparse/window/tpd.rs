@@ -1,8 +1,11 @@
 //! `tpd` in a window. Each line has a row of inputs, into which its crossing lines write.
 
 use super::checker::Checker;
-use super::ring::{Lines, Ring, Spots, Stage};
+use super::geometry::Stage;
+use super::lines::Lines;
+use super::ring::Ring;
 use super::rule::Rule;
+use super::spots::Spots;
 use crate::bits::toggle_at;
 use crate::engine::sparse::shared::byte_arrays::{OVERRUN, transpose_bytes};
 use crate::engine::sparse::tpd::chase::{Chase, LINES};

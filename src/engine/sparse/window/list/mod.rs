@@ -6,10 +6,13 @@ mod paired;
 mod weak;
 
 use super::contest::Contest;
-use super::ring::{Lines, Ring, Spots, Stage};
+use super::geometry::Stage;
+use super::lines::Lines;
+use super::ring::Ring;
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::Slab;
+use super::spots::Spots;
 use super::winner::{Winner, bias};
 use crate::bits::bit_at;
 use crate::component::Component;

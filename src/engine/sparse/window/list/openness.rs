@@ -9,7 +9,8 @@ use crate::bits::{bit_at, list_ones};
 use crate::code::coupling::Coupling;
 use crate::component::field::MAX_SIZE;
 use crate::engine::sparse::list::weak_bits::{self, Key, LANES};
-use crate::engine::sparse::window::ring::{Lines, Stage};
+use crate::engine::sparse::window::geometry::Stage;
+use crate::engine::sparse::window::lines::Lines;
 use crate::rules::list::{WEAK_PER_LINE, is_endgame};
 use crate::simd::Simd;
 
