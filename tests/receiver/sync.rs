@@ -42,7 +42,8 @@ fn products_are_found_at_any_offset_and_sign() {
 fn hard_clipped_and_gapped_samples_are_found() {
     let link = Link::new(code("127,112"), 6);
     let samples = &link.samples(0.015)[5000..];
-    let changes: [fn((usize, &f32)) -> f32; 4] = [
+    type Change = fn((usize, &f32)) -> f32;
+    let changes: [Change; 4] = [
         |(_, y)| y.signum(),
         |(_, y)| (3.0 * y).round().clamp(-2.0, 2.0),
         |(index, &y)| if index < 40_000 { f32::NAN } else { y },

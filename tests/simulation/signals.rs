@@ -2,8 +2,11 @@
 
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, Output, Stdio};
+use std::sync::Arc;
 
 use serde_json::Value;
+use signal_hook::consts::{SIGHUP, SIGINT};
+use signal_hook::flag::register_conditional_default;
 
 use crate::interruptions::{await_checkpoint, frames_saved};
 use crate::support::Folder;
@@ -27,7 +30,16 @@ fn send(signals: &str, child: &Child) {
     );
 }
 
+/// A child inherits ignored signals, as when the tests run in the background or under `nohup`,
+/// but not handlers. These do what the default does.
+fn stop_ignoring_signals() {
+    for signal in [SIGINT, SIGHUP] {
+        register_conditional_default(signal, Arc::new(true.into())).unwrap();
+    }
+}
+
 fn start(command: &mut Command, folder: &Folder) -> Child {
+    stop_ignoring_signals();
     command.current_dir(folder.path("")).process_group(0);
     let command = command.stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = command.spawn().unwrap();

@@ -1,8 +1,15 @@
 import json
 import os
+import signal
 import subprocess
 
 import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_raises():
+    """A run in the background inherits an ignored SIGINT, and could never be interrupted."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -40,12 +40,12 @@ def test_shards_merge(cli, counts, tmp_path):
 
 def test_a_stream_code_reports_its_collapses_and_latency(cli, tmp_path):
     code = drsd.StreamCode("staircase:64,51")
-    results = drsd.simulate(code, input_ber=[0.1, 0.01], chain_bits=2e4, max_frames=3)
+    results = drsd.simulate(code, input_ber=[0.1, 0.01], chain_bits=2e5, max_frames=3)
     lost, clean = pickle.loads(pickle.dumps(results)).points
-    assert results.code == code and results.chain_bits == 20_000
+    assert results.code == code and results.chain_bits == 200_000
     assert (lost.collapsed_chains, clean.collapses, clean.bit_errors) == (3, 0, 0)
     (row,) = cli(
-        "simulate --code staircase:64,51 --input-ber 0.1 --chain-bits 2e4 --max-frames 3"
+        "simulate --code staircase:64,51 --input-ber 0.1 --chain-bits 2e5 --max-frames 3"
     )
     assert (lost.bit_errors, lost.latency_bits) == (
         row["bit_errors"],
