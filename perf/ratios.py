@@ -43,10 +43,10 @@ BER_1E6_POINTS: dict[str, float] = {
 }
 # About the same points for the stream codes, and what they are compared with.
 STREAM_POINTS: dict[tuple[str, str], float] = {
-    ("ofec", "drsd"): 4.16,
-    ("ofec", "ibdd"): 4.91,
-    ("staircase:256,239", "drsd"): 4.19,
-    ("staircase:256,239", "ibdd"): 4.99,
+    ("ofec", "drsd"): 4.15,
+    ("ofec", "ibdd"): 4.9,
+    ("staircase:256,239", "drsd"): 4.18,
+    ("staircase:256,239", "ibdd"): 4.95,
 }
 PRODUCT_POINTS = {"drsd": BER_1E6_POINTS["255,238"], "ibdd": 5.1}
 # The Eb/N0 at which oFEC's input BER is 2.0e-2.
@@ -290,6 +290,8 @@ class Cases:
     def codes(self) -> Iterator[Row]:
         headline = self.bench(f"--ebn0 {BER_1E6_POINTS['255,238']}")
         for code, ebn0 in BER_1E6_POINTS.items():
+            if code == "255,238":
+                continue
             yield (
                 f"({code}), {ebn0} dB / (255,238)",
                 self.bench(f"--code {code} --ebn0 {ebn0}"),
