@@ -1,5 +1,8 @@
 //! gzip, `.npz`, SigMF and raw I/Q. The tests in Python cover HDF5, and the real writers.
 
+use std::io::Write;
+use std::time::Duration;
+
 use crate::support::*;
 use crate::writers::*;
 
@@ -95,4 +98,25 @@ fn formats_that_are_only_read_are_not_written() {
         lab.run(&line).exits(1).says("only read");
         assert!(!lab.path(name).exists());
     }
+}
+
+/// An archive from a pipe is spooled whole before its first frame is read.
+#[test]
+fn the_seconds_include_spooling() {
+    let (lab, pause) = (Lab::new(), Duration::from_millis(300));
+    let array = npy("<f4", false, &[FRAMES, N, N], &lab.read("capture.f32"));
+    let archive = zip(&[("notes.txt", &[b' '; 300_000]), ("llr.npy", &array)]);
+    let mut child = lab.command("decode - --json -o out.bin").spawn().unwrap();
+    let mut stdin = child.stdin.take().unwrap();
+    // More than a pipe holds, so the command is spooling once this returns.
+    let (most, rest) = archive.split_at(250_000);
+    stdin.write_all(most).unwrap();
+    std::thread::sleep(pause);
+    stdin.write_all(rest).unwrap();
+    drop(stdin);
+    let summary = Run(child.wait_with_output().unwrap()).exits(0).json();
+    assert!(
+        summary["seconds"].as_f64() >= Some(pause.as_secs_f64()),
+        "{summary}"
+    );
 }
