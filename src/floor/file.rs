@@ -1,7 +1,5 @@
 //! Floor files: versioned JSON, with each point's estimate and the state to go on from.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -10,7 +8,7 @@ use serde_json::Value;
 use super::point::Point;
 use super::{Estimate, Settings};
 use crate::sim::checkpoint::Stored;
-use crate::sim::error::{Error, Result};
+use crate::sim::error::Result;
 
 /// The `format` field of a floor file.
 pub const FORMAT: &str = "drsd-floor";
@@ -47,17 +45,7 @@ struct Read {
 
 impl Stored for Record {
     fn load(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(|cause| Error::Io {
-            path: path.into(),
-            cause,
-        })?;
-        serde_json::from_reader(BufReader::new(file))
-            .map_err(|error| error.to_string())
-            .and_then(Self::from_json)
-            .map_err(|reason| Error::Format {
-                path: path.into(),
-                reason,
-            })
+        crate::sim::checkpoint::read_json(path, Self::from_json)
     }
 
     fn to_json(&self) -> String {

@@ -248,7 +248,8 @@ impl Config {
     /// where scores are not in use.
     pub(crate) fn anchor_threshold_in(&self, pass: u32, passes: u32) -> Option<u8> {
         let initial = self.anchor_threshold?;
-        let thousandths = (1000.0 * self.anchor_slope.unwrap_or(0.2)).round() as u32;
+        let thousandths =
+            (1000.0 * self.anchor_slope.unwrap_or(defaults::ANCHOR_SLOPE)).round() as u32;
         let risen = (u32::from(initial) + thousandths * pass / 1000).min(MAX_SCORE.into());
         (pass < guarded_passes(passes)).then_some(risen as u8)
     }

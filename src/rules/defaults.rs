@@ -7,6 +7,9 @@ use crate::component::Component;
 use crate::gaussian::q_inverse;
 use crate::{Algorithm, Config};
 
+/// What a product code's unset slope stands for.
+pub(crate) const ANCHOR_SLOPE: f64 = 0.2;
+
 /// The default effort and its range, for a decoder that has one.
 pub(crate) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> {
     match algorithm {

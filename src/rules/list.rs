@@ -20,6 +20,11 @@ pub(crate) fn codeword_penalty(levels: &Levels) -> u8 {
     (levels.amplitude / 3).min(127) as u8
 }
 
+/// What an engine adds to every cost, so that none is negative.
+pub(crate) const fn bias(t: usize) -> u16 {
+    t as u16 * i8::MAX as u16
+}
+
 impl Rules {
     /// Whether a correction that restores a bit's hard decision takes its magnitude off the cost.
     pub fn has_signed_costs(&self) -> bool {

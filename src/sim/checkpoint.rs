@@ -72,3 +72,22 @@ fn read<T: Stored>(path: &Path) -> Result<Option<T>> {
         _ => T::load(path).map(Some),
     }
 }
+
+/// Reads a JSON file, which `parse` checks or gives a reason to refuse.
+pub(crate) fn read_json<T>(
+    path: &Path,
+    parse: impl FnOnce(serde_json::Value) -> std::result::Result<T, String>,
+) -> Result<T> {
+    let file = std::fs::File::open(path).map_err(|cause| Error::Io {
+        path: path.into(),
+        cause,
+    })?;
+    // Parsing as it is read refuses a large file of another kind at its first bytes.
+    serde_json::from_reader(std::io::BufReader::new(file))
+        .map_err(|error| error.to_string())
+        .and_then(parse)
+        .map_err(|reason| Error::Format {
+            path: path.into(),
+            reason,
+        })
+}

@@ -1,14 +1,12 @@
 //! Result files: versioned JSON, and CSV for other tools.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::checkpoint;
-use super::error::{Error, Result};
+use super::error::Result;
 use super::ranges::FrameSet;
 use super::results::Sharding;
 use super::sweep::operating_point;
@@ -90,18 +88,7 @@ impl Results<AnyCode> {
 
 impl<C: CodeType> Results<C> {
     fn read(path: &Path) -> Result<Self> {
-        let file = File::open(path).map_err(|cause| Error::Io {
-            path: path.into(),
-            cause,
-        })?;
-        // Parsing as it is read refuses a large file of another kind at its first bytes.
-        serde_json::from_reader(BufReader::new(file))
-            .map_err(|error| error.to_string())
-            .and_then(Self::from_json)
-            .map_err(|reason| Error::Format {
-                path: path.into(),
-                reason,
-            })
+        checkpoint::read_json(path, Self::from_json)
     }
 
     /// Writes a result file, atomically, over whatever is at `path`.

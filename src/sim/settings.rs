@@ -10,13 +10,11 @@ use super::{Limits, chain};
 use crate::channel::{Channel, Model, matched_config};
 use crate::gaussian::q;
 use crate::receiver::{Constellation, Modulation};
+use crate::rules::defaults::ANCHOR_SLOPE;
 use crate::{AnyCode, Code, Config};
 
 /// Short chains flatter a decoder, since a lost window can stay lost.
 const DEFAULT_CHAIN_BITS: u64 = 100_000_000;
-
-/// What a product code's `None` stands for.
-const DEFAULT_SLOPE: f64 = 0.2;
 
 /// The type of a simulation's code: [`Code`], or [`AnyCode`] to take stream codes too.
 pub trait CodeType: Clone + Debug + PartialEq + Serialize + sealed::Sealed {}
@@ -163,7 +161,7 @@ impl<C: CodeType> Settings<C> {
             anchor_slope,
             ..
         } = self.decoder;
-        anchor_threshold.map(|_| anchor_slope.unwrap_or(DEFAULT_SLOPE))
+        anchor_threshold.map(|_| anchor_slope.unwrap_or(ANCHOR_SLOPE))
     }
 
     /// Limits under which every point ends: 100 frame errors or 10 chains with errors, 1e11

@@ -218,4 +218,10 @@ macro_rules! kernel {
     }};
 }
 
+/// Lets a closure carry `#[inline(always)]`, which only an argument may.
+#[inline(always)]
+pub(crate) fn inlined<F>(closure: F) -> F {
+    closure
+}
+
 pub(crate) use {dispatch, kernel};

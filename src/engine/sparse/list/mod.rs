@@ -12,6 +12,7 @@ use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::scores::{Erased, Scores};
 use crate::engine::sparse::shared::sweep::sweep;
+use crate::rules::list::bias;
 use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
 use crate::simd::{Simd, kernel};
 use prices::Prices;
@@ -134,7 +135,7 @@ impl<S: Simd, const T: usize> List<S, T> {
         } else if let Some(limit) = rules.cost_limit(half, &frame.levels)
             && !list.endgame
         {
-            let limit = limit as u16 + Prices::bias(T);
+            let limit = limit as u16 + bias(T);
             let costs = prices.of::<S, AXIS, NARROW>(grid, frame.samples, list, winners);
             for (rejected, &cost) in rejected.iter_mut().zip(costs) {
                 *rejected = (cost > limit).into();

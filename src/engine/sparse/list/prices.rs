@@ -5,6 +5,7 @@ use crate::component::bdd::{Corrections, LANES};
 use crate::engine::sparse::shared::choice::{fill_of, line_of};
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::sweep::{Bits, fit, sample_indices};
+use crate::rules::list::bias;
 use crate::rules::ranking::MAGNITUDES;
 use crate::simd::{Simd, kernel};
 
@@ -25,13 +26,8 @@ impl Prices {
         }
     }
 
-    /// What is added to every cost, so that none is negative.
-    pub const fn bias(t: usize) -> u16 {
-        t as u16 * i8::MAX as u16
-    }
-
     /// A result costs the magnitudes of its fill's and its BDD's flips, with their penalties and
-    /// the [bias](Self::bias).
+    /// the [`bias`].
     pub fn of<S: Simd, const AXIS: usize, const NARROW: bool>(
         &mut self,
         grid: &Grid<S>,
@@ -43,7 +39,7 @@ impl Prices {
         let costs = &mut self.costs[..results.len()];
         kernel!(grid.simd, {
             let (list, n, samples) = (list, grid.n(), samples);
-            let (costs, bias) = (&mut *costs, Self::bias(grid.code.t()));
+            let (costs, bias) = (&mut *costs, bias(grid.code.t()));
             let bits = Bits::<_, AXIS, NARROW>::of(&grid.bits);
             for (cost, &tag) in costs.iter_mut().zip(results.padded(0).0) {
                 let tested = &list.tested[line_of::<NARROW>(tag)];

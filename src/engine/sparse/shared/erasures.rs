@@ -9,7 +9,7 @@ use crate::bits::Plane;
 use crate::component::bdd::POSITIONS;
 use crate::component::field::MAX_SIZE;
 use crate::rules::{COLUMNS, Frame, ROWS};
-use crate::simd::{Block, Prefetcher, Simd, kernel};
+use crate::simd::{Block, Prefetcher, Simd, inlined, kernel};
 
 /// About how many steps the decoder's loops take in a frame near the threshold.
 const PREFETCH_STEPS_PER_LINE: usize = 32;
@@ -239,10 +239,4 @@ impl Erasures {
             }
         });
     }
-}
-
-/// Lets a closure carry `#[inline(always)]`, which only an argument may.
-#[inline(always)]
-fn inlined<F>(closure: F) -> F {
-    closure
 }

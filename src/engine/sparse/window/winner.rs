@@ -8,8 +8,3 @@ pub(super) struct Winner<const T: usize> {
     /// Its corrections; n for none.
     pub positions: [u16; T],
 }
-
-/// What is added to every cost, so that none is negative.
-pub(super) const fn bias(t: usize) -> u16 {
-    t as u16 * i8::MAX as u16
-}

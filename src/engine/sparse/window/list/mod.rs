@@ -13,16 +13,16 @@ use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::Slab;
 use super::spots::Spots;
-use super::winner::{Winner, bias};
+use super::winner::Winner;
 use crate::bits::bit_at;
 use crate::component::Component;
 use crate::component::bdd::POSITIONS;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::list::trials::{Tested, TrialWriter};
 use crate::engine::sparse::shared::choice::{fill_of, line_of};
-use crate::rules::list::{MAX_EFFORT, WEAK_PER_LINE, codeword_penalty};
+use crate::rules::list::{MAX_EFFORT, WEAK_PER_LINE, bias, codeword_penalty};
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::{Simd, kernel};
+use crate::simd::{Simd, inlined, kernel};
 use openness::Openness;
 
 /// The back end for the shortcut of [`paired`], where that applies.
@@ -67,12 +67,6 @@ struct Work<S, const T: usize> {
     paired: Option<(crate::simd::Avx2, Vec<paired::Trials>)>,
     winners: Vec<Winner<T>>,
     flips: Spots,
-}
-
-/// Lets a closure carry `#[inline(always)]`, which only an argument may.
-#[inline(always)]
-fn inlined<F>(closure: F) -> F {
-    closure
 }
 
 impl<S: Simd, const T: usize> Work<S, T> {

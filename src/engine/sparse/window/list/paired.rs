@@ -13,8 +13,8 @@ use crate::engine::sparse::list::trials::Tested;
 use crate::engine::sparse::window::geometry::Stage;
 use crate::engine::sparse::window::lines::Lines;
 use crate::engine::sparse::window::slab::{ShortKeys, Slab};
-use crate::engine::sparse::window::winner::{Winner, bias};
-use crate::rules::list::codeword_penalty;
+use crate::engine::sparse::window::winner::Winner;
+use crate::rules::list::{bias, codeword_penalty};
 use crate::simd::bytes::Bytes;
 use crate::simd::{Avx2, Simd, kernel};
 
