@@ -53,6 +53,30 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// [`Self::push_all`] for rows of two words, on a writer that is still empty. It is one store a
+    /// row where `len` is 65 to 120.
+    #[inline(always)]
+    pub fn push_pairs(&mut self, rows: &[[u64; 2]], len: usize) {
+        let roomy = (8 * self.packed.len().saturating_sub(16) / len).min(rows.len());
+        let (first, rest) = rows.split_at(if (65..=120).contains(&len) { roomy } else { 0 });
+        let (mask, mut at) = (u64::MAX >> (128 - len).min(63), 0);
+        for &[low, high] in first {
+            let (shift, high) = (at % 8, high & mask);
+            // The last bits of the row before share its first byte.
+            let words = [
+                low << shift | self.pending,
+                high << shift | low >> 1 >> (63 - shift),
+            ];
+            self.packed[at / 8..at / 8 + 16].copy_from_slice(bytemuck::bytes_of(&words));
+            self.pending = words[1] >> ((shift + len) & 56);
+            at += len;
+        }
+        (self.written, self.pending_bits) = (at / 8, at % 8);
+        for row in rest {
+            self.push_all(row, len);
+        }
+    }
+
     /// Pads the last byte with zeros.
     #[inline(always)]
     pub fn finish(self) {

@@ -3,6 +3,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("drsd reads planes both as words and as bytes, and needs a little-endian target");
 
+mod aligned;
 mod combine;
 mod cursor;
 pub(crate) mod lanes;
@@ -13,6 +14,7 @@ mod plane;
 mod quintets;
 mod transpose;
 
+pub(crate) use aligned::Aligned;
 pub(crate) use combine::Combiner;
 pub(crate) use cursor::{Writer, read_bits};
 pub(crate) use line_sums::LineSums;

@@ -33,12 +33,26 @@ impl Quintets<&mut [u8]> {
         (u32::from(u16::from_le_bytes([pair[0], pair[1]])) >> shift) as u8 & QUINTET_MAX
     }
 
+    /// Adds to a value, which must stay within [`QUINTET_MAX`].
+    #[inline(always)]
+    pub fn add(&mut self, index: usize, amount: u8) {
+        self.update(index, amount, u16::wrapping_add);
+    }
+
     /// XORs `change`, at most [`QUINTET_MAX`], onto a value.
     #[inline(always)]
     pub fn toggle(&mut self, index: usize, change: u8) {
+        self.update(index, change, std::ops::BitXor::bitxor);
+    }
+
+    #[inline(always)]
+    fn update(&mut self, index: usize, operand: u8, combine: impl Fn(u16, u16) -> u16) {
         let (byte, shift) = (5 * index / 8, 5 * index % 8);
         let pair = &mut self.0[byte..byte + 2];
-        let changed = u16::from_le_bytes([pair[0], pair[1]]) ^ (u32::from(change) << shift) as u16;
+        let changed = combine(
+            u16::from_le_bytes([pair[0], pair[1]]),
+            (u32::from(operand) << shift) as u16,
+        );
         pair.copy_from_slice(&changed.to_le_bytes());
     }
 }

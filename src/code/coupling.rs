@@ -200,11 +200,7 @@ impl Coupling {
         if self.is_ofec() {
             ofec::pack_message(backs, message);
         } else {
-            staircase::pack_rows(
-                backs.chunks_exact(self.back_words()),
-                self.payload(),
-                message,
-            );
+            staircase::pack_rows(backs, self.back_words(), self.payload(), message);
         }
     }
 
@@ -214,7 +210,7 @@ impl Coupling {
         if self.is_ofec() {
             ofec::pack_step(simd, backs, packed);
         } else {
-            staircase::pack_rows(backs.chunks_exact(self.back_words()), self.back, packed);
+            staircase::pack_rows(backs, self.back_words(), self.back, packed);
         }
     }
 

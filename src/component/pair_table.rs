@@ -1,7 +1,7 @@
 //! Bounded-distance decoding in one look-up, for t = 2 and m ≤ 8.
 
 /// S₁ and S₃ in a byte each, and the overall parity.
-pub(super) const TABLE_BITS: u32 = 17;
+pub(crate) const TABLE_BITS: u32 = 17;
 
 /// An entry is two positions in rising order, or one position twice, or one of these two.
 const NO_ERRORS: u16 = 0x0001;

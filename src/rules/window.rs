@@ -93,6 +93,9 @@ pub(crate) struct Pass {
     pub repeat: u32,
     /// Which of a line's passes this is.
     pub number: u32,
+    /// How many passes in a row, from this one on, are of its *wave*, and so share no bit, and
+    /// are scored or not as it is.
+    pub alike: u32,
     /// How many steps before the newest its lines lie.
     pub age: u64,
     /// The score above which a bit is an anchor, if scores are in use.
@@ -114,6 +117,14 @@ impl WindowRules {
         let config = code.resolve(config)?;
         let [window, spacing, repeats] = shape_of(&config);
         let stages = window.div_ceil(spacing);
+        // oFEC's steps have few lines, which cost less when several stages run at once.
+        let in_waves = code.coupling().is_ofec()
+            && matches!(config.algorithm, Algorithm::Ibdd | Algorithm::Drsd);
+        let waves = if in_waves {
+            (code.coupling().memory as u32 / spacing + 1).min(stages)
+        } else {
+            stages
+        };
         let pass = |index: u32| {
             let (repeat, rank) = (index / stages, index % stages);
             // Hard decoding gains from carrying the oldest lines' certainty forward.
@@ -123,15 +134,25 @@ impl WindowRules {
                 rank
             };
             let number = stage * repeats + repeat;
-            Pass {
+            let pass = Pass {
                 stage,
                 repeat,
                 number,
+                alike: 1,
                 age: (stage * spacing).into(),
                 anchor_threshold: config.anchor_threshold_in(number, stages * repeats),
-            }
+            };
+            ((repeat, rank % waves), pass)
         };
-        let passes = (0..stages * repeats).map(pass).collect();
+        let mut passes: Vec<_> = (0..stages * repeats).map(pass).collect();
+        passes.sort_by_key(|&(wave, _)| wave);
+        let kind = |&(wave, pass): &(_, Pass)| (wave, pass.anchor_threshold.is_some());
+        for run in passes.chunk_by_mut(|a, b| kind(a) == kind(b)) {
+            for (alike, (_, pass)) in (1..).zip(run.iter_mut().rev()) {
+                pass.alike = alike;
+            }
+        }
+        let passes = passes.into_iter().map(|(_, pass)| pass).collect();
         let delay = u64::from((stages - 1) * spacing) + code.coupling().memory as u64;
         Ok(Self {
             code: code.clone(),
@@ -144,6 +165,11 @@ impl WindowRules {
     #[inline(always)]
     pub fn coupling(&self) -> &Coupling {
         self.code.coupling()
+    }
+
+    /// Whether bits have scores that change.
+    pub fn is_scored(&self) -> bool {
+        self.config.anchor_threshold.is_some()
     }
 
     /// The effort, or 0 for a decoder without one.

@@ -224,6 +224,14 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn set_bits(self, bits: u8, first: u32) -> [u32; 8] {
+        unsafe {
+            let numbers = _mm256_cvtepu8_epi32(cast([SET_BITS[usize::from(bits)], [0; 8]]));
+            cast(_mm256_add_epi32(numbers, _mm256_set1_epi32(first as i32)))
+        }
+    }
+
+    #[inline(always)]
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
         let (a, b) = (cast(*a), cast(*b));
         unsafe { (cast(_mm256_min_epi32(a, b)), cast(_mm256_max_epi32(a, b))) }

@@ -147,9 +147,15 @@ impl Bytes {
         unsafe { _mm256_movemask_epi8(self.0) as u32 }
     }
 
+    /// Each two bits of `ORDER`, lowest first, name the quarter that goes there.
+    #[inline(always)]
+    pub fn quarters<const ORDER: i32>(self) -> Self {
+        Self(unsafe { _mm256_permute4x64_epi64::<ORDER>(self.0) })
+    }
+
     #[inline(always)]
     pub fn swap_halves(self) -> Self {
-        Self(unsafe { _mm256_permute4x64_epi64::<0b01_00_11_10>(self.0) })
+        self.quarters::<0b01_00_11_10>()
     }
 
     #[inline(always)]

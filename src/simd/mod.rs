@@ -51,7 +51,7 @@ named_enum! {
 pub(crate) struct Block(pub [u64; 4]);
 
 /// For each byte, where its set bits are, lowest first.
-static SET_BITS: [[u8; 8]; 256] = {
+pub(crate) static SET_BITS: [[u8; 8]; 256] = {
     let (mut table, mut byte) = ([[0; 8]; 256], 0);
     while byte < 256 {
         let (mut rest, mut found) = (byte, 0);
@@ -125,6 +125,8 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn marked(self, keys: &[[u16; 2]; 8], half: usize, marks: &[Block]) -> u8;
     /// The items whose bit in `chosen` is set, in order, and then anything.
     fn compress(self, items: &[[u16; 2]; 8], chosen: u8) -> [[u16; 2]; 8];
+    /// `first` plus the number of each set bit, in order, and then anything.
+    fn set_bits(self, bits: u8, first: u32) -> [u32; 8];
     /// The lesser and the greater of each pair.
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]);
     /// Scales and rounds each sample, ties to even, and saturates it. Where the product is NaN or

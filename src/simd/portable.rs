@@ -150,6 +150,11 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn set_bits(self, bits: u8, first: u32) -> [u32; 8] {
+        SET_BITS[usize::from(bits)].map(|number| first + u32::from(number))
+    }
+
+    #[inline(always)]
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]) {
         let (a, b) = (i32x8::from(*a), i32x8::from(*b));
         (a.min(b).to_array(), a.max(b).to_array())

@@ -36,13 +36,23 @@ fn traced(
             .push(&samples[code.step_bits() / 2..], &mut Decoded::default())
             .unwrap();
     }
-    decoder.set_traced(true);
-    if joined {
-        decoder.join()
-    } else {
-        decoder.reset()
+    let mut run = |traced| {
+        decoder.set_traced(traced);
+        if joined {
+            decoder.join()
+        } else {
+            decoder.reset()
+        }
+        decode_all(&mut decoder, samples)
+    };
+    let found = run(true);
+    if backend != Backend::Reference {
+        // Without a trace, the stages of a wave are decided at once.
+        let at_once = run(false);
+        assert_eq!(at_once.reports, found.reports, "{code}, {config:?}");
+        assert!(at_once.codewords == found.codewords, "{code}, {config:?}");
     }
-    Some(decode_all(&mut decoder, samples))
+    Some(found)
 }
 
 /// Returns how many bits the decoder corrected.
@@ -170,6 +180,16 @@ fn ofec() {
     for algorithm in DECODERS {
         let config = random_config(&mut random, &code, algorithm);
         random_case(&mut random, &code, &config, 26, 4.2);
+    }
+}
+
+#[test]
+fn ofec_in_waves_of_several_stages() {
+    let (code, mut random) = (StreamCode::ofec(), Xoshiro256PlusPlus::seed_from_u64(5));
+    for (algorithm, spacing) in [(Algorithm::Ibdd, 6), (Algorithm::Drsd, 4)] {
+        let mut config = random_config(&mut random, &code, algorithm);
+        (config.window, config.spacing, config.erasure_threshold) = (Some(30), Some(spacing), None);
+        random_case(&mut random, &code, &config, 40, 3.6);
     }
 }
 

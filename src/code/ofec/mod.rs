@@ -33,6 +33,24 @@ pub(crate) fn sent_index(line: usize, column: usize) -> usize {
     column / 16 * 512 + line * 16 + (column ^ line) % 16
 }
 
+/// The same bit on its other line, for a place numbered 8192 × step + 256 × line + position.
+#[inline(always)]
+pub(crate) fn crossing(place: u32) -> u32 {
+    let steps = (MEMORY as u32 - place / 16 % 8) << 13;
+    let moved = if place & HALF as u32 == 0 {
+        place.wrapping_sub(steps)
+    } else {
+        place.wrapping_add(steps)
+    };
+    moved ^ (16 ^ (place % 16)) << 8 ^ HALF as u32
+}
+
+/// For such a place in a back: 4096 × its step, plus its [`sent_index`].
+#[inline(always)]
+pub(crate) fn cell(place: u32) -> u32 {
+    place >> 13 << 12 | (place & 0x70) << 5 | place >> 4 & 0x1f0 | (place ^ place >> 8) & 15
+}
+
 pub(crate) fn message_index(line: usize, column: usize) -> usize {
     column / 16 * 512 + line * (16 - column / 96) + column % 16
 }

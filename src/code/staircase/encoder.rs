@@ -64,7 +64,8 @@ impl StaircaseEncoder {
                 }
             }
             pack_rows(
-                self.block.words().chunks_exact(stride).take(coupling.lines),
+                &self.block.words()[..stride * coupling.lines],
+                stride,
                 coupling.back,
                 packed,
             );

@@ -49,12 +49,16 @@ impl G709 {
     }
 }
 
-/// Packs the first `len` bits of each row.
+/// Packs the first `len` bits of each row of `words` words.
 #[inline(always)]
-pub(super) fn pack_rows<'a>(rows: impl Iterator<Item = &'a [u64]>, len: usize, packed: &mut [u8]) {
+pub(super) fn pack_rows(rows: &[u64], words: usize, len: usize, packed: &mut [u8]) {
     let mut writer = Writer::new(packed);
-    for row in rows {
-        writer.push_all(row, len);
+    if words == 2 {
+        writer.push_pairs(rows.as_chunks().0, len);
+    } else {
+        for row in rows.chunks_exact(words) {
+            writer.push_all(row, len);
+        }
     }
     writer.finish();
 }

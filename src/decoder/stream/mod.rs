@@ -90,7 +90,7 @@ impl StreamDecoder {
         let strand = |encoder| Strand::new(&rules, simd, encoder);
         let strands = match code.line() {
             Some(format) => Strands::Line(LineStrands::new(&rules, format, strand)),
-            None => Strands::One(strand(0), Box::new(Relay::new(&rules))),
+            None => Strands::One(strand(0), Box::default()),
         };
         Ok(Self {
             intake: Intake::new(&rules),

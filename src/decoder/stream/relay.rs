@@ -1,9 +1,10 @@
 //! One stream on two cores: the front end and the dock on one, and the stages on the other.
+//!
+//! Slabs go round in a ring of *loads*. The dock fills a load, the stages decode its steps and put
+//! into it those that leave, and the dock takes these out before it fills the load again.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
-
-use crossbeam_queue::ArrayQueue;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard};
 
 use super::report::Decoded;
 use super::spans::Spans;
@@ -11,39 +12,41 @@ use super::strand::{Engine, Extras, Strand};
 use crate::decoder::Samples;
 use crate::engine::sparse::window::SparseWindow;
 use crate::engine::sparse::window::slab::Slab;
-use crate::rules::window::WindowRules;
+use crate::rules::window::{Arrival, WindowRules};
 use crate::schedule::{Patience, Workers, lock};
 
 /// With fewer samples, waking the threads costs more than they save.
 const LEAST_SAMPLES: usize = 1 << 17;
-/// How many samples the dock may be ahead, so that neither core waits for the other.
-const LEAD_SAMPLES: usize = 1 << 16;
+/// A hand-over costs several cache misses, so a load has at least this many samples.
+const LOAD_SAMPLES: usize = 1 << 15;
+/// Enough that a slow step on one core seldom holds up the other.
+const LOADS: usize = 4;
 
-pub(super) struct Relay {
-    inward: ArrayQueue<Box<Slab>>,
-    outward: ArrayQueue<Box<Slab>>,
-}
+/// The loads are empty until two threads first need them.
+#[derive(Default)]
+pub(super) struct Relay([Apart<Mutex<Vec<Slab>>>; LOADS]);
 
-/// Waits for `attempt` to succeed, unless the other worker panics.
-fn wait_for<T>(panicked: &AtomicBool, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    let mut patience = Patience::default();
-    while !panicked.load(Ordering::Relaxed) {
-        match attempt() {
-            None => patience.wait(),
-            found => return found,
-        }
-    }
-    None
-}
+/// On cache lines of its own.
+#[derive(Default)]
+#[repr(align(128))]
+struct Apart<T>(T);
 
 impl Relay {
-    pub fn new(rules: &WindowRules) -> Self {
-        let lead = (LEAD_SAMPLES / rules.code.step_bits()).max(3);
-        // Between two of the dock's visits, the stages can finish all that it had handed them.
-        Self {
-            inward: ArrayQueue::new(lead),
-            outward: ArrayQueue::new(lead + 2),
+    /// Takes load `number`, once `done` has reached `needed`, unless the other worker panics.
+    fn take(
+        &self,
+        number: usize,
+        (done, needed): (&AtomicUsize, usize),
+        panicked: &AtomicBool,
+    ) -> Option<MutexGuard<'_, Vec<Slab>>> {
+        let mut patience = Patience::default();
+        while done.load(Ordering::Acquire) < needed {
+            if panicked.load(Ordering::Relaxed) {
+                return None;
+            }
+            patience.wait();
         }
+        Some(lock(&self.0[number % LOADS].0))
     }
 
     /// Decodes whole spans, if that pays. Returns whether it did.
@@ -66,44 +69,66 @@ impl Relay {
         if workers.count() < 2 || extras.traces || samples.len() < LEAST_SAMPLES {
             return false;
         }
-        let SparseWindow { dock, stages } = &mut **window;
-        let new_ticks = *ticks..*ticks + (samples.len() / rules.code.step_bits()) as u64;
-        let leaving = new_ticks
-            .end
-            .saturating_sub(new_ticks.start.max(rules.delay()));
-        *ticks = new_ticks.end;
+        let (steps, per_load) = (
+            samples.len() / rules.code.step_bits(),
+            LOAD_SAMPLES.div_ceil(rules.code.step_bits()),
+        );
+        for load in &self.0 {
+            lock(&load.0).resize_with(per_load, || Slab::new(rules));
+        }
+        // Which of this push's ticks see a step leave.
+        let leaving = rules.delay().saturating_sub(*ticks) as usize..steps;
+        *ticks += steps as u64;
+        let SparseWindow { dock, stages, .. } = &mut **window;
         let (shore, stages) = (Mutex::new((spans, dock, ledger, out)), Mutex::new(stages));
+        let [Apart(filled), Apart(decoded)] = &<[Apart<AtomicUsize>; 2]>::default();
+        let loads = steps.div_ceil(per_load);
         workers.run(|index, panicked| {
             if index == 1 {
                 let stages = &mut **lock(&stages);
-                for tick in new_ticks.clone() {
-                    let Some(slab) = wait_for(panicked, || self.inward.pop()) else {
+                for number in 0..loads {
+                    let Some(mut load) = self.take(number, (filled, number + 1), panicked) else {
                         return;
                     };
-                    stages.advance(Some(slab));
-                    stages.run(&rules.passes);
-                    if tick >= rules.delay() {
-                        self.outward.force_push(stages.release());
+                    for (tick, slab) in (number * per_load..steps).zip(&mut *load) {
+                        stages.advance(Some(slab));
+                        stages.run(&rules.passes);
+                        if leaving.contains(&tick) {
+                            stages.release(slab);
+                        }
                     }
+                    drop(load);
+                    decoded.store(number + 1, Ordering::Release);
                 }
                 return;
             }
-            let ((spans, dock, ledger, out), mut left) = (&mut *lock(&shore), 0);
-            spans.for_each_step(rules, samples, |arrival| {
-                ledger.enter(arrival.samples);
-                let mut slab = Some(dock.admit(arrival));
-                wait_for(panicked, || {
-                    while let Some(done) = self.outward.pop() {
-                        ledger.leave(rules, extras, out, |outlet| dock.deliver(done, outlet));
-                        left += 1;
+            let ((spans, dock, ledger, out), mut held, mut tick) = (&mut *lock(&shore), None, 0);
+            let mut visit = |arrival: Option<&Arrival>| {
+                let (number, place) = (tick / per_load, tick % per_load);
+                if place == 0 {
+                    held = self.take(
+                        number,
+                        (decoded, (number + 1).saturating_sub(LOADS)),
+                        panicked,
+                    );
+                }
+                if let Some(slab) = held.as_mut().map(|load| &mut load[place]) {
+                    if leaving.contains(&tick.wrapping_sub(LOADS * per_load)) {
+                        ledger.leave(rules, extras, out, |outlet| dock.deliver(slab, outlet));
                     }
-                    slab = self.inward.push(slab.take()?).err();
-                    slab.is_none().then_some(())
-                });
-            });
-            for done in (left..leaving).map_while(|_| wait_for(panicked, || self.outward.pop())) {
-                ledger.leave(rules, extras, out, |outlet| dock.deliver(done, outlet));
-            }
+                    if let Some(arrival) = arrival {
+                        ledger.enter(arrival.samples);
+                        dock.admit(arrival, slab);
+                    }
+                }
+                tick += 1;
+                if place + 1 == per_load {
+                    held = None;
+                    filled.store(number + 1, Ordering::Release);
+                }
+            };
+            spans.for_each_step(rules, samples, |arrival| visit(Some(arrival)));
+            (steps..(loads + LOADS) * per_load).for_each(|_| visit(None));
         });
         true
     }

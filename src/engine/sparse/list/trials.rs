@@ -28,8 +28,8 @@ const COST_MASKS: [u64; 1 << MAX_EFFORT] = {
 /// The bits that a line tries both ways.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(crate) struct Tested {
-    /// Position n where the line has fewer.
-    pub positions: [u16; MAX_EFFORT],
+    /// Position n where the line has fewer. They fill a vector.
+    pub positions: [u16; MAX_EFFORT.next_power_of_two()],
     costs: u64,
 }
 

@@ -1,12 +1,12 @@
 //! Brings one bit of each sample from the order sent to a row for each line, front and back.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 
 use super::slab::row_len;
-use crate::bits::{Plane, transpose};
+use crate::bits::{Plane, transpose, transpose_strip};
 use crate::code::coupling::Coupling;
 use crate::code::ofec::{Fronts, GROUPS, Group, LINES, twist};
-use crate::simd::{Prefetcher, Simd, kernel};
+use crate::simd::{Block, Prefetcher, Simd, kernel};
 
 /// Which bit of a sample.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ enum Earlier {
     Ofec(Box<Fronts>),
     /// The block before, transposed, and scratch for the block.
     Staircase([Plane; 2]),
+    /// For blocks of 128×128: the first word of each column of the block before, then the second.
+    Square(Box<[u64; 256]>),
 }
 
 /// The 64 bits from bit `at` on.
@@ -38,11 +40,12 @@ pub(super) fn word_at(words: &[u64], at: usize) -> u64 {
 fn slice(samples: &[i8], sent: &mut [u32], ahead: &Prefetcher, test: impl Fn(&[i8; 32]) -> u32) {
     let (fours, rest) = samples.as_chunks::<128>();
     let (whole, last) = sent.split_at_mut(4 * fours.len());
+    let mut steps = ahead.take(fours.len());
     for (bits, four) in whole.as_chunks_mut::<4>().0.iter_mut().zip(fours) {
         for (bits, samples) in bits.iter_mut().zip(four.as_chunks().0) {
             *bits = test(samples);
         }
-        ahead.take(1).step();
+        steps.step();
     }
     for (bits, samples) in last.iter_mut().zip(rest.chunks(32)) {
         let mut padded = [0; 32];
@@ -71,6 +74,8 @@ impl BitRows {
             sent: vec![0; coupling.step_bits().div_ceil(64) + 1],
             earlier: if coupling.is_ofec() {
                 Earlier::Ofec(Box::default())
+            } else if coupling.n() == 256 {
+                Earlier::Square(Box::new([0; 256]))
             } else {
                 Earlier::Staircase([(); 2].map(|()| Plane::new(coupling.lines)))
             },
@@ -116,29 +121,32 @@ impl BitRows {
                 write_halves(&backs, 1, rows);
                 fronts.hand_on(simd, step, &backs);
             }),
+            Earlier::Square(columns) => kernel!(simd, {
+                if step == 0 {
+                    columns.fill(0);
+                }
+                let (backs, rows) = (
+                    &self.sent.as_chunks::<2>().0[..128],
+                    &mut rows.as_chunks_mut().0[..128],
+                );
+                for (line, (row, back)) in rows.iter_mut().zip(backs).enumerate() {
+                    *row = [columns[line], columns[128 + line], back[0], back[1]];
+                }
+                // The block's upper and lower halves, side by side, are one strip.
+                let mut strip = [Block::default(); 64];
+                for (line, block) in strip.iter_mut().enumerate() {
+                    *block = cast([backs[line], backs[64 + line]]);
+                }
+                transpose_strip(simd, (&strip, 1), (&mut **columns, 1), 4, ahead);
+            }),
             Earlier::Staircase([columns, block]) => {
                 if step == 0 {
                     columns.words_mut().fill(0);
                 }
-                if (coupling.front, coupling.back) == (128, 128) {
-                    kernel!(simd, {
-                        let lines = rows
-                            .as_chunks_mut()
-                            .0
-                            .iter_mut()
-                            .zip(self.sent.as_chunks::<2>().0);
-                        let planes = columns.blocks().iter().zip(block.blocks_mut());
-                        for ((row, back), (front, kept)) in lines.zip(planes) {
-                            *row = [front.0[0], front.0[1], back[0], back[1]];
-                            kept.0[..2].copy_from_slice(back);
-                        }
-                    });
-                } else {
-                    kernel!(
-                        simd,
-                        join_rows(coupling, &self.sent, (columns, block), rows)
-                    );
-                }
+                kernel!(
+                    simd,
+                    join_rows(coupling, &self.sent, (columns, block), rows)
+                );
                 transpose(simd, block, columns, ahead);
             }
         }

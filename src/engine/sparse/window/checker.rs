@@ -2,6 +2,7 @@
 
 use crate::bits::LineSums;
 use crate::component::Component;
+use crate::component::division::Divider;
 use crate::simd::{Prefetcher, Simd, kernel};
 
 /// It has tables where carry-less division is not to be had.
@@ -30,8 +31,21 @@ impl Checker {
                     *syndrome = sums.of(0, bytemuck::cast_slice(row));
                 }
             } else if let Some(multiplier) = simd.carryless() {
-                division.lines(multiplier, (rows, stride, code.n()), syndromes, ahead);
+                division.lines(multiplier, (rows, stride), syndromes, ahead);
             }
         );
+    }
+
+    /// The syndrome of one row. A code that is known to be `cyclic` spares a test.
+    #[inline(always)]
+    pub fn of<S: Simd>(&self, simd: S, (divider, cyclic): (Divider, bool), row: &[u64]) -> u64 {
+        match (simd.carryless(), &self.0) {
+            (Some(multiplier), sums) if cyclic || sums.is_none() => {
+                divider.syndrome(multiplier, row)
+            }
+            (_, sums) => sums
+                .as_ref()
+                .map_or(0, |sums| sums.of(0, bytemuck::cast_slice(row))),
+        }
     }
 }

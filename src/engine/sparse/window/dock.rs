@@ -1,11 +1,14 @@
 //! Where steps enter and leave the window: all the work that touches every bit.
 
+use std::collections::VecDeque;
+
 use super::bit_rows::{BitRows, Test, word_at};
 use super::byte_rows::ByteRows;
 use super::checker::Checker;
 use super::list::gather_weak_bits;
 use super::slab::{COUNT_SHIFT, Slab, row_len};
 use crate::Algorithm;
+use crate::bits::Aligned;
 use crate::code::coupling::Coupling;
 use crate::rules::likelihood::soft_input;
 use crate::rules::ranking::Levels;
@@ -20,35 +23,32 @@ pub(crate) struct Dock {
     bytes: ByteRows,
     checker: Checker,
     step: u64,
-    #[expect(
-        clippy::vec_box,
-        reason = "slabs change hands, and a box is cheap to move"
-    )]
-    free: Vec<Box<Slab>>,
+    /// For each step in the window: the channel's decision at each position.
+    hard: VecDeque<Aligned<u64>>,
+    free: Vec<Aligned<u64>>,
     /// The levels in force, and the initial scores under them.
-    ranked: (Levels, [u8; 128]),
+    ranked: (Levels, [u8; 256]),
     /// Scratch: a step's magnitudes or LLRs,
     values: Vec<i8>,
     /// and the decided bits of its backs.
     backs: Vec<u64>,
 }
 
-#[inline(always)]
-fn initial_scores(levels: &Levels) -> [u8; 128] {
-    levels.initial_scores(0).as_chunks().0[0]
-}
-
 /// Writes the backs' bits, with their changes where `applied` is all ones, and counts those.
 #[inline(always)]
-fn take_backs(coupling: &Coupling, slab: &Slab, applied: u64, backs: &mut [u64]) -> u32 {
+fn take_backs(
+    coupling: &Coupling,
+    [hard, changed]: [&[u64]; 2],
+    applied: u64,
+    backs: &mut [u64],
+) -> u32 {
     let (stride, mut corrected) = (row_len(coupling) / 64, 0);
     if (coupling.front, coupling.back) == (128, 128) {
-        let lines = slab
-            .hard
+        let lines = hard
             .as_chunks::<4>()
             .0
             .iter()
-            .zip(slab.changed.as_chunks::<4>().0);
+            .zip(changed.as_chunks::<4>().0);
         for (back, (hard, changed)) in backs.as_chunks_mut().0.iter_mut().zip(lines) {
             *back = [
                 hard[2] ^ changed[2] & applied,
@@ -57,10 +57,7 @@ fn take_backs(coupling: &Coupling, slab: &Slab, applied: u64, backs: &mut [u64])
             corrected += changed[2].count_ones() + changed[3].count_ones();
         }
     } else {
-        let lines = slab
-            .hard
-            .chunks_exact(stride)
-            .zip(slab.changed.chunks_exact(stride));
+        let lines = hard.chunks_exact(stride).zip(changed.chunks_exact(stride));
         for (back, (hard, changed)) in backs.chunks_exact_mut(coupling.back_words()).zip(lines) {
             for (bits, at) in back.iter_mut().zip((coupling.front..).step_by(64)) {
                 *bits = word_at(hard, at) ^ word_at(changed, at) & applied;
@@ -82,23 +79,31 @@ impl Dock {
             bytes: ByteRows::new(coupling),
             checker: dispatch!(simd, simd => Checker::new(simd, coupling.component())),
             step: 0,
+            hard: VecDeque::new(),
             free: Vec::new(),
-            ranked: (levels, initial_scores(&levels)),
+            ranked: (levels, levels.initial_scores(0)),
             values: vec![0; coupling.step_bits()],
             backs: vec![0; coupling.lines * coupling.back_words()],
         }
     }
 
-    pub(super) fn reset(&mut self, slabs: impl Iterator<Item = Box<Slab>>) {
+    pub(super) fn reset(&mut self) {
         self.step = 0;
-        self.free.extend(slabs);
+        self.free.extend(self.hard.drain(..));
     }
 
-    pub fn admit(&mut self, arrival: &Arrival) -> Box<Slab> {
-        let mut slab = self.free.pop().unwrap_or_else(|| Slab::new(&self.rules));
-        dispatch!(self.simd, simd => self.fill(simd, arrival, &mut slab));
+    pub(super) fn hard(&self, step: u64) -> &[u64] {
+        &self.hard[self.hard.len() - (self.step - step) as usize]
+    }
+
+    pub fn admit(&mut self, arrival: &Arrival, slab: &mut Slab) {
+        let mut hard = self
+            .free
+            .pop()
+            .unwrap_or_else(|| Aligned::zeroed(slab.changed.len()));
+        dispatch!(self.simd, simd => self.fill(simd, arrival, &mut hard, slab));
+        self.hard.push_back(hard);
         self.step += 1;
-        slab
     }
 
     fn fill<S: Simd>(
@@ -109,6 +114,7 @@ impl Dock {
             levels,
             upcoming,
         }: &Arrival,
+        hard: &mut [u64],
         slab: &mut Slab,
     ) {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
@@ -118,43 +124,37 @@ impl Dock {
             (self.step, samples),
         );
         let ahead = &Prefetcher::new(upcoming, upcoming.len().div_ceil(64).max(1));
-        self.signs.arrange(
-            simd,
-            coupling,
-            step,
-            (Test::Negative, ahead),
-            &mut slab.hard,
-        );
+        self.signs
+            .arrange(simd, coupling, step, (Test::Negative, ahead), hard);
         self.checker
-            .check(simd, code, (&slab.hard, stride), &mut slab.syndromes, ahead);
+            .check(simd, code, (hard, stride), &mut slab.syndromes, ahead);
         if !config.algorithm.is_soft() {
             return;
         }
-        let has_rows = config.algorithm != Algorithm::Drsd;
-        let values = if has_rows {
-            &mut self.values
-        } else {
-            &mut slab.magnitudes
-        };
-        let (values, gain) = (values.iter_mut().zip(samples), levels.llr_scale.gain());
-        kernel!(
-            simd,
-            if config.algorithm == Algorithm::Tpd {
-                for (llr, &sample) in values {
-                    *llr = soft_input(sample, gain);
+        if config.algorithm != Algorithm::Drsd {
+            let (values, gain) = (self.values.iter_mut().zip(samples), levels.llr_scale.gain());
+            kernel!(
+                simd,
+                if config.algorithm == Algorithm::Tpd {
+                    for (llr, &sample) in values {
+                        *llr = soft_input(sample, gain);
+                    }
+                    slab.hard.clear();
+                    slab.hard.extend_from_slice(hard);
+                } else {
+                    for (magnitude, sample) in values {
+                        *magnitude = sample.unsigned_abs().min(i8::MAX as u8) as i8;
+                    }
                 }
-            } else {
-                for (magnitude, sample) in values {
-                    *magnitude = sample.unsigned_abs().min(i8::MAX as u8) as i8;
-                }
-            }
-        );
-        if has_rows {
+            );
             self.bytes
                 .arrange(simd, coupling, (self.step, &self.values), &mut slab.rows);
         }
+        if self.rules.is_scored() {
+            slab.samples.copy_from_slice(samples);
+        }
         if self.ranked.0 != *levels {
-            self.ranked = (*levels, kernel!(simd, initial_scores(levels)));
+            self.ranked = (*levels, kernel!(simd, levels.initial_scores(0)));
         }
         (slab.levels, slab.scores) = self.ranked;
         if config.algorithm == Algorithm::DrsdList {
@@ -190,17 +190,21 @@ impl Dock {
         }
     }
 
-    pub fn deliver(&mut self, slab: Box<Slab>, outlet: Outlet) -> Verdict {
+    pub fn deliver(&mut self, slab: &Slab, outlet: Outlet) -> Verdict {
         let (coupling, mut verdict) = (self.rules.coupling(), slab.verdict);
         let applied = u64::from(verdict.gives_back(&self.rules)).wrapping_sub(1);
+        let hard = self
+            .hard
+            .pop_front()
+            .expect("a step that leaves has arrived");
         dispatch!(self.simd, simd => kernel!(simd, {
-            verdict.corrected_bits = take_backs(coupling, &slab, applied, &mut self.backs);
+            verdict.corrected_bits = take_backs(coupling, [&hard, &slab.changed], applied, &mut self.backs);
             coupling.pack_message(&self.backs, outlet.message);
             if !outlet.step.is_empty() {
                 coupling.pack_step(simd, &self.backs, outlet.step);
             }
         }));
-        self.free.push(slab);
+        self.free.push(hard);
         verdict
     }
 }

@@ -1,29 +1,40 @@
 //! `drsd` in a window. A line keeps a mask of its erasures, their number, and their syndrome. So
 //! a fill is the syndrome of that mask under the pattern, and erasures are listed only once.
 
+use std::hint::select_unpredictable;
+
 use super::checker::Checker;
 use super::contest::Contest;
-use super::geometry::Stage;
+use super::due::{Due, Group, take_batch};
+use super::geometry::{Geometry, sized_kernel};
 use super::lines::{Lines, OPEN, STUCK};
-use super::ring::Ring;
+use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::scores::Scores;
-use super::slab::COUNT_SHIFT;
-use super::spots::Spots;
-use super::winner::Winner;
-use crate::bits::bit_at;
+use super::slab::{COUNT_SHIFT, Slab};
+use super::spots::{MOST_LINES, Spots};
+use super::winner::{Winner, spare_known};
+use crate::bits::{Aligned, bit_at};
 use crate::component::Component;
-use crate::component::bdd::POSITIONS;
+use crate::component::division::Divider;
+use crate::component::field::MAX_SIZE;
 use crate::component::pair_table::PairTable;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::shared::choice::{fill_of, line_of};
 use crate::engine::sparse::shared::sweep::LINE_BITS;
+use crate::rules::State;
 use crate::rules::random::Pattern;
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::{Prefetcher, Simd, kernel};
+use crate::simd::{Simd, Vector, kernel};
+
+/// With fewer erasures than this syndrome has, every pattern gives the same two trials.
+const PATTERNED: u64 = 2 << COUNT_SHIFT;
+/// Marks a word of erasures that get the complement of the pattern.
+const COMPLEMENT: u32 = 1 << 31;
 
 pub(super) struct Drsd<S, const T: usize> {
     rules: WindowRules,
+    due: Due,
     work: Work<S, T>,
 }
 
@@ -31,121 +42,131 @@ struct Work<S, const T: usize> {
     simd: S,
     scores: Scores,
     checker: Checker,
-    due: Box<[u16; POSITIONS]>,
-    pattern: [u64; 16],
-    /// By due line: its erasures where the pattern is 1, and their syndrome or entries.
-    filled: Vec<u64>,
-    sums: Vec<u64>,
+    /// By group of 32 lines: the pattern of their current pass, as long as a row.
+    patterns: Aligned<u64>,
+    /// For a code with a table: the index and both entries of each line that has a result.
+    found: Box<[[u32; 2]; MOST_LINES]>,
     contest: Contest,
     winners: Vec<Winner<T>>,
     flips: Spots,
-    filled_spots: Spots,
-    /// The words of accepted lines' masks that are not yet zero, each with its line and its first
-    /// position.
-    resolved: Vec<(u64, u16, u16)>,
+    /// The words of accepted lines' masks that are not yet zero, and the erasures in them.
+    pending: Spots,
+    resolved: Spots,
 }
 
-/// Whether `position` is one of the line's, and not erased.
+/// How many of a line's corrections are not erased.
 #[inline(always)]
-fn is_flip(stage: &Stage, lines: &Lines, line: usize, position: usize) -> bool {
-    (position < stage.shape.n)
-        & !bit_at(
-            &lines.erased,
-            stage.bit(line, position.min(stage.shape.n - 1)),
-        )
-}
-
-#[inline(always)]
-fn count_flips(stage: &Stage, lines: &Lines, line: usize, positions: &[usize]) -> u16 {
-    let mut flips = 0;
-    for &position in positions {
-        flips += u16::from(is_flip(stage, lines, line, position));
+fn count_flips(shape: &Geometry, erased: &[u64], index: u32, positions: &[u16]) -> u16 {
+    let (first, n, mut flips) = ((index as usize) << shape.row_shift, shape.n, 0);
+    for position in positions.iter().map(|&at| usize::from(at)) {
+        flips += u16::from((position < n) & !bit_at(erased, first + position.min(n - 1)));
     }
     flips
 }
 
-impl<S: Simd, const T: usize> Work<S, T> {
-    /// Keeps the due lines with fewer than d erasures, masks those, and counts the lines.
-    #[inline(always)]
-    fn fill(&mut self, stage: &Stage, lines: &mut Lines, distance: u64, words: usize) -> usize {
-        let (mut count, pattern) = (0, &self.pattern[..words]);
-        let (syndromes, erased) = (
-            &lines.syndromes[stage.base..],
-            &lines.erased[stage.base * words..],
-        );
-        let due = lines.list_due(self.simd, stage, &mut self.due);
-        let flags = &mut lines.flags[stage.base..];
-        for index in 0..due {
-            let line = usize::from(self.due[index % 1024]);
-            let erasures = syndromes[line] >> COUNT_SHIFT;
-            // With one erasure or none, every pattern gives the same trials.
-            flags[line] =
-                std::hint::select_unpredictable((2..distance).contains(&erasures), OPEN, STUCK);
-            let masks = self.filled[count * words..][..words]
-                .iter_mut()
-                .zip(&erased[line * words..][..words]);
-            for ((filled, erased), pattern) in masks.zip(pattern) {
-                *filled = erased & pattern;
-            }
-            self.due[count % 1024] = line as u16;
-            count += usize::from(erasures < distance);
-        }
-        count
+/// A line's erasures where the pattern is 1, in rows of `words` words.
+#[inline(always)]
+fn fill(erased: &[u64], patterns: &[u64], index: usize, words: usize) -> [u64; MAX_SIZE / 64] {
+    let (own, group) = (index * words, index / 32 * words);
+    let (erased, pattern) = (&erased[own..own + words], &patterns[group..group + words]);
+    let mut filled = [0; MAX_SIZE / 64];
+    for word in 0..words {
+        filled[word] = erased[word] & pattern[word];
     }
+    filled
+}
 
-    /// Finds the winners of `count` lines, and counts them.
-    fn look_up(&mut self, table: &PairTable, stage: &Stage, lines: &Lines, count: usize) -> usize {
-        kernel!(self.simd, {
-            let (syndromes, complements, mut won) = (
-                &lines.syndromes[stage.base..],
-                &lines.complements[stage.base..],
-                0,
-            );
-            let (winners, n) = (&mut self.winners[..], stage.shape.n as u16);
-            for (&line, sum) in self.due[..count].iter().zip(&mut self.sums) {
-                let trial = syndromes[usize::from(line)] ^ *sum;
-                *sum = u64::from(table.get(trial))
-                    | u64::from(table.get(trial ^ complements[usize::from(line)])) << 16;
+/// Writes the pattern of each group's pass, in rows of `words` words.
+#[inline(always)]
+fn draw_patterns(
+    (seed, steps, batch): (u64, Steps, &[Pass]),
+    groups: &[Group],
+    patterns: &mut [u64],
+    words: usize,
+) {
+    let (mut rank, mut row) = (usize::MAX, [0; MAX_SIZE / 64]);
+    for group in groups {
+        if std::mem::replace(&mut rank, group.rank) != group.rank {
+            let pass = &batch[rank];
+            let pattern = Pattern::new(seed, steps.ticks - 1 - pass.age, pass.number);
+            for (index, word) in row[..words].iter_mut().enumerate() {
+                *word = pattern.word(index);
             }
-            for (&line, &entries) in self.due[..count].iter().zip(&self.sums) {
-                let (first, second) = (entries as u16, (entries >> 16) as u16);
-                let mut is_complement = first == 0;
-                if first.min(second).min(first ^ second) != 0 {
-                    let flips = |entry| {
-                        count_flips(
-                            stage,
-                            lines,
-                            line.into(),
-                            &PairTable::positions(entry, n).map(usize::from),
-                        )
-                    };
-                    is_complement = flips(second) < flips(first);
-                }
-                let entry = std::hint::select_unpredictable(is_complement, second, first);
-                let pair = PairTable::positions(entry, n);
-                winners[won] = Winner {
-                    line,
-                    fill: is_complement.into(),
-                    positions: std::array::from_fn(|slot| pair[slot % 2]),
+        }
+        patterns[group.first as usize / 32 * words..][..words].copy_from_slice(&row[..words]);
+    }
+}
+
+impl<S: Simd, const T: usize> Work<S, T> {
+    /// Finds the winners of the due lines, and counts them.
+    #[inline(always)]
+    fn look_up(
+        &mut self,
+        (table, divider): (&PairTable, Divider),
+        (shape, lines): (&Geometry, &mut Lines),
+        due: &[u32],
+    ) -> usize {
+        let (mask, found, mut won) = (shape.mask, &mut *self.found, 0);
+        let (syndromes, flags) = (&lines.syndromes[..=mask], &mut lines.flags[..=mask]);
+        let (complements, erased, patterns) = (
+            &lines.complements[..=mask],
+            &lines.erased[..],
+            &self.patterns[..],
+        );
+        let words = shape.row_len() / 64;
+        for &index in due {
+            let index = index as usize & mask;
+            let filled = fill(erased, patterns, index, words);
+            let trial = syndromes[index]
+                ^ self
+                    .checker
+                    .of(self.simd, (divider, true), &filled[..words]);
+            let entries = u32::from(table.get(trial))
+                | u32::from(table.get(trial ^ complements[index])) << 16;
+            // If a result is rejected, its anchors may yet give way.
+            flags[index] = select_unpredictable((entries != 0) | (trial >= PATTERNED), OPEN, STUCK);
+            found[won % MOST_LINES] = [index as u32, entries];
+            won += usize::from(entries != 0);
+        }
+        let n = shape.n as u16;
+        for (&[index, entries], winner) in found[..won].iter().zip(&mut self.winners) {
+            let (mut first, second) = (entries % (1 << 16), entries >> 16);
+            if first.min(second).min(first ^ second) != 0 {
+                let flips = |entry| {
+                    count_flips(shape, erased, index, &PairTable::positions(entry as u16, n))
                 };
-                won += usize::from(entry != 0);
+                first *= u32::from(flips(first) <= flips(second));
             }
-            won
-        })
+            let is_complement = first == 0;
+            let pair = PairTable::positions((first | second * u32::from(is_complement)) as u16, n);
+            *winner = Winner {
+                index,
+                positions: std::array::from_fn(|slot| pair[slot % 2]),
+                fill: is_complement.into(),
+            };
+        }
+        won
     }
 
     /// [`Self::look_up`], for any code.
-    fn solve(&mut self, code: &Component, stage: &Stage, lines: &Lines, count: usize) -> usize {
+    fn solve(
+        &mut self,
+        code: &Component,
+        shape: &Geometry,
+        lines: &mut Lines,
+        due: &[u32],
+    ) -> usize {
         kernel!(self.simd, {
-            for ((&line, sum), trials) in self.due[..count]
-                .iter()
-                .zip(&self.sums)
-                .zip(self.contest.trials.as_chunks_mut().0)
+            let (words, divider) = (shape.row_len() / 64, (code.bdd().division.divider(), false));
+            for ((rank, &index), trials) in
+                (0u64..).zip(due).zip(self.contest.trials.as_chunks_mut().0)
             {
-                let index = stage.base + usize::from(line);
-                let first = (lines.syndromes[index] % (1 << COUNT_SHIFT))
-                    ^ sum
-                    ^ u64::from(line) << TAG_SHIFT;
+                let index = index as usize;
+                let filled = fill(&lines.erased, &self.patterns, index, words);
+                let trial =
+                    lines.syndromes[index] ^ self.checker.of(self.simd, divider, &filled[..words]);
+                lines.flags[index] = select_unpredictable(trial >= PATTERNED, OPEN, STUCK);
+                let first = trial % (1 << COUNT_SHIFT) | rank << TAG_SHIFT;
                 *trials = [
                     first,
                     first ^ lines.complements[index] ^ 1 << (TAG_SHIFT + LINE_BITS),
@@ -154,198 +175,192 @@ impl<S: Simd, const T: usize> Work<S, T> {
             let winners = self.contest.winners::<S, T>(
                 self.simd,
                 code.bdd(),
-                2 * count,
+                2 * due.len(),
                 #[inline(always)]
-                |line, _, positions| count_flips(stage, lines, line, &positions),
+                |rank, _, positions| {
+                    count_flips(
+                        shape,
+                        &lines.erased,
+                        due[rank],
+                        &positions.map(|at| at as u16),
+                    )
+                },
             );
-            for (index, (&tag, winner)) in winners.tags.iter().zip(&mut self.winners).enumerate() {
-                let positions = winners.positions(index).map(|position| position as u16);
+            for (rank, (&tag, winner)) in winners.tags.iter().zip(&mut self.winners).enumerate() {
                 *winner = Winner {
-                    line: line_of::<false>(tag) as u16,
+                    index: due[line_of::<false>(tag)],
+                    positions: winners.positions(rank).map(|position| position as u16),
                     fill: fill_of(tag),
-                    positions,
                 };
+                lines.flags[winner.index as usize] = OPEN;
             }
             winners.tags.len()
         })
     }
 
-    /// Keeps those of the first `won` winners that stand, and counts them.
-    fn judge(
-        &mut self,
-        stage: &Stage,
-        lines: &mut Lines,
-        won: usize,
-        threshold: Option<u8>,
-    ) -> usize {
-        kernel!(self.simd, {
-            let (winners, erased) = (&mut self.winners[..won], &lines.erased[..]);
-            for winner in &*winners {
-                // If it is rejected, its anchors may yet give way.
-                lines.flags[stage.base + usize::from(winner.line)] = OPEN;
-            }
-            match threshold {
-                Some(threshold) => self.scores.check(
-                    stage,
-                    winners,
-                    threshold,
-                    #[inline(always)]
-                    |line, position| bit_at(erased, stage.bit(line, position)),
-                ),
-                None => won,
-            }
-        })
+    /// Keeps those of the first `won` winners that flip no anchor, and counts them.
+    fn judge(&mut self, shape: &Geometry, erased: &[u64], won: usize) -> usize {
+        sized_kernel!(
+            self.simd,
+            shape,
+            self.scores.check(
+                shape,
+                &mut self.winners[..won],
+                #[inline(always)]
+                move |spot| bit_at(erased, spot as usize),
+            )
+        )
     }
 
-    #[inline(always)]
-    fn accept(&mut self, stage: &Stage, lines: &mut Lines, won: usize, words: usize) {
-        let (mut flips, resolved, mut pending) = (self.flips.open(), &mut self.resolved[..], 0);
-        for winner in &self.winners[..won] {
-            let (line, index) = (
-                usize::from(winner.line),
-                stage.base + usize::from(winner.line),
-            );
-            if stage.breaks_known(line, &winner.positions.map(usize::from)) {
-                continue;
+    fn accept(&mut self, shape: &Geometry, lines: &mut Lines, won: usize, distance: u64) {
+        sized_kernel!(self.simd, shape, {
+            let (simd, winners, words) = (self.simd, &self.winners[..won], shape.row_len() / 64);
+            let (mut flips, mut pending) = (self.flips.open(), self.pending.open());
+            let mut closer = lines.closer(shape);
+            for winner in winners {
+                closer.close(winner.index, winner.positions, &mut flips);
             }
-            lines.close_if(index, true);
-            lines.complements[index] = 0;
-            for position in winner.positions.map(usize::from) {
-                flips.push_if(line, position, position < stage.shape.n);
+            let (erased, complements) = (&mut lines.erased[..], &mut lines.complements[..]);
+            for winner in winners {
+                let first = winner.index as usize * words;
+                complements[winner.index as usize] = 0;
+                let tagged = first as u32 | COMPLEMENT * u32::from(winner.fill);
+                if words == 4 {
+                    let row = &erased.as_chunks().0[winner.index as usize];
+                    pending.push_ones(simd, tagged, [simd.load(row).zero_lanes() as u8 ^ 15]);
+                } else {
+                    for (word, &bits) in (tagged..).zip(&erased[first..][..words]) {
+                        pending.push_if(word, bits != 0);
+                    }
+                }
             }
-            for (word, erased) in lines.erased[index * words..][..words]
-                .iter_mut()
-                .enumerate()
-            {
-                resolved[pending] = (
-                    *erased,
-                    2 * winner.line + u16::from(winner.fill),
-                    64 * word as u16,
+            let (patterns, mut resolved) = (&self.patterns[..], self.resolved.open());
+            // Taking one bit from every word per round avoids a branch on each word's weight.
+            while !pending.as_slice().is_empty() {
+                pending.retain(
+                    #[inline(always)]
+                    |tagged| {
+                        let word = (tagged % COMPLEMENT) as usize;
+                        let (bits, pattern) = (
+                            erased[word],
+                            patterns[word / 32 & !(words - 1) | word & (words - 1)],
+                        );
+                        let (bit, rest) = (bits.trailing_zeros(), bits & bits.wrapping_sub(1));
+                        erased[word] = rest;
+                        resolved.push_if(tagged << 6 | bit, true);
+                        flips.push_if(
+                            tagged << 6 | bit,
+                            (pattern.wrapping_shr(bit) as u32 ^ tagged / COMPLEMENT) & 1 == 1,
+                        );
+                        rest != 0
+                    },
                 );
-                pending += usize::from(std::mem::take(erased) != 0);
             }
-        }
-        let mut filled = self.filled_spots.open();
-        // Taking one bit from every word per round avoids a branch on each word's weight.
-        while pending > 0 {
-            for index in 0..std::mem::take(&mut pending) {
-                let (word, tag, first) = resolved[index];
-                let (line, position) = (
-                    usize::from(tag / 2),
-                    usize::from(first) + word.trailing_zeros() as usize,
-                );
-                filled.push_if(line, position, true);
-                flips.push_if(
-                    line,
-                    position,
-                    bit_at(&self.pattern, position % 1024) != (tag % 2 == 1),
-                );
-                resolved[pending] = (word & (word - 1), tag, first);
-                pending += usize::from(word & (word - 1) != 0);
-            }
-        }
-        lines.resolve(stage, filled.close());
-        lines.apply(stage, flips.close());
+            lines.resolve(shape, &resolved, distance);
+            lines.apply(shape, &flips, Some(distance));
+        });
     }
 
     #[inline(always)]
     fn decode(
         &mut self,
         code: &Component,
-        stage: &Stage,
-        lines: &mut Lines,
-        threshold: Option<u8>,
+        (shape, lines): (&Geometry, &mut Lines),
+        due: &[u32],
+        is_scored: bool,
     ) {
-        let (simd, words, distance) = (self.simd, stage.shape.row_len / 64, code.distance() as u64);
-        // A constant unrolls the loops for the most used length.
-        let count = match words {
-            4 if T == 2 => kernel!(simd, self.fill(stage, lines, distance, 4)),
-            _ => kernel!(simd, self.fill(stage, lines, distance, words)),
+        let division = &code.bdd().division;
+        let mut won = match code.bdd().table().filter(|_| T == 2) {
+            Some(table) => sized_kernel!(self.simd, shape, {
+                let divider = if shape.n == 256 {
+                    division.for_256()
+                } else {
+                    division.divider()
+                };
+                self.look_up((table, divider), (shape, lines), due)
+            }),
+            None => self.solve(code, shape, lines, due),
         };
-        self.checker.check(
-            simd,
-            code,
-            (&self.filled, words),
-            &mut self.sums[..count],
-            &Prefetcher::default(),
-        );
-        let won = match code.bdd().table().filter(|_| T == 2) {
-            Some(table) => self.look_up(table, stage, lines, count),
-            None => self.solve(code, stage, lines, count),
-        };
+        won = spare_known(shape, &mut self.winners[..won]);
+        if is_scored && won > 0 {
+            won = self.judge(shape, &lines.erased, won);
+        }
         if won > 0 {
-            let won = self.judge(stage, lines, won, threshold);
-            match words {
-                4 if T == 2 => kernel!(simd, self.accept(&{ *stage }, lines, won, 4)),
-                _ => kernel!(simd, self.accept(stage, lines, won, words)),
-            }
+            self.accept(shape, lines, won, code.distance() as u64);
         }
     }
 }
 
 impl<S: Simd, const T: usize> Drsd<S, T> {
-    pub fn new(rules: &WindowRules, ring: &Ring, simd: S) -> Self {
-        let (shape, code) = (&ring.steps.shape, rules.coupling().component());
-        let (lines, words) = (shape.lines, shape.lines * shape.row_len / 64);
+    pub fn new(rules: &WindowRules, shape: &Geometry, simd: S) -> Self {
         let work = Work {
             simd,
             scores: Scores::new(rules, shape),
-            checker: Checker::new(simd, code),
-            due: bytemuck::zeroed_box(),
-            pattern: [0; 16],
-            filled: vec![0; words],
-            sums: vec![0; lines],
-            contest: Contest::new(lines, 2),
-            winners: vec![
-                Winner {
-                    line: 0,
-                    fill: 0,
-                    positions: [0; T]
-                };
-                lines
-            ],
-            flips: Spots::new(lines * (T + code.distance())),
-            filled_spots: Spots::new(lines * code.distance()),
-            resolved: vec![(0, 0, 0); words],
+            checker: Checker::new(simd, rules.coupling().component()),
+            patterns: Aligned::zeroed((shape.mask + 1) / 32 * shape.row_len() / 64),
+            found: bytemuck::zeroed_box(),
+            contest: Contest::new(MOST_LINES, 2),
+            winners: vec![Winner::NONE; MOST_LINES],
+            flips: Spots::new(),
+            pending: Spots::new(),
+            resolved: Spots::new(),
         };
         Self {
             rules: rules.clone(),
+            due: Due::new(),
             work,
         }
     }
 }
 
 impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
-    fn run(&mut self, Ring { steps, lines }: &mut Ring, passes: &[Pass]) {
-        let (simd, code, work) = (
-            self.work.simd,
-            self.rules.coupling().component(),
-            &mut self.work,
-        );
-        kernel!(
-            simd,
-            for pass in passes {
-                let Some(step) = steps.step_of(pass) else {
-                    continue;
-                };
-                if pass.anchor_threshold.is_some() {
-                    work.scores.reward(&steps.shape, lines, step);
-                }
-                if lines.any_due(simd, &steps.shape, step) {
-                    let pattern = Pattern::new(self.rules.config.seed, step, pass.number);
-                    for (index, word) in work.pattern[..steps.shape.row_len / 64]
-                        .iter_mut()
-                        .enumerate()
-                    {
-                        *word = pattern.word(index);
-                    }
-                    work.decode(code, &steps.stage(step), lines, pass.anchor_threshold);
-                }
-            }
-        );
+    fn expect(&mut self, shape: &Geometry, step: u64) {
+        self.work.scores.expect(shape, step);
     }
 
-    fn scores(&mut self) -> Option<&mut Scores> {
-        Some(&mut self.work.scores)
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+        self.work.scores.admit(&ring.shape, step, slab);
+    }
+
+    fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
+        let (simd, code, seed) = (
+            self.work.simd,
+            self.rules.coupling().component(),
+            self.rules.config.seed,
+        );
+        let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
+        let (work, mut passes) = (&mut self.work, passes);
+        while let Some(batch) = take_batch(shape, &mut passes) {
+            let (finder, scores, patterns) =
+                (&mut self.due, &mut work.scores, &mut work.patterns[..]);
+            let due = sized_kernel!(simd, shape, {
+                let (groups, due) = finder.find(
+                    simd,
+                    (shape, steps, lines),
+                    (batch, false),
+                    scores.rewarder(),
+                );
+                draw_patterns((seed, steps, batch), groups, patterns, shape.row_len() / 64);
+                due
+            });
+            if !due.as_slice().is_empty() {
+                work.decode(
+                    code,
+                    (shape, lines),
+                    due.as_slice(),
+                    batch[0].anchor_threshold.is_some(),
+                );
+            }
+        }
+    }
+
+    fn describe(&mut self, Ring { shape, lines, .. }: &Ring, index: usize, state: &mut State) {
+        self.work
+            .scores
+            .describe(shape, index, &[], &mut state.scores);
+        let spots = (index << shape.row_shift..).take(shape.n);
+        state
+            .erasures
+            .extend(spots.map(|spot| u8::from(bit_at(&lines.erased, spot))));
     }
 }

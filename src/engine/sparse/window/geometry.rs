@@ -1,97 +1,119 @@
 //! From a line in the window to the lines that cross it.
 //!
 //! A line's *index* is its step's first index plus its number. Indices wrap at a power of two, so
-//! that a crossing line is one addition, one XOR and one mask away.
+//! that crossings are a little arithmetic, which runs in vectors over a list of [`Spot`]s.
 
-use super::slab::{Slab, row_len};
-use super::spots::Spot;
-use crate::code::coupling::{Coupling, Place};
-use crate::component::bdd::POSITIONS;
+use std::sync::OnceLock;
 
-/// The crossing of one position, for any line of a step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Link {
-    /// From the step's first index to the crossing line's, before the twist.
-    pub offset: u32,
-    /// The part of the position on that line that does not depend on this line's number.
-    along: u16,
-    is_front: bool,
+use super::slab::row_len;
+use super::spots::{Collector, Spot, Spots};
+use crate::code::coupling::{Coupling, Shape};
+use crate::code::ofec;
+use crate::component::field::MAX_SIZE;
+use crate::simd::inlined;
+
+static G709_TABLES: OnceLock<[[u16; MAX_SIZE]; 2]> = OnceLock::new();
+
+/// As [`kernel!`](crate::simd::kernel), with a copy for oFEC's component, in which the sizes of
+/// `$shape` are constants. `T` must be in scope.
+macro_rules! sized_kernel {
+    ($simd:expr, $shape:ident, $body:expr) => {
+        if T == 2 && $shape.n == 256 {
+            $crate::simd::kernel!($simd, {
+                let $shape = &$shape.with_256();
+                $body
+            })
+        } else {
+            $crate::simd::kernel!($simd, {
+                let $shape = &{ *$shape };
+                $body
+            })
+        }
+    };
+}
+pub(super) use sized_kernel;
+
+#[derive(Clone, Copy)]
+enum Weave {
+    Ofec,
+    Staircase,
+    /// A staircase's line for each column of the block before, and its column for each line.
+    Permuted(&'static [[u16; MAX_SIZE]; 2]),
 }
 
-/// By position. "No position" links to its own step.
-type Links = [Link; POSITIONS];
-
-/// What never changes.
+#[derive(Clone, Copy)]
 pub(super) struct Geometry {
     pub lines: usize,
     pub front: usize,
     pub n: usize,
-    pub row_len: usize,
-    /// The indices of a step are this many bits.
+    /// A row is 2 to this power long,
+    pub row_shift: u32,
+    /// a step has 2 to this power indices,
     pub step_shift: u32,
+    /// and 2 to this power [cells](Self::cells).
+    pub cell_shift: u32,
     pub mask: usize,
-    /// The bits of a line's number that are XORed onto a crossing line's index.
-    pub twist: usize,
-    /// By line, for its back and its front: what it adds to [`Link::along`].
-    twins: Box<[[u16; 2]; POSITIONS]>,
-    /// For each of the first steps; the last is for all others.
-    pub links: Vec<Box<Links>>,
-    pub columns: Box<[u64; POSITIONS]>,
+    weave: Weave,
+    /// How many of every step's first lines have a known front.
+    bare_lines: usize,
+    /// While the stream's first steps are still decoded: how many, as they have known fronts.
+    pub early_steps: usize,
 }
 
 impl Geometry {
     pub fn new(coupling: &Coupling, slots: usize) -> Self {
         let step_len = coupling.lines.next_power_of_two().max(32);
-        let (is_ofec, memory) = (coupling.is_ofec(), coupling.memory as u64);
-        // oFEC's line 0 has no twist, and a staircase's last line always has a front.
-        let line = if is_ofec { 0 } else { coupling.lines - 1 };
-        let links = |step: u64| {
-            let mut links = Box::new([Link::default(); POSITIONS]);
-            for (position, link) in links[..coupling.n()].iter_mut().enumerate() {
-                // A bit without a crossing gets one in the step before the first, which never arrives.
-                let nowhere = Place {
-                    step: u64::MAX,
-                    line: 0,
-                    position: 0,
-                };
-                let other = coupling
-                    .crossing(Place {
-                        step,
-                        line,
-                        position,
-                    })
-                    .unwrap_or(nowhere);
-                let steps = other.step.wrapping_sub(step) as u32;
-                *link = Link {
-                    offset: steps.wrapping_mul(step_len as u32) + other.line as u32,
-                    along: if is_ofec { other.position as u16 } else { 0 },
-                    is_front: position < coupling.front,
-                };
-            }
-            links
-        };
-        let mut twins = Box::new([[0; 2]; POSITIONS]);
-        for (line, twin) in twins[..if is_ofec { 0 } else { coupling.lines }]
-            .iter_mut()
-            .enumerate()
-        {
-            *twin = [
-                line as u16,
-                (coupling.front + coupling.column_of(line).unwrap_or(0)) as u16,
-            ];
-        }
+        let is_bare = |&line: &usize| coupling.has_known_front(u64::MAX, line);
         Self {
             lines: coupling.lines,
             front: coupling.front,
             n: coupling.n(),
-            row_len: row_len(coupling),
+            row_shift: row_len(coupling).ilog2(),
             step_shift: step_len.ilog2(),
+            cell_shift: coupling.step_bits().next_power_of_two().max(8).ilog2(),
             mask: slots * step_len - 1,
-            twist: if is_ofec { step_len - 1 } else { 0 },
-            twins,
-            links: (0..=memory).map(links).collect(),
-            columns: Box::new(coupling.component().bdd().columns),
+            weave: match coupling.shape {
+                Shape::Ofec(_) => Weave::Ofec,
+                Shape::Staircase(_) => Weave::Staircase,
+                Shape::G709(_) => Weave::Permuted(G709_TABLES.get_or_init(|| {
+                    let mut tables = [[0; MAX_SIZE]; 2];
+                    for column in 0..coupling.back {
+                        tables[0][column] = coupling.line_of(column) as u16;
+                        tables[1][coupling.line_of(column)] = column as u16;
+                    }
+                    tables
+                })),
+            },
+            bare_lines: (0..coupling.lines).filter(is_bare).count(),
+            early_steps: 0,
         }
+    }
+
+    /// The same, if n is 256.
+    #[inline(always)]
+    pub fn with_256(self) -> Self {
+        Self {
+            n: 256,
+            front: 128,
+            row_shift: 8,
+            bare_lines: 0,
+            ..self
+        }
+    }
+
+    #[inline(always)]
+    pub fn row_len(&self) -> usize {
+        1 << self.row_shift
+    }
+
+    #[inline(always)]
+    pub fn step_len(&self) -> usize {
+        1 << self.step_shift
+    }
+
+    /// How many steps the ring has room for.
+    pub fn slots(&self) -> usize {
+        (self.mask + 1) >> self.step_shift
     }
 
     /// The first index of a step.
@@ -104,91 +126,151 @@ impl Geometry {
     pub fn slot(&self, step: u64) -> usize {
         self.base(step) >> self.step_shift
     }
-}
 
-/// One step's lines, with the way to their crossings.
-#[derive(Clone, Copy)]
-pub(super) struct Stage<'a> {
-    pub shape: &'a Geometry,
-    pub base: usize,
-    pub links: &'a Links,
-    /// How many of its first lines have a front of known zeros.
-    pub known_lines: usize,
-    pub slab: &'a Slab,
-    /// By slot.
-    pub slabs: &'a [Option<Box<Slab>>],
-}
-
-/// Where a spot is on its crossing line.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Target {
-    pub index: u32,
-    pub position: u32,
-    /// Its [number](Stage::bit) on its own line, and on that one.
-    pub bits: [u32; 2],
-}
-
-impl Stage<'_> {
-    /// A pass of its own, since a load waits until all earlier stores have their addresses where
-    /// the CPU may not speculate on them.
+    /// How many first lines of the step in `slot` have a front of known zeros.
     #[inline(always)]
-    pub fn locate<'a>(&self, spots: &[Spot], targets: &'a mut [Target]) -> &'a [Target] {
-        let (shape, base, links) = (self.shape, self.base as u32, self.links);
-        let (mask, twist, len, twins) = (
-            shape.mask as u32,
-            shape.twist as u32,
-            shape.row_len as u32,
-            &*shape.twins,
-        );
-        for (target, spot) in targets.iter_mut().zip(spots) {
-            let (line, position) = (u32::from(spot.line) % 1024, u32::from(spot.position) % 1024);
-            let link = links[position as usize];
-            let index = (base.wrapping_add(link.offset) ^ line & twist) & mask;
-            let other = u32::from(link.along | twins[line as usize][usize::from(link.is_front)]);
-            *target = Target {
-                index,
-                position: other,
-                bits: [(base + line) * len + position, index * len + other],
-            };
+    pub fn known_lines(&self, slot: usize) -> usize {
+        if slot < self.early_steps {
+            self.lines
+        } else {
+            self.bare_lines
         }
-        &targets[..spots.len()]
     }
 
+    /// Whether any line has.
     #[inline(always)]
-    pub fn crossing_index(&self, line: usize, position: usize) -> usize {
-        (self.base.wrapping_add(self.links[position].offset as usize) ^ line & self.shape.twist)
-            & self.shape.mask
+    pub fn has_known(&self) -> bool {
+        self.early_steps + self.bare_lines > 0
     }
 
-    /// The index of the line that crosses a position, and the position on that line.
+    /// Whether a position holds a known zero.
     #[inline(always)]
-    pub fn across(&self, line: usize, position: usize) -> (usize, usize) {
-        let link = self.links[position];
-        let twin = self.shape.twins[line][usize::from(link.is_front)];
-        (
-            self.crossing_index(line, position),
-            usize::from(link.along) + usize::from(twin),
+    pub fn is_known(&self, index: usize, position: usize) -> bool {
+        position < self.front
+            && index % self.step_len() < self.known_lines(index >> self.step_shift)
+    }
+
+    /// The same bits on their other lines. None may be known.
+    #[inline(always)]
+    pub fn cross<'a>(&self, spots: &Collector, out: &'a mut Spots) -> &'a [Spot] {
+        let (shift, front) = (self.row_shift, self.front as u32);
+        let (step, all) = (
+            1u32 << (shift + self.step_shift),
+            (((self.mask + 1) << shift) - 1) as u32,
+        );
+        let parts = inlined(
+            #[inline(always)]
+            move |spot: Spot| {
+                (
+                    spot & !(step - 1),
+                    (spot & (step - 1)) >> shift,
+                    spot & ((1 << shift) - 1),
+                )
+            },
+        );
+        let turned = inlined(
+            #[inline(always)]
+            move |first: Spot, position: u32, later: [u32; 2], earlier: [u32; 2]| {
+                let (first, [line, position]) = if position < front {
+                    (first.wrapping_sub(step), earlier)
+                } else {
+                    (first.wrapping_add(step), later)
+                };
+                (first | line << shift | position) & all
+            },
+        );
+        match &self.weave {
+            Weave::Ofec => {
+                let crossings = spots.map(
+                    out,
+                    #[inline(always)]
+                    move |spot| ofec::crossing(spot) & all,
+                );
+                if self.early_steps > 0 {
+                    self.redirect_lone_bits(crossings);
+                }
+                crossings
+            }
+            Weave::Staircase => spots.map(
+                out,
+                #[inline(always)]
+                move |spot| {
+                    let (first, line, position) = parts(spot);
+                    let later = [position.wrapping_sub(front), line];
+                    turned(first, position, later, [position, front.wrapping_add(line)])
+                },
+            ),
+            Weave::Permuted(tables) => spots.map(
+                out,
+                #[inline(always)]
+                move |spot| {
+                    let ((first, line, position), [lines, columns]) = (parts(spot), *tables);
+                    let later = [
+                        lines[position.wrapping_sub(front) as usize % MAX_SIZE].into(),
+                        line,
+                    ];
+                    let column = u32::from(columns[line as usize % MAX_SIZE]);
+                    turned(
+                        first,
+                        position,
+                        later,
+                        [position, front.wrapping_add(column)],
+                    )
+                },
+            ),
+        }
+    }
+
+    /// A bit without a crossing gets one in the step before the first, which never arrives.
+    #[cold]
+    fn redirect_lone_bits(self, crossings: &mut [Spot]) {
+        for spot in crossings {
+            if self.is_known(
+                *spot as usize >> self.row_shift,
+                *spot as usize % self.row_len(),
+            ) {
+                *spot = (self.base(u64::MAX) << self.row_shift) as Spot;
+            }
+        }
+    }
+
+    /// Each bit's *cell*: its place among the samples of the window, in the order sent.
+    /// `crossings` holds what [`Self::cross`] made of `spots`.
+    #[inline(always)]
+    pub fn cells<'a>(&self, spots: &Collector, crossings: &Spots, out: &'a mut Spots) -> &'a [u32] {
+        let (shift, step_shift, cell_shift) = (self.row_shift, self.step_shift, self.cell_shift);
+        let (front, back) = (self.front as u32, (self.n - self.front) as u32);
+        if let Weave::Ofec = self.weave {
+            return spots.map_with(
+                crossings,
+                out,
+                #[inline(always)]
+                |spot, crossing| {
+                    ofec::cell(if spot as usize & ofec::HALF == 0 {
+                        crossing
+                    } else {
+                        spot
+                    })
+                },
+            );
+        }
+        spots.map_with(
+            crossings,
+            out,
+            #[inline(always)]
+            move |spot, crossing| {
+                let sent = if spot & ((1 << shift) - 1) < front {
+                    crossing
+                } else {
+                    spot
+                };
+                let (index, column) = (
+                    sent >> shift,
+                    (sent & ((1 << shift) - 1)).wrapping_sub(front),
+                );
+                let row = (index & ((1 << step_shift) - 1)).wrapping_mul(back);
+                (index >> step_shift << cell_shift).wrapping_add(row.wrapping_add(column))
+            },
         )
-    }
-
-    /// A position's number in the arrays that have a bit for each.
-    #[inline(always)]
-    pub fn bit(&self, line: usize, position: usize) -> usize {
-        (self.base + line) * self.shape.row_len + position
-    }
-
-    /// Whether flipping `positions` would set a known zero.
-    #[inline(always)]
-    pub fn breaks_known(&self, line: usize, positions: &[usize]) -> bool {
-        line < self.known_lines
-            && positions
-                .iter()
-                .any(|&position| position < self.shape.front)
-    }
-
-    /// The line's magnitudes, or LLRs.
-    #[inline(always)]
-    pub fn row(&self, line: usize) -> &[i8] {
-        &self.slab.rows[line * self.shape.row_len..][..self.shape.row_len]
     }
 }

@@ -1,104 +1,121 @@
 //! The state of every line in the window.
 
-use super::geometry::{Geometry, Stage, Target};
+use super::geometry::Geometry;
 use super::slab::COUNT_SHIFT;
-use super::spots::Spot;
-use crate::bits::toggle_at;
+use super::spots::{Collector, Spot, Spots};
+use crate::bits::{Aligned, toggle_at};
 use crate::component::bdd::POSITIONS;
-use crate::simd::Simd;
+use crate::component::field::MAX_SIZE;
 
 /// A line's flag if it is not clean. The sign says that it is due to be decoded.
 pub(super) const OPEN: i8 = -1;
 /// For a line that is not clean, but cannot be decoded until it changes.
 pub(super) const STUCK: i8 = 1;
 
-/// What the stages change. Arrays go by index.
+/// What the stages change. Arrays go by index, or by spot.
 pub(super) struct Lines {
     pub syndromes: Vec<u64>,
     /// [`OPEN`], [`STUCK`], or 0 for a clean line.
-    pub flags: Vec<i8>,
+    pub flags: Aligned<i8>,
     /// For each position: whether the bit differs from the channel's decision.
-    pub changed: Vec<u64>,
-    /// As in a [`Slab`].
-    pub erased: Vec<u64>,
+    pub changed: Aligned<u64>,
+    /// As in a [`Slab`](super::slab::Slab).
+    pub erased: Aligned<u64>,
     pub complements: Vec<u64>,
+    /// The syndrome of one error at each position.
+    pub columns: Box<[u64; POSITIONS]>,
     /// Scratch.
-    pub targets: Vec<Target>,
+    pub crossings: Spots,
+}
+
+/// The flag of a line that has just changed. With `distance` erasures or more it has no result.
+#[inline(always)]
+pub(super) fn flag_of(syndrome: u64, distance: Option<u64>) -> i8 {
+    let is_hopeless = distance.is_some_and(|distance| syndrome >= distance << COUNT_SHIFT);
+    OPEN * i8::from(syndrome != 0) + (STUCK - OPEN) * i8::from(is_hopeless)
 }
 
 impl Lines {
+    /// The flags, 32 lines at a time.
     #[inline(always)]
-    pub fn any_due<S: Simd>(&self, simd: S, shape: &Geometry, step: u64) -> bool {
-        let mut due = 0;
-        for flags in self.flags[shape.base(step)..][..1 << shape.step_shift]
-            .as_chunks::<32>()
-            .0
-        {
-            due |= simd.negative(flags);
-        }
-        due != 0
-    }
-
-    /// Lists the stage's lines that are due, and counts them.
-    #[inline(always)]
-    pub fn list_due<S: Simd>(&self, simd: S, stage: &Stage, due: &mut [u16; POSITIONS]) -> usize {
-        let flags = self.flags[stage.base..][..1 << stage.shape.step_shift]
-            .as_chunks::<32>()
-            .0;
-        let mut count = 0;
-        for (group, flags) in flags.iter().enumerate() {
-            let mut lines = simd.negative(flags);
-            while lines != 0 {
-                due[count % 1024] = (32 * group) as u16 + lines.trailing_zeros() as u16;
-                count += 1;
-                lines &= lines - 1;
-            }
-        }
-        count
-    }
-
-    /// Records that a line has been made a codeword, by flips that are yet to be [applied](Self::apply).
-    #[inline(always)]
-    pub fn close_if(&mut self, index: usize, closes: bool) {
-        self.syndromes[index] &= u64::from(closes).wrapping_sub(1);
-        self.flags[index] &= i8::from(closes) - 1;
+    pub fn flag_groups(&mut self) -> &mut [[i8; 32]] {
+        self.flags.as_chunks_mut().0
     }
 
     /// Flips the bit at each spot, and passes that on to its crossing line but not to its own.
     #[inline(always)]
-    pub fn apply(&mut self, stage: &Stage, spots: &[Spot]) {
-        let (mask, columns) = (stage.shape.mask, &*stage.shape.columns);
-        let (syndromes, flags, changed) = (
-            &mut self.syndromes[..=mask],
-            &mut self.flags[..=mask],
-            &mut self.changed[..],
-        );
-        for target in stage.locate(spots, &mut self.targets) {
-            let index = target.index as usize & mask;
-            let syndrome = syndromes[index] ^ columns[target.position as usize % 1024];
-            (syndromes[index], flags[index]) = (syndrome, -i8::from(syndrome != 0));
-            for bit in target.bits {
-                toggle_at(changed, bit as usize);
-            }
+    pub fn apply(&mut self, shape: &Geometry, spots: &Collector, distance: Option<u64>) {
+        let (mask, shift, columns) = (shape.mask, shape.row_shift, &*self.columns);
+        let (syndromes, flags) = (&mut self.syndromes[..=mask], &mut self.flags[..=mask]);
+        let (changed, positions) = (&mut self.changed[..], (shape.row_len() - 1) % MAX_SIZE);
+        let crossings = shape.cross(spots, &mut self.crossings);
+        for (&spot, &crossing) in spots.as_slice().iter().zip(crossings) {
+            let (index, position) = (
+                crossing as usize >> shift & mask,
+                crossing as usize & positions,
+            );
+            let syndrome = syndromes[index] ^ columns[position];
+            (syndromes[index], flags[index]) = (syndrome, flag_of(syndrome, distance));
+            toggle_at(changed, spot as usize);
+            toggle_at(changed, crossing as usize);
         }
     }
 
     /// Takes the erasure at each spot off its crossing line.
     #[inline(always)]
-    pub fn resolve(&mut self, stage: &Stage, spots: &[Spot]) {
-        let (mask, columns) = (stage.shape.mask, &*stage.shape.columns);
-        let (syndromes, flags, complements) = (
-            &mut self.syndromes[..=mask],
-            &mut self.flags[..=mask],
-            &mut self.complements[..=mask],
-        );
-        let erased = &mut self.erased[..];
-        for target in stage.locate(spots, &mut self.targets) {
-            let index = target.index as usize & mask;
+    pub fn resolve(&mut self, shape: &Geometry, spots: &Collector, distance: u64) {
+        let (mask, shift, columns) = (shape.mask, shape.row_shift, &*self.columns);
+        let (syndromes, flags) = (&mut self.syndromes[..=mask], &mut self.flags[..=mask]);
+        let (erased, complements) = (&mut self.erased[..], &mut self.complements[..=mask]);
+        let positions = (shape.row_len() - 1) % MAX_SIZE;
+        for &crossing in shape.cross(spots, &mut self.crossings) {
+            let (index, position) = (
+                crossing as usize >> shift & mask,
+                crossing as usize & positions,
+            );
             let syndrome = syndromes[index].wrapping_sub(1 << COUNT_SHIFT);
-            (syndromes[index], flags[index]) = (syndrome, -i8::from(syndrome != 0));
-            complements[index] ^= columns[target.position as usize % 1024];
-            toggle_at(erased, target.bits[1] as usize);
+            (syndromes[index], flags[index]) = (syndrome, flag_of(syndrome, Some(distance)));
+            complements[index] ^= columns[position];
+            toggle_at(erased, crossing as usize);
         }
+    }
+
+    #[inline(always)]
+    pub fn closer(&mut self, shape: &Geometry) -> Closer<'_> {
+        Closer {
+            syndromes: &mut self.syndromes[..=shape.mask],
+            flags: &mut self.flags[..=shape.mask],
+            mask: shape.mask,
+            shift: shape.row_shift,
+            n: shape.n as u32,
+        }
+    }
+}
+
+/// The part of [`Lines`] that a result changes on its own line.
+pub(super) struct Closer<'a> {
+    syndromes: &'a mut [u64],
+    flags: &'a mut [i8],
+    mask: usize,
+    shift: u32,
+    n: u32,
+}
+
+impl Closer<'_> {
+    /// Marks a line clean, lists the corrections that are yet to be [applied](Lines::apply), and
+    /// returns its first spot. Position n stands for none.
+    #[inline(always)]
+    pub fn close<const T: usize>(
+        &mut self,
+        index: u32,
+        corrections: [u16; T],
+        flips: &mut Collector,
+    ) -> Spot {
+        let (first, index) = (index << self.shift, index as usize & self.mask);
+        (self.syndromes[index], self.flags[index]) = (0, 0);
+        for position in corrections.map(u32::from) {
+            flips.push_if(first + position, position < self.n);
+        }
+        first
     }
 }

@@ -2,12 +2,12 @@
 //!
 //! ```text
 //! dock:    samples -> a row for each line -> a slab: syndromes, magnitudes, weak bits
-//! stages:  for each pass: decide the open lines of one step, then flip their crossings
+//! stages:  for each wave: decide the open lines of its steps, then flip their crossings
 //! dock:    hard decisions XOR changes -> message
 //! ```
 //!
-//! The stages hold no bits, only syndromes and a plane of changes. A slab goes from one half to the
-//! other and back, so that they share no memory.
+//! The stages hold no bits, only syndromes and a plane of changes. They copy what they need from a
+//! slab, and send it back with the changes of the step that leaves. The halves share no other memory.
 
 mod bit_rows;
 mod byte_rows;
@@ -15,6 +15,7 @@ mod checker;
 mod contest;
 pub(crate) mod dock;
 mod drsd;
+mod due;
 mod geometry;
 mod ibdd;
 mod lines;
@@ -32,11 +33,13 @@ use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};
 use crate::simd::AnySimd;
 use dock::Dock;
+use slab::Slab;
 use stages::Stages;
 
 pub(crate) struct SparseWindow {
     pub dock: Dock,
     pub stages: Stages,
+    slab: Slab,
 }
 
 impl SparseWindow {
@@ -44,19 +47,22 @@ impl SparseWindow {
         Self {
             dock: Dock::new(rules, simd),
             stages: Stages::new(rules, simd),
+            slab: Slab::new(rules),
         }
     }
 }
 
 impl Window for SparseWindow {
     fn reset(&mut self, joined: bool) {
-        self.dock.reset(self.stages.take_slabs());
+        self.dock.reset();
         self.stages.reset(joined);
     }
 
     fn advance(&mut self, arrival: Option<&Arrival>) {
-        self.stages
-            .advance(arrival.map(|arrival| self.dock.admit(arrival)));
+        if let Some(arrival) = arrival {
+            self.dock.admit(arrival, &mut self.slab);
+        }
+        self.stages.advance(arrival.map(|_| &self.slab));
     }
 
     fn run(&mut self, passes: &[Pass]) {
@@ -64,10 +70,11 @@ impl Window for SparseWindow {
     }
 
     fn depart(&mut self, outlet: Outlet) -> Verdict {
-        self.dock.deliver(self.stages.release(), outlet)
+        self.stages.release(&mut self.slab);
+        self.dock.deliver(&self.slab, outlet)
     }
 
     fn state(&mut self, step: u64) -> State {
-        self.stages.state(step)
+        self.stages.state(step, self.dock.hard(step))
     }
 }

@@ -1,20 +1,20 @@
 //! What an algorithm adds to a window's ring.
 
+use super::geometry::Geometry;
 use super::ring::Ring;
-use super::scores::Scores;
+use super::slab::Slab;
+use crate::rules::State;
 use crate::rules::window::Pass;
 
 pub(super) trait Rule: Send {
-    /// Takes in a step that the ring has just admitted.
-    fn admit(&mut self, ring: &Ring, step: u64) {
-        if let Some(scores) = self.scores() {
-            scores.admit(&ring.steps.stage(step));
-        }
-    }
+    /// Makes room for a step to come.
+    fn expect(&mut self, _shape: &Geometry, _step: u64) {}
+
+    /// Keeps what it needs of a step that the ring has just admitted.
+    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &Slab) {}
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]);
 
-    fn scores(&mut self) -> Option<&mut Scores> {
-        None
-    }
+    /// Appends a line's scores and erasures, if the algorithm has them.
+    fn describe(&mut self, _ring: &Ring, _index: usize, _state: &mut State) {}
 }

@@ -1,88 +1,64 @@
 //! A window's scores: each bit's initial score, plus the rises of its two lines, less its falls.
 //! Only the falls are kept by bit, at 5 bits each.
 
-use super::geometry::{Geometry, Stage};
-use super::lines::Lines;
-use super::spots::Spots;
+use std::hint::select_unpredictable;
+
+use super::geometry::Geometry;
+use super::slab::Slab;
+use super::spots::{Collector, MOST_LINES, Spot, Spots};
 use super::winner::Winner;
-use crate::bits::Quintets;
-use crate::code::ofec;
-use crate::component::field::MAX_SIZE;
+use crate::bits::{Aligned, Quintets};
 use crate::rules::MAX_SCORE;
-use crate::rules::window::{MAX_FALLS, WindowRules};
+use crate::rules::window::{MAX_FALLS, Pass, WindowRules};
 
 /// Far beyond where any score saturates.
 const MAX_RISES: u8 = 100;
 
 pub(super) struct Scores {
     /// By index.
-    rises: Vec<u8>,
-    /// By the index of the line that has the bit in its back, and its position in that.
+    rises: Aligned<u8>,
+    /// By cell. Both are empty if no pass is scored.
+    samples: Aligned<i8>,
     falls: Quintets,
-    /// The room for one back.
-    back_len: usize,
-    is_scored: bool,
-    /// Scratch: the flips that are being checked, their scores, and by line whether one is an anchor.
-    flips: Spots,
+    /// By slot: the initial score of each sample.
+    tables: Aligned<u8>,
+    /// By group of 32 lines: the anchor threshold of their current pass.
+    thresholds: Vec<u8>,
+    /// Scratch: the bits that are being read, with their crossings and their cells.
+    lists: [Spots; 3],
     readings: Vec<Reading>,
-    conflicts: Box<[bool; MAX_SIZE]>,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Reading {
-    cell: u32,
-    score: u8,
-    falls: u8,
+    /// Without the rises of the line that is being decoded, and so perhaps below zero.
+    score: i8,
+    /// The points that it can lose: 1, or 0 once its falls are full.
+    point: u8,
 }
 
+/// The crossings and the cells of the spots in a list.
 #[inline(always)]
-fn read(
-    stage: &Stage,
-    (rises, falls, back_len): (&[u8], &Quintets<&mut [u8]>, usize),
-    line: usize,
-    position: usize,
-) -> Reading {
-    let (shape, own, (crossing, other)) =
-        (stage.shape, stage.base + line, stage.across(line, position));
-    let (owner, back) =
-        std::hint::select_unpredictable(position < shape.front, (crossing, other), (own, position));
-    let (column, slab) = (
-        back - shape.front,
-        stage.slabs[owner >> shape.step_shift].as_ref(),
-    );
-    let slab = slab.expect("a step in the window has its slab");
-    let row = owner % (1 << shape.step_shift);
-    let magnitude = if slab.magnitudes.is_empty() {
-        stage.row(line)[position]
-    } else if shape.twist == 0 {
-        slab.magnitudes[row * (shape.n - shape.front) + column]
-    } else {
-        slab.magnitudes[ofec::sent_index(row, column)]
-    };
-    let cell = owner * back_len + column;
-    let (risen, falls) = (
-        slab.scores[magnitude as usize % 128] + rises[own] + rises[crossing],
-        falls.get(cell),
-    );
-    Reading {
-        cell: cell as u32,
-        score: (risen - falls).min(MAX_SCORE),
-        falls,
-    }
+fn locate<'a>(
+    shape: &Geometry,
+    spots: &Collector,
+    [crossings, cells]: &'a mut [Spots; 2],
+) -> [&'a [u32]; 2] {
+    let len = shape.cross(spots, crossings).len();
+    [crossings.first(len), shape.cells(spots, crossings, cells)]
 }
 
 impl Scores {
     pub fn new(rules: &WindowRules, shape: &Geometry) -> Self {
-        let (len, back_len) = (shape.mask + 1, rules.coupling().back.next_multiple_of(8));
-        let flips = shape.lines * rules.coupling().component().t();
+        let cells = usize::from(rules.is_scored()) * shape.slots() << shape.cell_shift;
         Self {
-            rises: vec![0; len],
-            falls: Quintets::new(len * back_len),
-            back_len,
-            is_scored: rules.config.anchor_threshold.is_some(),
-            flips: Spots::new(flips),
-            readings: vec![Reading::default(); flips],
-            conflicts: Box::new([false; MAX_SIZE]),
+            rises: Aligned::zeroed(shape.mask + 1),
+            samples: Aligned::zeroed(cells),
+            falls: Quintets::new(cells),
+            tables: Aligned::zeroed(256 * shape.slots()),
+            thresholds: vec![0; (shape.mask + 1) / 32],
+            lists: [(); 3].map(|()| Spots::new()),
+            readings: vec![Reading::default(); MOST_LINES * rules.coupling().component().t()],
         }
     }
 
@@ -90,91 +66,130 @@ impl Scores {
         self.rises[shape.base(step)..][..shape.lines].fill(0);
     }
 
-    pub fn admit(&mut self, stage: &Stage) {
-        if self.is_scored {
-            self.falls.clear(
-                stage.base * self.back_len..(stage.base + stage.shape.lines) * self.back_len,
-            );
+    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &Slab) {
+        let (slot, len) = (shape.slot(step), slab.samples.len());
+        self.tables[256 * slot..][..256].copy_from_slice(&slab.scores);
+        if len > 0 {
+            let first = slot << shape.cell_shift;
+            self.samples[first..][..len].copy_from_slice(&slab.samples);
+            self.falls.clear(first..first + len.next_multiple_of(8));
         }
     }
 
-    /// Adds 1 to every score of each clean line of a step.
+    /// Begins a pass over a group of 32 lines. If it is scored, every score of each clean line rises.
     #[inline(always)]
-    pub fn reward(&mut self, shape: &Geometry, lines: &Lines, step: u64) {
-        let range = shape.base(step)..shape.base(step) + (1 << shape.step_shift);
-        let flags = lines.flags[range.clone()].as_chunks::<32>().0;
-        for (rises, &flags) in self.rises[range]
-            .as_chunks_mut::<32>()
-            .0
-            .iter_mut()
-            .zip(flags)
-        {
+    pub fn rewarder(&mut self) -> impl FnMut(&Pass, usize, [i8; 32]) {
+        let rises = self.rises.as_chunks_mut::<32>().0;
+        let thresholds = &mut self.thresholds[..rises.len()];
+        #[inline(always)]
+        move |pass, group, flags| {
+            let Some(threshold) = pass.anchor_threshold else {
+                return;
+            };
+            let mut risen = rises[group];
             for line in 0..32 {
-                rises[line] = rises[line]
+                risen[line] = risen[line]
                     .wrapping_add(u8::from(flags[line] == 0))
                     .min(MAX_RISES);
             }
+            (rises[group], thresholds[group]) = (risen, threshold);
         }
     }
 
-    pub fn get(&mut self, stage: &Stage, line: usize, position: usize) -> u8 {
-        read(
-            stage,
-            (&self.rises, &self.falls.as_mut(), self.back_len),
-            line,
-            position,
-        )
-        .score
+    /// Appends a line's scores. Where no pass is scored, its `magnitudes` stand for the samples.
+    pub fn describe(
+        &mut self,
+        shape: &Geometry,
+        index: usize,
+        magnitudes: &[i8],
+        out: &mut Vec<u8>,
+    ) {
+        let known = if shape.is_known(index, 0) {
+            shape.front
+        } else {
+            0
+        };
+        let [spots, scratch @ ..] = &mut self.lists;
+        let mut spots = spots.open();
+        for position in known..shape.n {
+            spots.push_if((index << shape.row_shift | position) as Spot, true);
+        }
+        out.extend(std::iter::repeat_n(MAX_SCORE, known));
+        let [crossings, cells] = locate(shape, &spots, scratch);
+        for (position, (&crossing, &cell)) in (known..).zip(crossings.iter().zip(cells)) {
+            let (crossing, cell) = (crossing as usize >> shape.row_shift, cell as usize);
+            let (sample, falls) = match self.samples.get(cell) {
+                Some(&sample) => (sample, self.falls.as_mut().get(cell)),
+                None => (magnitudes[position], 0),
+            };
+            let initial = self.tables[256 * (cell >> shape.cell_shift) + usize::from(sample as u8)];
+            out.push((initial + self.rises[index] + self.rises[crossing] - falls).min(MAX_SCORE));
+        }
     }
 
-    /// Moves the winners that flip no anchor and no known bit to the front, and counts them. The
-    /// anchors that a winner flips lose a point; if there are none, all its flips do.
+    /// Moves the winners that flip no anchor to the front, and counts them. The anchors that a
+    /// winner flips lose a point; if there are none, all its flips do. None may set a known zero.
     #[inline(always)]
     pub fn check<const T: usize>(
         &mut self,
-        stage: &Stage,
+        shape: &Geometry,
         winners: &mut [Winner<T>],
-        threshold: u8,
-        is_erased: impl Fn(usize, usize) -> bool,
+        is_erased: impl Fn(Spot) -> bool,
     ) -> usize {
-        let (stage, n, conflicts) = (&{ *stage }, stage.shape.n, &mut *self.conflicts);
-        let mut flips = self.flips.open();
+        let (shift, n, [spots, scratch @ ..]) = (shape.row_shift, shape.n as u16, &mut self.lists);
+        let mut spots = spots.open();
+        // Every slot is read, as most are flips. An empty one reads the line's last bit.
         for winner in &*winners {
-            let (line, positions) = (
-                usize::from(winner.line) % MAX_SIZE,
-                winner.positions.map(usize::from),
+            spots.push_all(
+                winner
+                    .positions
+                    .map(|at| winner.index << shift | u32::from(at.min(n - 1))),
             );
-            conflicts[line] = stage.breaks_known(line, &positions);
-            if !conflicts[line] {
-                for position in positions {
-                    flips.push_if(
-                        line,
-                        position,
-                        (position < n) & !is_erased(line, position.min(n - 1)),
-                    );
-                }
+        }
+        let [crossings, cells] = locate(shape, &spots, scratch);
+        let (rises, samples, tables) = (
+            &self.rises[..],
+            &self.samples[..],
+            self.tables.as_chunks::<256>().0,
+        );
+        let (readings, mut falls) = (&mut self.readings[..cells.len()], self.falls.as_mut());
+        for ((&crossing, &cell), reading) in crossings.iter().zip(cells).zip(&mut *readings) {
+            let (cell, risen) = (cell as usize, rises[crossing as usize >> shift]);
+            let initial = tables[cell >> shape.cell_shift][usize::from(samples[cell] as u8)];
+            let fallen = falls.get(cell);
+            *reading = Reading {
+                score: (initial + risen).wrapping_sub(fallen) as i8,
+                point: u8::from(fallen < MAX_FALLS),
+            };
+        }
+        let (len, mut kept) = (winners.len(), 0);
+        let (spots, thresholds) = (
+            &spots.as_slice().as_chunks::<T>().0[..len],
+            &self.thresholds[..],
+        );
+        for (rank, readings) in readings.as_chunks_mut::<T>().0[..len]
+            .iter_mut()
+            .enumerate()
+        {
+            let (winner, mut scores, mut highest) = (winners[rank], [0; T], 0);
+            let own = i32::from(rises[winner.index as usize]);
+            for slot in 0..T {
+                let is_flip = (winner.positions[slot] < n) & !is_erased(spots[rank][slot]);
+                scores[slot] =
+                    select_unpredictable(is_flip, own + i32::from(readings[slot].score), 0);
+                highest = highest.max(scores[slot]);
             }
-        }
-        let (flips, mut falls) = (flips.close(), self.falls.as_mut());
-        for (spot, reading) in flips.iter().zip(&mut self.readings) {
-            let (line, position) = (
-                usize::from(spot.line) % MAX_SIZE,
-                usize::from(spot.position) % MAX_SIZE,
-            );
-            *reading = read(stage, (&self.rises, &falls, self.back_len), line, position);
-            conflicts[line] |= reading.score > threshold;
-        }
-        for (spot, reading) in flips.iter().zip(&self.readings) {
-            let least = threshold * u8::from(conflicts[usize::from(spot.line) % MAX_SIZE]);
-            let fallen =
-                reading.falls + u8::from((reading.score > least) & (reading.falls < MAX_FALLS));
-            falls.toggle(reading.cell as usize, reading.falls ^ fallen);
-        }
-        let mut kept = 0;
-        for index in 0..winners.len() {
-            let winner = winners[index];
+            let threshold = i32::from(thresholds[winner.index as usize / 32]);
+            let stands = highest.min(MAX_SCORE.into()) <= threshold;
+            let least = select_unpredictable(stands, 0, threshold);
+            for (reading, score) in readings.iter_mut().zip(scores) {
+                reading.point &= u8::from(score > least);
+            }
             winners[kept] = winner;
-            kept += usize::from(!conflicts[usize::from(winner.line) % MAX_SIZE]);
+            kept += usize::from(stands);
+        }
+        for (&cell, reading) in cells.iter().zip(&*readings) {
+            falls.add(cell as usize, reading.point);
         }
         kept
     }

@@ -1,6 +1,7 @@
-//! All that the dock works out about one step.
+//! What the dock hands the stages about a step that arrives, and gets back about one that leaves.
 
 use crate::Algorithm;
+use crate::bits::Aligned;
 use crate::code::coupling::Coupling;
 use crate::engine::sparse::list::weak_bits::{Key, LANES};
 use crate::rules::list::WEAK_PER_LINE;
@@ -13,13 +14,13 @@ pub(super) const COUNT_SHIFT: u32 = 48;
 /// The weak bits of [`LANES`] lines, by rank. Unused ranks hold position n.
 pub(super) type WeakGroup = [[Key; LANES]; WEAK_PER_LINE];
 
-/// The weak bits of one line, each a magnitude above a position, by rank. Unused ranks are all ones.
+/// The weak bits of one line by rank: their positions, then their magnitudes. Unused ranks are all ones.
 #[cfg(target_arch = "x86_64")]
-pub(super) type ShortKeys = [u16; WEAK_PER_LINE];
+pub(super) type ShortKeys = [[u8; WEAK_PER_LINE]; 2];
 
-/// The length of a row of bytes: whole pairs of words, once it is sliced to bits.
+/// The length of a row of bytes: a power of two, and whole pairs of words once it is sliced to bits.
 pub(super) fn row_len(coupling: &Coupling) -> usize {
-    coupling.n().next_multiple_of(128)
+    coupling.n().next_power_of_two().max(128)
 }
 
 /// Arrays go line by line. Those that the algorithm does not use are empty.
@@ -27,50 +28,46 @@ pub(crate) struct Slab {
     pub(super) syndromes: Vec<u64>,
     /// The magnitude at each position; for `tpd`, the channel's LLR. Padding and known zeros
     /// hold the surest zero.
-    pub(super) rows: Vec<i8>,
-    /// For `drsd`, which reads few of them: the magnitudes in the order sent, in place of rows.
-    pub(super) magnitudes: Vec<i8>,
+    pub(super) rows: Aligned<i8>,
+    /// Where there are scores: the samples in the order sent,
+    pub(super) samples: Vec<i8>,
+    /// and the initial score of each, read as a `u8`.
+    pub(super) scores: [u8; 256],
     /// For `drsd`: a bit for each position, and the syndrome of those bits.
-    pub(super) erased: Vec<u64>,
+    pub(super) erased: Aligned<u64>,
     pub(super) complements: Vec<u64>,
     /// For `drsd-list`, one of these two.
     pub(super) weak: Vec<WeakGroup>,
     #[cfg(target_arch = "x86_64")]
     pub(super) short_keys: Vec<ShortKeys>,
     pub(super) levels: Levels,
-    /// The initial score of each magnitude.
-    pub(super) scores: [u8; 128],
-    /// The channel's decision at each position,
+    /// For `tpd`: the channel's decision at each position.
     pub(super) hard: Vec<u64>,
-    /// and on the way out where the decoder's differ.
-    pub(super) changed: Vec<u64>,
+    /// On the way out: where the decoder's decisions differ from the channel's.
+    pub(super) changed: Aligned<u64>,
     pub(super) verdict: Verdict,
 }
 
 impl Slab {
-    pub(super) fn new(rules: &WindowRules) -> Box<Self> {
+    pub fn new(rules: &WindowRules) -> Self {
         let (coupling, algorithm) = (rules.coupling(), rules.config.algorithm);
         let (lines, len) = (coupling.lines, row_len(coupling));
         let erasing = lines * usize::from(algorithm == Algorithm::Drsd);
-        Box::new(Self {
+        let rows = lines * usize::from(matches!(algorithm, Algorithm::DrsdList | Algorithm::Tpd));
+        Self {
             syndromes: vec![0; lines],
-            rows: vec![
-                i8::MAX;
-                lines
-                    * usize::from(matches!(algorithm, Algorithm::DrsdList | Algorithm::Tpd))
-                    * len
-            ],
-            magnitudes: vec![0; erasing * coupling.back],
-            erased: vec![0; erasing * len / 64],
+            rows: Aligned::filled(rows * len, i8::MAX),
+            samples: vec![0; coupling.step_bits() * usize::from(rules.is_scored())],
+            scores: [0; 256],
+            erased: Aligned::zeroed(erasing * len / 64),
             complements: vec![0; erasing],
             weak: Vec::new(),
             #[cfg(target_arch = "x86_64")]
             short_keys: Vec::new(),
             levels: Levels::default(),
-            scores: [0; 128],
-            hard: vec![0; lines * len / 64],
-            changed: vec![0; lines * len / 64],
+            hard: Vec::new(),
+            changed: Aligned::zeroed(lines * len / 64),
             verdict: Verdict::default(),
-        })
+        }
     }
 }

@@ -3,14 +3,14 @@
 use super::drsd::Drsd;
 use super::ibdd::Ibdd;
 use super::list::List;
-use super::ring::Ring;
+use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::slab::Slab;
 use super::tpd::Tpd;
 use crate::Algorithm;
 use crate::bits::bit_at;
+use crate::rules::State;
 use crate::rules::window::{Pass, Verdict, WindowRules};
-use crate::rules::{MAX_SCORE, State};
 use crate::simd::{AnySimd, Simd, dispatch, kernel};
 
 pub(crate) struct Stages {
@@ -22,9 +22,9 @@ pub(crate) struct Stages {
 
 fn build<S: Simd, const T: usize>(rules: &WindowRules, ring: &Ring, simd: S) -> Box<dyn Rule> {
     match rules.config.algorithm {
-        Algorithm::Drsd => Box::new(Drsd::<S, T>::new(rules, ring, simd)),
-        Algorithm::DrsdList => Box::new(List::<S, T>::new(rules, ring, simd)),
-        Algorithm::Tpd => Box::new(Tpd::<S, T>::new(rules, ring, simd)),
+        Algorithm::Drsd => Box::new(Drsd::<S, T>::new(rules, &ring.shape, simd)),
+        Algorithm::DrsdList => Box::new(List::<S, T>::new(rules, &ring.shape, simd)),
+        Algorithm::Tpd => Box::new(Tpd::<S, T>::new(rules, &ring.shape, simd)),
         _ => Box::new(Ibdd::<S, T>::new(rules, simd)),
     }
 }
@@ -48,33 +48,31 @@ impl Stages {
         stages
     }
 
-    pub(super) fn take_slabs(&mut self) -> impl Iterator<Item = Box<Slab>> {
-        self.ring.steps.slabs.iter_mut().filter_map(Option::take)
-    }
-
     pub(super) fn reset(&mut self, joined: bool) {
-        let (steps, memory) = (&mut self.ring.steps, self.rules.coupling().memory as u64);
-        (steps.ticks, steps.arrived, steps.first_whole) = (0, 0, u64::from(joined) * memory);
+        let memory = self.rules.coupling().memory as u64;
+        self.ring.steps = Steps {
+            first_whole: u64::from(joined) * memory,
+            ..Steps::default()
+        };
         for step in (0..memory).chain([u64::MAX]) {
-            self.expect(step);
-        }
-    }
-
-    fn expect(&mut self, step: u64) {
-        self.ring.expect(step);
-        if let Some(scores) = self.rule.scores() {
-            scores.expect(&self.ring.steps.shape, step);
+            self.ring.expect(step);
+            self.rule.expect(&self.ring.shape, step);
         }
     }
 
     /// As [`Window::advance`](crate::rules::window::Window::advance).
-    pub fn advance(&mut self, slab: Option<Box<Slab>>) {
-        self.ring.steps.ticks += 1;
+    pub fn advance(&mut self, slab: Option<&Slab>) {
+        let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
+        ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
+        ring.steps.ticks += 1;
         if let Some(slab) = slab {
-            let step = self.ring.steps.arrived;
-            self.expect(step + self.rules.coupling().memory as u64);
-            dispatch!(self.simd, simd => kernel!(simd, self.ring.admit(slab)));
-            self.rule.admit(&self.ring, step);
+            let step = ring.steps.arrived;
+            dispatch!(self.simd, simd => kernel!(simd, {
+                ring.expect(step + memory as u64);
+                ring.admit(slab);
+            }));
+            self.rule.expect(&ring.shape, step + memory as u64);
+            self.rule.admit(ring, step, slab);
         }
     }
 
@@ -82,18 +80,14 @@ impl Stages {
         self.rule.run(&mut self.ring, passes);
     }
 
-    /// The slab of the step that is due to leave, with its changes and its verdict.
-    pub fn release(&mut self) -> Box<Slab> {
+    /// Writes the changes and the verdict of the step that is due to leave.
+    pub fn release(&mut self, slab: &mut Slab) {
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory as u64);
-        let (step, shape) = (ring.steps.ticks - 1 - self.rules.delay(), &ring.steps.shape);
-        let mut slab = ring.steps.slabs[shape.slot(step)]
-            .take()
-            .expect("a step in the window has its slab");
-        let (first, len) = (shape.base(step) * shape.row_len / 64, slab.changed.len());
-        slab.changed
-            .copy_from_slice(&ring.lines.changed[first..][..len]);
+        let step = ring.steps.ticks - 1 - self.rules.delay();
+        let words = ring.words_of(step);
+        slab.changed.copy_from_slice(&ring.lines.changed[words]);
         let (open_lines, open_crossings) = dispatch!(self.simd, simd => kernel!(simd, {
-            (ring.open_lines(step..step + 1), ring.open_lines(step + 1..step + 1 + memory))
+            (ring.open_lines(simd, step..step + 1), ring.open_lines(simd, step + 1..step + 1 + memory))
         }));
         slab.verdict = Verdict {
             open_lines,
@@ -101,32 +95,19 @@ impl Stages {
             corrected_bits: 0,
             head: step < ring.steps.first_whole,
         };
-        slab
     }
 
-    pub(super) fn state(&mut self, step: u64) -> State {
-        let (Ring { steps, lines }, algorithm) = (&self.ring, self.rules.config.algorithm);
-        let (stage, shape, mut state) = (steps.stage(step), &steps.shape, State::default());
-        for (line, position) in
-            (0..shape.lines * shape.n).map(|index| (index / shape.n, index % shape.n))
-        {
-            let is_known = stage.breaks_known(line, &[position]);
-            let hard = bit_at(&stage.slab.hard, line * shape.row_len + position);
+    /// `hard` holds the channel's decisions on the step's lines.
+    pub(super) fn state(&mut self, step: u64, hard: &[u64]) -> State {
+        let (shape, mut state) = (&self.ring.shape, State::default());
+        let changed = &self.ring.lines.changed[self.ring.words_of(step)];
+        for line in 0..shape.lines {
+            let bit = |at: usize| u8::from(bit_at(hard, at) != bit_at(changed, at));
             state
                 .bits
-                .push((hard != bit_at(&lines.changed, stage.bit(line, position))).into());
-            if let Some(scores) = self.rule.scores() {
-                state.scores.push(if is_known {
-                    MAX_SCORE
-                } else {
-                    scores.get(&stage, line, position)
-                });
-                state.erasures.push(if algorithm == Algorithm::Drsd {
-                    bit_at(&lines.erased, stage.bit(line, position)).into()
-                } else {
-                    (stage.row(line)[position] as u8 <= stage.slab.levels.erasure_level).into()
-                });
-            }
+                .extend((line << shape.row_shift..).take(shape.n).map(bit));
+            self.rule
+                .describe(&self.ring, shape.base(step) + line, &mut state);
         }
         state
     }

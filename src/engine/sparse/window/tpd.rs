@@ -1,11 +1,12 @@
 //! `tpd` in a window. Each line has a row of inputs, into which its crossing lines write.
 
 use super::checker::Checker;
-use super::geometry::Stage;
-use super::lines::Lines;
+use super::geometry::Geometry;
+use super::lines::{Lines, flag_of};
 use super::ring::Ring;
 use super::rule::Rule;
-use super::spots::Spots;
+use super::slab::Slab;
+use super::spots::{Spot, Spots};
 use crate::bits::toggle_at;
 use crate::engine::sparse::shared::byte_arrays::{OVERRUN, transpose_bytes};
 use crate::engine::sparse::tpd::chase::{Chase, LINES};
@@ -16,7 +17,10 @@ use crate::simd::{Prefetcher, Simd, kernel};
 pub(super) struct Tpd<S, const T: usize> {
     rules: WindowRules,
     simd: S,
-    /// By index and position: the channel's LLR plus the other line's extrinsic value.
+    /// By spot: the channel's LLR and its decision,
+    llrs: Vec<i8>,
+    hard: Vec<u64>,
+    /// and that LLR plus the other line's extrinsic value.
     inputs: Vec<i8>,
     checker: Checker,
     /// The hard decisions of a batch's inputs.
@@ -26,47 +30,73 @@ pub(super) struct Tpd<S, const T: usize> {
     columns: Vec<i8>,
     channel: Vec<i8>,
     output: Vec<i8>,
-    flips: Spots,
+    spots: [Spots; 2],
 }
 
 /// Writes a line's values, from position `first` on, to the inputs of its crossings.
 #[inline(always)]
-fn hand_over(stage: &Stage, line: usize, (values, first): (&[i8], usize), inputs: &mut [i8]) {
-    let stage = *stage;
-    for (position, &value) in values.iter().enumerate().skip(first) {
-        let (crossing, other) = stage.across(line, position);
-        inputs[crossing * stage.shape.row_len + other] = value;
+fn hand_over<S: Simd>(
+    simd: S,
+    (shape, index): (&Geometry, usize),
+    (values, first): (&[i8], usize),
+    [spots, crossings]: &mut [Spots; 2],
+    inputs: &mut [i8],
+) {
+    let mut spots = spots.open();
+    for position in (first..values.len()).step_by(8) {
+        let spot = (index << shape.row_shift | position) as Spot;
+        spots.push_ones(
+            simd,
+            spot,
+            [u8::MAX >> (position + 8).saturating_sub(values.len())],
+        );
+    }
+    for (&crossing, &value) in shape.cross(&spots, crossings).iter().zip(&values[first..]) {
+        inputs[crossing as usize] = value;
     }
 }
 
+/// How many of a line's first positions are known.
+fn known_len(shape: &Geometry, index: usize) -> usize {
+    shape.front * usize::from(shape.is_known(index, 0))
+}
+
 impl<S: Simd, const T: usize> Tpd<S, T> {
-    pub fn new(rules: &WindowRules, ring: &Ring, simd: S) -> Self {
-        let (coupling, shape) = (rules.coupling(), &ring.steps.shape);
+    pub fn new(rules: &WindowRules, shape: &Geometry, simd: S) -> Self {
+        let (coupling, spots) = (rules.coupling(), (shape.mask + 1) * shape.row_len());
         let code = coupling.product().expect("tpd is refused for G.709.2");
         let batch = || vec![0; LINES * shape.n + OVERRUN];
         Self {
             rules: rules.clone(),
             simd,
-            inputs: vec![0; (shape.mask + 1) * shape.row_len],
+            llrs: vec![0; spots],
+            hard: vec![0; spots / 64],
+            inputs: vec![0; spots],
             checker: Checker::new(simd, code.component()),
-            signs: vec![0; LINES * shape.row_len / 64],
+            signs: vec![0; LINES * shape.row_len() / 64],
             chase: Box::new(Chase::new(code, rules.effort())),
             columns: vec![0; shape.n * shape.n + LINES],
             channel: batch(),
             output: batch(),
-            flips: Spots::new(shape.n),
+            spots: [Spots::new(), Spots::new()],
         }
     }
 
-    /// Decodes up to [`LINES`] lines, from `first` on.
-    fn decode_lines(&mut self, stage: &Stage, lines: &mut Lines, first: usize, feedback: Feedback) {
+    /// Decodes up to [`LINES`] lines, from index `first` on.
+    fn decode_lines(
+        &mut self,
+        shape: &Geometry,
+        lines: &mut Lines,
+        first: usize,
+        feedback: Feedback,
+    ) {
         let (simd, code) = (self.simd, self.rules.coupling().component());
         let (n, len, count) = (
-            stage.shape.n,
-            stage.shape.row_len,
-            LINES.min(stage.shape.lines - first),
+            shape.n,
+            shape.row_len(),
+            LINES.min(shape.lines - first % shape.step_len()),
         );
-        let (start, syndromes) = ((stage.base + first) * len, &mut [0; LINES][..count]);
+        let (start, syndromes) = (first * len, &mut [0; LINES][..count]);
         let inputs = &self.inputs[start..][..count * len];
         kernel!(
             simd,
@@ -98,7 +128,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
         kernel!(simd, {
             for (lane, input) in inputs.chunks_exact(len).enumerate() {
                 let step = feedback.weigh(self.chase.beta(lane)).min(i8::MAX.into()) as i8;
-                let channel = &stage.row(first + lane)[..n];
+                let channel = &self.llrs[start + lane * len..][..n];
                 self.channel[lane * n..][..n].copy_from_slice(channel);
                 for ((output, &llr), &value) in
                     self.output[lane * n..].iter_mut().zip(channel).zip(input)
@@ -112,86 +142,93 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
                 .write_contested(&self.channel, &mut self.output, feedback);
         });
         for lane in 0..count {
-            let line = first + lane;
-            let known = if line < stage.known_lines {
-                stage.shape.front
-            } else {
-                0
-            };
+            let (index, values) = (first + lane, &self.output[lane * n..][..n]);
+            let known = known_len(shape, index);
             kernel!(
                 simd,
                 hand_over(
-                    stage,
-                    line,
-                    (&self.output[lane * n..][..n], known),
+                    simd,
+                    (shape, index),
+                    (values, known),
+                    &mut self.spots,
                     &mut self.inputs
                 )
             );
-            self.decide(stage, lines, (line, lane), known);
+            self.decide(shape, lines, (index, lane), known);
         }
     }
 
     /// Makes a line's bits, but for the `known`, those of its decision.
     fn decide(
         &mut self,
-        stage: &Stage,
+        shape: &Geometry,
         lines: &mut Lines,
-        (line, lane): (usize, usize),
+        (index, lane): (usize, usize),
         known: usize,
     ) {
-        let (index, len) = (stage.base + line, stage.shape.row_len);
+        let len = shape.row_len();
         let decision = &mut self.signs[lane * len / 64..][..len / 64];
         for position in self.chase.flips(lane) {
             toggle_at(decision, position);
         }
-        let columns = &self.rules.coupling().component().bdd().columns;
         let (hard, changed) = (
-            &stage.slab.hard[line * len / 64..],
+            &self.hard[index * len / 64..],
             &lines.changed[index * len / 64..],
         );
-        let mut flips = self.flips.open();
+        let mut flips = self.spots[0].open();
         for (word, decided) in decision.iter().enumerate() {
             let mut differences = hard[word] ^ changed[word] ^ decided;
             while differences != 0 {
                 let position = 64 * word + differences.trailing_zeros() as usize;
-                if (known..stage.shape.n).contains(&position) {
-                    lines.syndromes[index] ^= columns[position];
-                    flips.push_if(line, position, true);
+                if (known..shape.n).contains(&position) {
+                    lines.syndromes[index] ^= lines.columns[position];
+                    flips.push_if((index * len + position) as Spot, true);
                 }
                 differences &= differences - 1;
             }
         }
-        lines.flags[index] = -i8::from(lines.syndromes[index] != 0);
-        lines.apply(stage, flips.close());
+        lines.flags[index] = flag_of(lines.syndromes[index], None);
+        lines.apply(shape, &flips, None);
     }
 }
 
 impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
-    fn admit(&mut self, ring: &Ring, step: u64) {
-        let stage = ring.steps.stage(step);
-        let (front, len) = (stage.shape.front, stage.shape.row_len);
-        for line in 0..stage.shape.lines {
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+        let (shape, base, words) = (&ring.shape, ring.shape.base(step), ring.words_of(step));
+        self.hard[words].copy_from_slice(&slab.hard);
+        for (index, row) in (base..).zip(slab.rows.chunks_exact(shape.row_len())) {
+            let first = index << shape.row_shift;
+            self.llrs[first..][..row.len()].copy_from_slice(row);
             // Any other front has been written by the first pass over its earlier lines.
-            let start = if line < stage.known_lines { 0 } else { front };
-            self.inputs[(stage.base + line) * len..][start..len]
-                .copy_from_slice(&stage.row(line)[start..]);
+            let start = shape.front - known_len(shape, index);
+            self.inputs[first..][start..row.len()].copy_from_slice(&row[start..]);
             if step < ring.steps.first_whole {
                 hand_over(
-                    &stage,
-                    line,
-                    (&stage.row(line)[..stage.shape.n], front),
+                    self.simd,
+                    (shape, index),
+                    (&row[..shape.n], shape.front),
+                    &mut self.spots,
                     &mut self.inputs,
                 );
             }
         }
     }
 
-    fn run(&mut self, Ring { steps, lines }: &mut Ring, passes: &[Pass]) {
+    fn run(
+        &mut self,
+        Ring {
+            shape,
+            steps,
+            lines,
+            ..
+        }: &mut Ring,
+        passes: &[Pass],
+    ) {
         for pass in passes {
             if let Some(step) = steps.step_of(pass) {
-                let (stage, feedback) = (steps.stage(step), self.rules.feedback(pass));
-                for first in (0..stage.shape.lines).step_by(LINES) {
-                    self.decode_lines(&stage, lines, first, feedback);
+                let (base, feedback) = (shape.base(step), self.rules.feedback(pass));
+                for first in (base..base + shape.lines).step_by(LINES) {
+                    self.decode_lines(shape, lines, first, feedback);
                 }
             }
         }

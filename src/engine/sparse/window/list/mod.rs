@@ -3,27 +3,32 @@
 mod openness;
 #[cfg(target_arch = "x86_64")]
 mod paired;
+mod stage;
 mod weak;
 
+use bytemuck::cast;
+
 use super::contest::Contest;
-use super::geometry::Stage;
+use super::due::Due;
+use super::geometry::{Geometry, sized_kernel};
 use super::lines::Lines;
 use super::ring::Ring;
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::Slab;
-use super::spots::Spots;
-use super::winner::Winner;
+use super::spots::{Collector, Spots};
+use super::winner::{Winner, spare_known};
 use crate::bits::bit_at;
 use crate::component::Component;
-use crate::component::bdd::POSITIONS;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::list::trials::{Tested, TrialWriter};
 use crate::engine::sparse::shared::choice::{fill_of, line_of};
-use crate::rules::list::{MAX_EFFORT, WEAK_PER_LINE, bias, codeword_penalty};
+use crate::rules::State;
+use crate::rules::list::{WEAK_PER_LINE, bias, codeword_penalty};
 use crate::rules::window::{Pass, WindowRules};
 use crate::simd::{Simd, inlined, kernel};
 use openness::Openness;
+use stage::{Kept, Stage};
 
 /// The back end for the shortcut of [`paired`], where that applies.
 #[cfg(target_arch = "x86_64")]
@@ -39,7 +44,8 @@ pub(super) fn gather_weak_bits<S: Simd>(simd: S, rules: &WindowRules, slab: &mut
     let coupling = rules.coupling();
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = shortcut(simd, rules) {
-        slab.short_keys.resize(coupling.lines, [0; WEAK_PER_LINE]);
+        slab.short_keys
+            .resize(coupling.lines, [[0; WEAK_PER_LINE]; 2]);
         return paired::gather(avx2, slab);
     }
     weak::gather(simd, coupling, slab);
@@ -49,6 +55,8 @@ pub(super) struct List<S, const T: usize> {
     rules: WindowRules,
     /// By pass number: the last amplitude, and the cost limit for it, with the bias.
     limits: Vec<Option<(u32, u16)>>,
+    kept: Kept,
+    due: Due,
     work: Work<S, T>,
 }
 
@@ -59,7 +67,6 @@ struct Work<S, const T: usize> {
     is_signed: bool,
     scores: Scores,
     openness: Openness,
-    due: Box<[u16; POSITIONS]>,
     /// By line.
     tested: Vec<Tested>,
     contest: Contest,
@@ -70,13 +77,13 @@ struct Work<S, const T: usize> {
 }
 
 impl<S: Simd, const T: usize> Work<S, T> {
-    /// Adds the winners of `count` due lines, as far as they are within `cost_limit`, to the first
+    /// Adds the winners of the due lines, as far as they are within `cost_limit`, to the first
     /// `won`, and counts all. Unless it `selects`, the lines have no erasures.
     fn search(
         &mut self,
         code: &Component,
         (stage, lines): (&Stage, &Lines),
-        (count, selects): (usize, bool),
+        (due, selects): (&[u32], bool),
         cost_limit: u16,
         mut won: usize,
     ) -> usize {
@@ -86,8 +93,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 0,
             );
             let mut erased = [0; WEAK_PER_LINE];
-            for &line in &self.due[..count] {
-                let line = usize::from(line);
+            for &index in due {
+                let line = index as usize - stage.base;
                 let count = if selects {
                     self.openness.select(stage, line, &mut erased)
                 } else {
@@ -101,10 +108,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                     &mut self.contest.trials[len..],
                 );
             }
-            let (penalty, n) = (
-                i16::from(codeword_penalty(&stage.slab.levels)),
-                stage.shape.n,
-            );
+            let (penalty, n) = (i16::from(codeword_penalty(stage.levels)), stage.shape.n);
             let cost = inlined(
                 #[inline(always)]
                 |line: usize, fill: u8, positions: [usize; T]| {
@@ -113,7 +117,11 @@ impl<S: Simd, const T: usize> Work<S, T> {
                     for position in positions {
                         let inside = position.min(n - 1);
                         let gain = -i16::from(
-                            self.is_signed & bit_at(&lines.changed, stage.bit(line, inside)),
+                            self.is_signed
+                                & bit_at(
+                                    &lines.changed,
+                                    ((stage.base + line) << stage.shape.row_shift) + inside,
+                                ),
                         );
                         let toll = penalty * i16::from(!bundle.is_open(inside, twist));
                         let price = (i16::from(row[inside]) ^ gain) - gain + toll;
@@ -134,7 +142,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 // A line without erasures has its parity set at no position.
                 let has_erasures = usize::from(self.tested[line].positions[0]) < n;
                 self.winners[won] = Winner {
-                    line: line as u16,
+                    index: (stage.base + line) as u32,
                     fill: fill * u8::from(has_erasures),
                     positions: positions.map(|position| position as u16),
                 };
@@ -147,15 +155,18 @@ impl<S: Simd, const T: usize> Work<S, T> {
     }
 
     /// Keeps those of the first `won` winners that flip no anchor, and counts them.
-    fn check_anchors(&mut self, stage: &Stage, won: usize, threshold: u8) -> usize {
+    fn check_anchors(&mut self, stage: &Stage, won: usize) -> usize {
         kernel!(self.simd, {
-            let level = stage.slab.levels.erasure_level;
+            let (shape, level) = (stage.shape, stage.levels.erasure_level);
             self.scores.check(
-                stage,
+                shape,
                 &mut self.winners[..won],
-                threshold,
                 #[inline(always)]
-                |line, position| {
+                |spot| {
+                    let (line, position) = (
+                        (spot as usize >> shape.row_shift) - stage.base,
+                        spot as usize % shape.row_len(),
+                    );
                     let (bundle, twist) = self.openness.of(line);
                     bundle.is_open(position, twist)
                         & (bundle.endgame | (stage.row(line)[position] as u8 <= level))
@@ -165,27 +176,27 @@ impl<S: Simd, const T: usize> Work<S, T> {
     }
 
     fn apply(&mut self, stage: &Stage, lines: &mut Lines, won: usize) {
-        kernel!(self.simd, {
-            let (mut flips, n, stage) = (self.flips.open(), stage.shape.n, &{ *stage });
-            for winner in &self.winners[..won] {
-                let (line, positions) =
-                    (usize::from(winner.line), winner.positions.map(usize::from));
-                let (tested, fill) = (self.tested[line].positions, winner.fill);
-                if stage.breaks_known(line, &positions) {
-                    continue;
+        let shape = stage.shape;
+        sized_kernel!(self.simd, shape, {
+            let (simd, mut flips, mut closer) = (self.simd, self.flips.open(), lines.closer(shape));
+            let (tested, base) = (&self.tested[..], stage.base);
+            for &Winner {
+                index,
+                positions,
+                fill,
+            } in &self.winners[..won]
+            {
+                let (first, tested) = (
+                    closer.close(index, positions, &mut flips),
+                    tested[index as usize - base].positions,
+                );
+                let mut spots = [0; 8];
+                for (spot, position) in spots.iter_mut().zip(tested) {
+                    *spot = first | u32::from(position);
                 }
-                lines.close_if(stage.base + line, true);
-                for position in positions {
-                    flips.push_if(line, position, position < n);
-                }
-                for (slot, position) in tested.into_iter().enumerate() {
-                    // The last slot is seldom in use, and the others unroll without a test.
-                    if slot + 1 < MAX_EFFORT || self.effort == MAX_EFFORT {
-                        flips.push_if(line, position.into(), fill >> slot & 1 == 1);
-                    }
-                }
+                flips.push_some(cast(simd.compress(&cast(spots), fill)), fill.count_ones());
             }
-            lines.apply(stage, flips.close());
+            lines.apply(shape, &flips, None);
         });
     }
 
@@ -194,11 +205,10 @@ impl<S: Simd, const T: usize> Work<S, T> {
     fn find_winners(
         &mut self,
         code: &Component,
-        stage: &Stage,
-        lines: &Lines,
+        (stage, lines): (&Stage, &Lines),
+        due: &mut Collector,
         cost_limit: u16,
     ) -> usize {
-        let count = lines.list_due(self.simd, stage, &mut self.due);
         self.openness.survey(self.simd, stage, lines);
         #[cfg(target_arch = "x86_64")]
         if T == 2
@@ -212,81 +222,85 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 lines,
                 openness: &self.openness,
             };
-            let (taken, left) = search.write(
-                &mut self.due[..count],
-                self.effort,
-                &mut self.tested,
-                trials,
-            );
+            let taken = search.write(due, self.effort, &mut self.tested, trials);
             let won = search.choose(
                 table,
                 &mut trials[..taken],
                 (self.is_signed, cost_limit),
                 &mut self.winners,
             );
-            return if left == 0 {
+            return if due.as_slice().is_empty() {
                 won
             } else {
-                self.search(code, (stage, lines), (left, false), cost_limit, won)
+                self.search(
+                    code,
+                    (stage, lines),
+                    (due.as_slice(), false),
+                    cost_limit,
+                    won,
+                )
             };
         }
-        self.search(code, (stage, lines), (count, true), cost_limit, 0)
+        self.search(code, (stage, lines), (due.as_slice(), true), cost_limit, 0)
     }
 }
 
 impl<S: Simd, const T: usize> List<S, T> {
-    pub fn new(rules: &WindowRules, ring: &Ring, simd: S) -> Self {
+    pub fn new(rules: &WindowRules, shape: &Geometry, simd: S) -> Self {
         let (lines, effort) = (rules.coupling().lines, rules.effort());
         let work = Work {
             simd,
             effort,
             is_signed: rules.config.limits_costs(),
-            scores: Scores::new(rules, &ring.steps.shape),
+            scores: Scores::new(rules, shape),
             openness: Openness::new(rules.coupling()),
-            due: bytemuck::zeroed_box(),
             tested: bytemuck::zeroed_vec(lines),
             contest: Contest::new(lines, 1 << effort),
             #[cfg(target_arch = "x86_64")]
             paired: shortcut(simd, rules).map(|avx2| (avx2, bytemuck::zeroed_vec(lines))),
-            winners: vec![
-                Winner {
-                    line: 0,
-                    fill: 0,
-                    positions: [0; T]
-                };
-                lines
-            ],
-            flips: Spots::new(lines * (T + effort)),
+            winners: vec![Winner::NONE; lines],
+            flips: Spots::new(),
         };
         Self {
             rules: rules.clone(),
             limits: vec![None; rules.passes.len()],
+            kept: Kept::new(shape),
+            due: Due::new(),
             work,
         }
     }
 }
 
 impl<S: Simd, const T: usize> Rule for List<S, T> {
-    fn run(&mut self, Ring { steps, lines }: &mut Ring, passes: &[Pass]) {
+    fn expect(&mut self, shape: &Geometry, step: u64) {
+        self.work.scores.expect(shape, step);
+    }
+
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+        self.work.scores.admit(&ring.shape, step, slab);
+        self.kept.admit(&ring.shape, step, slab);
+    }
+
+    fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
         let (simd, code, work) = (
             self.work.simd,
             self.rules.coupling().component(),
             &mut self.work,
         );
-        kernel!(
-            simd,
+        kernel!(simd, {
+            let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
             for pass in passes {
-                let Some(step) = steps.step_of(pass) else {
+                let batch = (std::slice::from_ref(pass), false);
+                let ([group, ..], mut due) =
+                    self.due
+                        .find(simd, (shape, steps, lines), batch, work.scores.rewarder())
+                else {
                     continue;
                 };
-                if pass.anchor_threshold.is_some() {
-                    work.scores.reward(&steps.shape, lines, step);
-                }
-                if !lines.any_due(simd, &steps.shape, step) {
-                    continue;
-                }
-                let stage = steps.stage(step);
-                let (levels, known) = (&stage.slab.levels, &mut self.limits[pass.number as usize]);
+                let stage = self
+                    .kept
+                    .stage(shape, group.first as usize & !(shape.step_len() - 1));
+                let (levels, known) = (stage.levels, &mut self.limits[pass.number as usize]);
                 known.take_if(|(amplitude, _)| *amplitude != levels.amplitude);
                 let (_, limit) = *known.get_or_insert_with(|| {
                     let limit = self.rules.cost_limit(pass, levels);
@@ -295,16 +309,26 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
                         limit.map_or(u16::MAX, |limit| limit as u16 + bias(T)),
                     )
                 });
-                let mut won = work.find_winners(code, &stage, lines, limit);
-                if let Some(threshold) = pass.anchor_threshold {
-                    won = work.check_anchors(&stage, won, threshold);
+                let mut won = work.find_winners(code, (&stage, lines), &mut due, limit);
+                won = spare_known(shape, &mut work.winners[..won]);
+                if pass.anchor_threshold.is_some() {
+                    won = work.check_anchors(&stage, won);
                 }
-                work.apply(&stage, lines, won);
+                if won > 0 {
+                    work.apply(&stage, lines, won);
+                }
             }
-        );
+        });
     }
 
-    fn scores(&mut self) -> Option<&mut Scores> {
-        Some(&mut self.work.scores)
+    fn describe(&mut self, Ring { shape, .. }: &Ring, index: usize, state: &mut State) {
+        let line = index % shape.step_len();
+        let stage = self.kept.stage(shape, index - line);
+        let row = &stage.row(line)[..shape.n];
+        self.work
+            .scores
+            .describe(shape, index, row, &mut state.scores);
+        let is_weak = |&magnitude: &i8| u8::from(magnitude as u8 <= stage.levels.erasure_level);
+        state.erasures.extend(row.iter().map(is_weak));
     }
 }

@@ -6,17 +6,18 @@
 use bytemuck::{cast_ref, cast_slice};
 
 use super::openness::Openness;
+use super::stage::Stage;
 use crate::bits::list_ones;
 use crate::component::bdd::Bdd;
-use crate::component::pair_table::PairTable;
+use crate::component::pair_table::{PairTable, TABLE_BITS};
 use crate::engine::sparse::list::trials::Tested;
-use crate::engine::sparse::window::geometry::Stage;
 use crate::engine::sparse::window::lines::Lines;
 use crate::engine::sparse::window::slab::{ShortKeys, Slab};
+use crate::engine::sparse::window::spots::Collector;
 use crate::engine::sparse::window::winner::Winner;
 use crate::rules::list::{bias, codeword_penalty};
 use crate::simd::bytes::Bytes;
-use crate::simd::{Avx2, Simd, kernel};
+use crate::simd::{Avx2, SET_BITS, Simd, kernel};
 
 /// The first tested bit only sets a trial's parity, and the others are its lane's number.
 pub(super) const MAX_EFFORT: usize = 5;
@@ -35,11 +36,49 @@ macro_rules! lanes {
     }};
 }
 
-/// By the parity of a line's weight: each lane's fill.
-const FILLS: [Lanes; 2] = [
-    lanes!(|lane| 2 * lane + lane.count_ones() as u16 % 2),
-    lanes!(|lane| 2 * lane + (lane.count_ones() as u16 + 1) % 2),
-];
+/// What each lane of a line's trials flips.
+#[repr(C, align(32))]
+struct Choices {
+    fills: Lanes,
+    /// By tested bit: all ones where the fill has it.
+    chosen: [Lanes; MAX_EFFORT],
+    /// Shuffles that bring each lane the magnitudes of those bits, two at a time.
+    summed: [Lanes; MAX_EFFORT.div_ceil(2)],
+}
+
+/// By the parity of a line's weight.
+static CHOICES: [Choices; 2] = [Choices::new(0), Choices::new(1)];
+
+impl Choices {
+    const fn new(parity: u16) -> Self {
+        /// A shuffle takes a zero for this.
+        const NOTHING: u16 = 0x80;
+        let mut choices = Self {
+            fills: lanes!(|lane| 2 * lane + (lane.count_ones() as u16 + parity) % 2),
+            chosen: [[0; 16]; MAX_EFFORT],
+            summed: [[0x101 * NOTHING; 16]; MAX_EFFORT.div_ceil(2)],
+        };
+        let mut index = 0;
+        while index < 16 * MAX_EFFORT {
+            let (bit, lane) = (index / 16, index % 16);
+            if choices.fills[lane] >> bit & 1 == 1 {
+                choices.chosen[bit][lane] = u16::MAX;
+                choices.summed[bit / 2][lane] ^= (NOTHING | bit as u16) << (8 * (bit % 2));
+            }
+            index += 1;
+        }
+        choices
+    }
+}
+
+/// The numbers of the first seven set bits, a byte each.
+#[inline(always)]
+fn first_ones(bits: u16) -> u64 {
+    let [low, high] = bits
+        .to_le_bytes()
+        .map(|byte| u64::from_le_bytes(SET_BITS[usize::from(byte)]));
+    low | (high | 0x0808_0808_0808_0808) << (8 * (bits as u8).count_ones().min(7))
+}
 
 /// One round of a bitonic sort: each lane meets lane XOR `PARTNER`, and the lower keeps the less.
 #[inline(always)]
@@ -99,6 +138,14 @@ fn weakest(simd: Avx2, row: &[i8; 256], positions: Bytes, count: usize) -> Bytes
     merge(simd, sort(simd, first), sort(simd, second))
 }
 
+#[inline(always)]
+fn split(simd: Avx2, keys: Bytes) -> ShortKeys {
+    let order = const { lanes!(|lane| lane % 4 * 0x404 + 0x200 + lane / 4 % 2 * 0x101) };
+    keys.shuffle(simd.bytes(order))
+        .quarters::<0b11_01_10_00>()
+        .to()
+}
+
 /// Fills the slab's short keys from its magnitudes.
 pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
     const BATCH: usize = 8;
@@ -141,7 +188,7 @@ pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
                     let more = simd.bytes(positions.as_chunks::<32>().0[chunk]);
                     best = merge(simd, best, weakest(simd, row, more, count - 32 * chunk));
                 }
-                *keys = best.to();
+                *keys = split(simd, best);
             }
         }
     });
@@ -157,13 +204,8 @@ fn all_open(simd: Avx2, row: &[i8; 256], open: &[u64], twist: usize) -> ShortKey
             #[inline(always)]
             |position| position as u8,
         );
-        weakest(
-            simd,
-            row,
-            simd.bytes(positions) ^ simd.each_byte(twist as u8),
-            count,
-        )
-        .to()
+        let positions = simd.bytes(positions) ^ simd.each_byte(twist as u8);
+        split(simd, weakest(simd, row, positions, count))
     })
 }
 
@@ -191,15 +233,14 @@ pub(super) struct Search<'a> {
 }
 
 impl Search<'_> {
-    /// Writes the trials of the lines that have an erasure, and leaves the others in `due`.
-    /// Counts both.
+    /// Writes the trials of the lines that have an erasure, and counts them. The others stay due.
     pub fn write(
         self,
-        due: &mut [u16],
+        due: &mut Collector,
         effort: usize,
         tested: &mut [Tested],
         trials: &mut [Trials],
-    ) -> (usize, usize) {
+    ) -> usize {
         kernel!(self.simd, {
             let (
                 Self {
@@ -210,61 +251,62 @@ impl Search<'_> {
                     openness,
                 },
                 mut taken,
-                mut left,
-            ) = (self, 0, 0);
-            let (syndromes, slab) = (&lines.syndromes[stage.base..], stage.slab);
-            for index in 0..due.len() {
-                let line = usize::from(due[index]);
-                let (bundle, twist) = openness.of(line);
-                let keys = if bundle.endgame {
-                    all_open(simd, &slab.rows.as_chunks().0[line], &bundle.open, twist)
-                } else {
-                    slab.short_keys[line]
-                };
-                let open = simd.test(
-                    bundle.bitmap(),
-                    simd.bytes(keys) ^ simd.each_lane(twist as u16),
-                );
-                // A void key has its top bit set.
-                let mut erased =
-                    open.top_bits() & !(simd.bytes(keys).top_bits() >> 1) & 0x5555_5555;
-                let (count, syndrome) = (effort.min(erased.count_ones() as usize), syndromes[line]);
-                let fills = simd.bytes(FILLS[usize::from(syndrome & bdd.parity != 0)]);
-                let (mut sums, mut costs) =
-                    (simd.each_lane(syndrome as u16), simd.each_lane(bias(2)));
-                for (slot, position) in tested[line].positions[..MAX_EFFORT].iter_mut().enumerate()
-                {
-                    let (key, bit) = (
-                        keys[erased.trailing_zeros() as usize / 2 % 16],
-                        simd.each_lane(1 << slot),
-                    );
-                    erased &= erased.wrapping_sub(1);
-                    *position = key % 256;
-                    let chosen = (if slot == 0 {
-                        fills
+            ) = (self, 0);
+            let (base, syndromes, short_keys) =
+                (stage.base, &lines.syndromes[stage.base..], stage.short_keys);
+            due.retain_seldom(
+                #[inline(always)]
+                |index| {
+                    let line = index as usize - base;
+                    let (bundle, twist) = openness.of(line);
+                    let keys = simd.bytes(if bundle.endgame {
+                        all_open(simd, &stage.rows.as_chunks().0[line], &bundle.open, twist)
                     } else {
-                        simd.bytes(FILLS[0])
-                    } & bit)
-                        .equal(bit);
-                    sums =
-                        sums ^ simd.each_lane(bdd.columns[usize::from(key % 256)] as u16) & chosen;
-                    costs = costs.plus(simd.each_lane(key).shr(8) & chosen);
-                }
-                if count == 0 {
-                    due[left] = line as u16;
-                    left += 1;
-                    continue;
-                }
-                let void = fills.above(simd.each_lane((1 << count) - 1));
-                trials[taken] = Trials {
-                    entries: sums.to(),
-                    bids: (costs.shl(MAX_EFFORT) | fills | void).to(),
-                    line,
-                    least: NO_BID,
-                };
-                taken += 1;
-            }
-            (taken, left)
+                        short_keys[line]
+                    });
+                    let open = simd.test(bundle.bitmap(), keys ^ simd.each_byte(twist as u8));
+                    // A void key's magnitude has its top bit set.
+                    let erased = (open.top_bits() & !keys.top_bits() >> 16) as u16;
+                    if erased == 0 {
+                        return true;
+                    }
+                    let picked = keys.shuffle(simd.bytes([first_ones(erased); 4]));
+                    let (positions, magnitudes): ([u8; 32], _) =
+                        (picked.to(), picked.quarters::<0b10_10_10_10>());
+                    tested[line].positions =
+                        picked.zip_low(simd.each_byte(0)).to::<[[u16; 8]; 2]>()[0];
+                    let choices =
+                        &CHOICES[usize::from(syndromes[line] >> (TABLE_BITS - 1) & 1 == 1)];
+                    let (fills, mut sums) = (
+                        simd.bytes(choices.fills),
+                        simd.each_lane(syndromes[line] as u16),
+                    );
+                    for (&position, &chosen) in positions.iter().zip(&choices.chosen) {
+                        sums = sums
+                            ^ simd.each_lane(bdd.columns[usize::from(position)] as u16)
+                                & simd.bytes(chosen);
+                    }
+                    let mut bids = fills | simd.each_lane(bias(2) << MAX_EFFORT);
+                    for summed in choices.summed {
+                        bids = bids.plus(
+                            magnitudes
+                                .shuffle(simd.bytes(summed))
+                                .dot(simd.each_byte(1 << MAX_EFFORT)),
+                        );
+                    }
+                    let void = fills
+                        .above(simd.each_lane((1 << effort.min(erased.count_ones() as usize)) - 1));
+                    trials[taken] = Trials {
+                        entries: sums.to(),
+                        bids: (bids | void).to(),
+                        line,
+                        least: NO_BID,
+                    };
+                    taken += 1;
+                    false
+                },
+            );
+            taken
         })
     }
 
@@ -294,10 +336,10 @@ impl Search<'_> {
             }
             let (ones, penalty) = (
                 simd.each_byte(1),
-                simd.each_byte(codeword_penalty(&stage.slab.levels)),
+                simd.each_byte(codeword_penalty(stage.levels)),
             );
             let signed = simd.each_byte(u8::from(is_signed).wrapping_neg());
-            let rows: &[[[u8; 16]; 16]] = cast_slice(&stage.slab.rows);
+            let rows: &[[[u8; 16]; 16]] = cast_slice(stage.rows);
             let changed: &[[[u8; 16]; 2]] = cast_slice(&lines.changed[4 * stage.base..]);
             for Trials {
                 entries,
@@ -332,7 +374,7 @@ impl Search<'_> {
                 let pair =
                     PairTable::positions(entries[usize::from(fill / 2)], stage.shape.n as u16);
                 winners[won] = Winner {
-                    line: line as u16,
+                    index: (stage.base + line) as u32,
                     fill: fill as u8,
                     positions: std::array::from_fn(|slot| pair[slot % 2]),
                 };

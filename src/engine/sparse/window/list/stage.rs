@@ -1,0 +1,72 @@
+//! What `drsd-list` keeps of each step in the window, and the view of it that one stage has.
+
+use crate::bits::Aligned;
+use crate::engine::sparse::window::geometry::Geometry;
+#[cfg(target_arch = "x86_64")]
+use crate::engine::sparse::window::slab::ShortKeys;
+use crate::engine::sparse::window::slab::{Slab, WeakGroup};
+use crate::rules::ranking::Levels;
+
+/// The like of a [`Slab`]'s fields, by slot.
+pub(super) struct Kept {
+    rows: Aligned<i8>,
+    levels: Vec<Levels>,
+    weak: Vec<Vec<WeakGroup>>,
+    #[cfg(target_arch = "x86_64")]
+    short_keys: Aligned<ShortKeys>,
+}
+
+/// One step's lines.
+#[derive(Clone, Copy)]
+pub(super) struct Stage<'a> {
+    pub shape: &'a Geometry,
+    pub base: usize,
+    pub rows: &'a [i8],
+    pub levels: &'a Levels,
+    pub weak: &'a [WeakGroup],
+    #[cfg(target_arch = "x86_64")]
+    pub short_keys: &'a [ShortKeys],
+}
+
+impl Kept {
+    pub fn new(shape: &Geometry) -> Self {
+        Self {
+            rows: Aligned::zeroed((shape.mask + 1) * shape.row_len()),
+            levels: vec![Levels::default(); shape.slots()],
+            weak: vec![Vec::new(); shape.slots()],
+            #[cfg(target_arch = "x86_64")]
+            short_keys: Aligned::zeroed(shape.mask + 1),
+        }
+    }
+
+    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &Slab) {
+        let (base, slot) = (shape.base(step), shape.slot(step));
+        self.rows[base << shape.row_shift..][..slab.rows.len()].copy_from_slice(&slab.rows);
+        self.levels[slot] = slab.levels;
+        self.weak[slot].clone_from(&slab.weak);
+        #[cfg(target_arch = "x86_64")]
+        self.short_keys[base..][..slab.short_keys.len()].copy_from_slice(&slab.short_keys);
+    }
+
+    /// The step whose first index is `base`.
+    #[inline(always)]
+    pub fn stage<'a>(&'a self, shape: &'a Geometry, base: usize) -> Stage<'a> {
+        Stage {
+            shape,
+            base,
+            rows: &self.rows[base << shape.row_shift..],
+            levels: &self.levels[base >> shape.step_shift],
+            weak: &self.weak[base >> shape.step_shift],
+            #[cfg(target_arch = "x86_64")]
+            short_keys: &self.short_keys[base..],
+        }
+    }
+}
+
+impl Stage<'_> {
+    /// The line's magnitudes.
+    #[inline(always)]
+    pub fn row(&self, line: usize) -> &[i8] {
+        &self.rows[line << self.shape.row_shift..][..self.shape.row_len()]
+    }
+}
