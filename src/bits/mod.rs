@@ -13,6 +13,7 @@ mod pack;
 mod plane;
 mod quintets;
 mod transpose;
+mod wrapping;
 
 pub(crate) use aligned::Aligned;
 pub(crate) use combine::Combiner;
@@ -23,3 +24,4 @@ pub(crate) use pack::{Packer, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
 pub(crate) use quintets::{QUINTET_MAX, Quintets};
 pub(crate) use transpose::{transpose, transpose_strip};
+pub(crate) use wrapping::Wrapping;

@@ -19,6 +19,12 @@ impl Quintets {
         self.0[5 * range.start / 8..5 * range.end / 8].fill(0);
     }
 
+    /// The first `len` values.
+    #[inline(always)]
+    pub fn first(&mut self, len: usize) -> Quintets<&mut [u8]> {
+        Quintets(&mut self.0[..=(5 * len).div_ceil(8)])
+    }
+
     #[inline(always)]
     pub fn as_mut(&mut self) -> Quintets<&mut [u8]> {
         Quintets(&mut self.0)

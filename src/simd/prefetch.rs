@@ -61,4 +61,16 @@ impl Steps {
         }
         self.address = self.address.wrapping_add(self.step);
     }
+
+    /// A step through memory that will be written, and that another core has read.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn claim(&mut self, _: super::Avx2) {
+        // SAFETY: as for `step`. A CPU with AVX2 that lacks this instruction skips it.
+        unsafe {
+            std::arch::asm!("prefetchw [{}]", in(reg) self.address, options(nomem, nostack, preserves_flags));
+        }
+        self.address = self.address.wrapping_add(self.step);
+    }
 }

@@ -74,7 +74,7 @@ impl Relay {
             LOAD_SAMPLES.div_ceil(rules.code.step_bits()),
         );
         for load in &self.0 {
-            lock(&load.0).resize_with(per_load, || Slab::new(rules));
+            lock(&load.0).resize_with(per_load, || Slab::new(rules, true));
         }
         // Which of this push's ticks see a step leave.
         let leaving = rules.delay().saturating_sub(*ticks) as usize..steps;

@@ -30,6 +30,8 @@ pub(crate) struct Dock {
     ranked: (Levels, [u8; 256]),
     /// Scratch: a step's magnitudes or LLRs,
     values: Vec<i8>,
+    /// the same in rows,
+    rows: Aligned<i8>,
     /// and the decided bits of its backs.
     backs: Vec<u64>,
 }
@@ -68,6 +70,14 @@ fn take_backs(
     corrected & applied as u32
 }
 
+#[inline(always)]
+fn count_erasures(rows: &[u64], stride: usize, syndromes: &mut [u64]) {
+    for (syndrome, row) in syndromes.iter_mut().zip(rows.chunks_exact(stride)) {
+        let count: u32 = row.iter().map(|word| word.count_ones()).sum();
+        *syndrome += u64::from(count) << COUNT_SHIFT;
+    }
+}
+
 impl Dock {
     pub(super) fn new(rules: &WindowRules, simd: AnySimd) -> Self {
         let (coupling, levels) = (rules.coupling(), Levels::default());
@@ -83,6 +93,7 @@ impl Dock {
             free: Vec::new(),
             ranked: (levels, levels.initial_scores(0)),
             values: vec![0; coupling.step_bits()],
+            rows: Slab::new(rules, false).rows,
             backs: vec![0; coupling.lines * coupling.back_words()],
         }
     }
@@ -148,7 +159,7 @@ impl Dock {
                 }
             );
             self.bytes
-                .arrange(simd, coupling, (self.step, &self.values), &mut slab.rows);
+                .arrange(simd, coupling, (self.step, &self.values), &mut self.rows);
         }
         if self.rules.is_scored() {
             slab.samples.copy_from_slice(samples);
@@ -158,7 +169,7 @@ impl Dock {
         }
         (slab.levels, slab.scores) = self.ranked;
         if config.algorithm == Algorithm::DrsdList {
-            gather_weak_bits(simd, &self.rules, slab);
+            gather_weak_bits(simd, &self.rules, &self.rows, slab);
         } else if config.algorithm == Algorithm::Drsd {
             self.erasures.arrange(
                 simd,
@@ -176,17 +187,16 @@ impl Dock {
             );
             kernel!(
                 simd,
-                for (syndrome, row) in slab
-                    .syndromes
-                    .iter_mut()
-                    .zip(slab.erased.chunks_exact(stride))
-                {
-                    for pair in row.as_chunks::<2>().0 {
-                        *syndrome +=
-                            u64::from(pair[0].count_ones() + pair[1].count_ones()) << COUNT_SHIFT;
-                    }
+                match stride {
+                    4 => count_erasures(&slab.erased, 4, &mut slab.syndromes),
+                    _ => count_erasures(&slab.erased, stride, &mut slab.syndromes),
                 }
             );
+        }
+        if slab.travels {
+            slab.rows.copy_from_slice(&self.rows);
+        } else {
+            std::mem::swap(&mut slab.rows, &mut self.rows);
         }
     }
 

@@ -14,7 +14,7 @@ use super::scores::Scores;
 use super::slab::{COUNT_SHIFT, Slab};
 use super::spots::{MOST_LINES, Spots};
 use super::winner::{Winner, spare_known};
-use crate::bits::{Aligned, bit_at};
+use crate::bits::{Aligned, Wrapping, bit_at};
 use crate::component::Component;
 use crate::component::division::Divider;
 use crate::component::field::MAX_SIZE;
@@ -31,6 +31,8 @@ use crate::simd::{Simd, Vector, kernel};
 const PATTERNED: u64 = 2 << COUNT_SHIFT;
 /// Marks a word of erasures that get the complement of the pattern.
 const COMPLEMENT: u32 = 1 << 31;
+
+type Words<'a> = Wrapping<&'a [u64]>;
 
 pub(super) struct Drsd<S, const T: usize> {
     rules: WindowRules,
@@ -54,26 +56,33 @@ struct Work<S, const T: usize> {
     resolved: Spots,
 }
 
-/// How many of a line's corrections are not erased.
+/// How many of a result's corrections are not erased.
 #[inline(always)]
-fn count_flips(shape: &Geometry, erased: &[u64], index: u32, positions: &[u16]) -> u16 {
-    let (first, n, mut flips) = ((index as usize) << shape.row_shift, shape.n, 0);
-    for position in positions.iter().map(|&at| usize::from(at)) {
-        flips += u16::from((position < n) & !bit_at(erased, first + position.min(n - 1)));
+fn count_flips<const T: usize>(shape: &Geometry, erased: Words, result: Winner<T>) -> u16 {
+    let mut flips = 0;
+    for (spot, position) in result.spots(shape).into_iter().zip(result.positions) {
+        flips += u16::from((usize::from(position) < shape.n) & !erased.bit(spot));
     }
     flips
 }
 
-/// A line's erasures where the pattern is 1, in rows of `words` words.
+/// A line's erasures where its pattern is 1, in rows of `words` words.
 #[inline(always)]
-fn fill(erased: &[u64], patterns: &[u64], index: usize, words: usize) -> [u64; MAX_SIZE / 64] {
-    let (own, group) = (index * words, index / 32 * words);
-    let (erased, pattern) = (&erased[own..own + words], &patterns[group..group + words]);
+fn fill((erased, patterns): (Words, Words), index: u32, words: usize) -> [u64; MAX_SIZE / 64] {
+    let (erased, pattern) = (erased.row(index, words), patterns.row(index / 32, words));
     let mut filled = [0; MAX_SIZE / 64];
     for word in 0..words {
         filled[word] = erased[word] & pattern[word];
     }
     filled
+}
+
+#[inline(always)]
+fn masks<'a>(shape: &Geometry, erased: &'a [u64], patterns: &'a [u64]) -> (Words<'a>, Words<'a>) {
+    (
+        Wrapping::of(erased, shape.word_room()),
+        Wrapping::of(patterns, shape.word_room() / 32),
+    )
 }
 
 /// Writes the pattern of each group's pass, in rows of `words` words.
@@ -106,44 +115,46 @@ impl<S: Simd, const T: usize> Work<S, T> {
         (shape, lines): (&Geometry, &mut Lines),
         due: &[u32],
     ) -> usize {
-        let (mask, found, mut won) = (shape.mask, &mut *self.found, 0);
-        let (syndromes, flags) = (&lines.syndromes[..=mask], &mut lines.flags[..=mask]);
-        let (complements, erased, patterns) = (
-            &lines.complements[..=mask],
-            &lines.erased[..],
-            &self.patterns[..],
+        let (found, words, mut won) = (&mut *self.found, shape.row_len() / 64, 0);
+        let masks = masks(shape, &lines.erased, &self.patterns);
+        let (syndromes, complements) = (
+            Wrapping::of(&lines.syndromes, shape.room),
+            Wrapping::of(&lines.complements, shape.room),
         );
-        let words = shape.row_len() / 64;
-        for &index in due {
-            let index = index as usize & mask;
-            let filled = fill(erased, patterns, index, words);
-            let trial = syndromes[index]
+        let trials = &mut self.contest.trials[..due.len()];
+        for (&index, trial) in due.iter().zip(&mut *trials) {
+            let filled = fill(masks, index, words);
+            *trial = syndromes[index]
                 ^ self
                     .checker
                     .of(self.simd, (divider, true), &filled[..words]);
+        }
+        // A short loop of its own has more look-ups under way at once.
+        let mut flags = Wrapping::of_mut(&mut lines.flags, shape.room);
+        for (&index, &trial) in due.iter().zip(&*trials) {
             let entries = u32::from(table.get(trial))
                 | u32::from(table.get(trial ^ complements[index])) << 16;
             // If a result is rejected, its anchors may yet give way.
-            flags[index] = select_unpredictable((entries != 0) | (trial >= PATTERNED), OPEN, STUCK);
-            found[won % MOST_LINES] = [index as u32, entries];
+            flags[index] =
+                select_unpredictable(u64::from(entries) | (trial / PATTERNED) != 0, OPEN, STUCK);
+            found[won % MOST_LINES] = [index, entries];
             won += usize::from(entries != 0);
         }
-        let n = shape.n as u16;
         for (&[index, entries], winner) in found[..won].iter().zip(&mut self.winners) {
             let (mut first, second) = (entries % (1 << 16), entries >> 16);
             if first.min(second).min(first ^ second) != 0 {
                 let flips = |entry| {
-                    count_flips(shape, erased, index, &PairTable::positions(entry as u16, n))
+                    count_flips::<T>(
+                        shape,
+                        masks.0,
+                        Winner::of_entry(shape, index, 0, entry as u16),
+                    )
                 };
                 first *= u32::from(flips(first) <= flips(second));
             }
             let is_complement = first == 0;
-            let pair = PairTable::positions((first | second * u32::from(is_complement)) as u16, n);
-            *winner = Winner {
-                index,
-                positions: std::array::from_fn(|slot| pair[slot % 2]),
-                fill: is_complement.into(),
-            };
+            let entry = first | second & u32::from(is_complement).wrapping_neg();
+            *winner = Winner::of_entry(shape, index, is_complement.into(), entry as u16);
         }
         won
     }
@@ -158,11 +169,11 @@ impl<S: Simd, const T: usize> Work<S, T> {
     ) -> usize {
         kernel!(self.simd, {
             let (words, divider) = (shape.row_len() / 64, (code.bdd().division.divider(), false));
+            let masks = masks(shape, &lines.erased, &self.patterns);
             for ((rank, &index), trials) in
                 (0u64..).zip(due).zip(self.contest.trials.as_chunks_mut().0)
             {
-                let index = index as usize;
-                let filled = fill(&lines.erased, &self.patterns, index, words);
+                let (filled, index) = (fill(masks, index, words), index as usize);
                 let trial =
                     lines.syndromes[index] ^ self.checker.of(self.simd, divider, &filled[..words]);
                 lines.flags[index] = select_unpredictable(trial >= PATTERNED, OPEN, STUCK);
@@ -180,19 +191,15 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 |rank, _, positions| {
                     count_flips(
                         shape,
-                        &lines.erased,
-                        due[rank],
-                        &positions.map(|at| at as u16),
+                        masks.0,
+                        Winner::new(due[rank], 0, positions.map(|at| at as u16)),
                     )
                 },
             );
             for (rank, (&tag, winner)) in winners.tags.iter().zip(&mut self.winners).enumerate() {
-                *winner = Winner {
-                    index: due[line_of::<false>(tag)],
-                    positions: winners.positions(rank).map(|position| position as u16),
-                    fill: fill_of(tag),
-                };
-                lines.flags[winner.index as usize] = OPEN;
+                let positions = winners.positions(rank).map(|position| position as u16);
+                *winner = Winner::new(due[line_of::<false>(tag)], fill_of(tag), positions);
+                lines.flags[winner.index() as usize] = OPEN;
             }
             winners.tags.len()
         })
@@ -200,57 +207,60 @@ impl<S: Simd, const T: usize> Work<S, T> {
 
     /// Keeps those of the first `won` winners that flip no anchor, and counts them.
     fn judge(&mut self, shape: &Geometry, erased: &[u64], won: usize) -> usize {
-        sized_kernel!(
-            self.simd,
-            shape,
+        sized_kernel!(self.simd, shape, {
+            let erased = Wrapping::of(erased, shape.word_room());
             self.scores.check(
                 shape,
                 &mut self.winners[..won],
                 #[inline(always)]
-                move |spot| bit_at(erased, spot as usize),
+                move |spot| erased.bit(spot),
             )
-        )
+        })
     }
 
     fn accept(&mut self, shape: &Geometry, lines: &mut Lines, won: usize, distance: u64) {
         sized_kernel!(self.simd, shape, {
             let (simd, winners, words) = (self.simd, &self.winners[..won], shape.row_len() / 64);
             let (mut flips, mut pending) = (self.flips.open(), self.pending.open());
-            let mut closer = lines.closer(shape);
-            for winner in winners {
-                closer.close(winner.index, winner.positions, &mut flips);
+            let mut sums = lines.sums(shape);
+            for &winner in winners {
+                sums.close(shape, winner, &mut flips);
             }
-            let (erased, complements) = (&mut lines.erased[..], &mut lines.complements[..]);
+            let erased = Wrapping::of(&lines.erased, shape.word_room());
+            let patterns = Wrapping::of(&self.patterns, shape.word_room() / 32);
+            let mut complements = Wrapping::of_mut(&mut lines.complements, shape.room);
             for winner in winners {
-                let first = winner.index as usize * words;
-                complements[winner.index as usize] = 0;
-                let tagged = first as u32 | COMPLEMENT * u32::from(winner.fill);
-                if words == 4 {
-                    let row = &erased.as_chunks().0[winner.index as usize];
+                let (row, first) = (
+                    erased.row(winner.index(), words),
+                    winner.index() * words as u32,
+                );
+                complements[winner.index()] = 0;
+                let tagged = first | (COMPLEMENT * u32::from(winner.fill() & 1));
+                if let Ok(row) = row.try_into() {
                     pending.push_ones(simd, tagged, [simd.load(row).zero_lanes() as u8 ^ 15]);
                 } else {
-                    for (word, &bits) in (tagged..).zip(&erased[first..][..words]) {
+                    for (word, &bits) in (tagged..).zip(row) {
                         pending.push_if(word, bits != 0);
                     }
                 }
             }
-            let (patterns, mut resolved) = (&self.patterns[..], self.resolved.open());
+            let mut erased = Wrapping::of_mut(&mut lines.erased, shape.word_room());
+            let (within, mut resolved) = (words as u32 - 1, self.resolved.open());
             // Taking one bit from every word per round avoids a branch on each word's weight.
             while !pending.as_slice().is_empty() {
                 pending.retain(
                     #[inline(always)]
-                    |tagged| {
-                        let word = (tagged % COMPLEMENT) as usize;
+                    |word| {
                         let (bits, pattern) = (
                             erased[word],
-                            patterns[word / 32 & !(words - 1) | word & (words - 1)],
+                            patterns[(word / 32) & !within | word & within],
                         );
                         let (bit, rest) = (bits.trailing_zeros(), bits & bits.wrapping_sub(1));
                         erased[word] = rest;
-                        resolved.push_if(tagged << 6 | bit, true);
+                        resolved.push_if(word << 6 | bit, true);
                         flips.push_if(
-                            tagged << 6 | bit,
-                            (pattern.wrapping_shr(bit) as u32 ^ tagged / COMPLEMENT) & 1 == 1,
+                            word << 6 | bit,
+                            (pattern.wrapping_shr(bit) as u32 ^ (word / COMPLEMENT)) & 1 == 1,
                         );
                         rest != 0
                     },
@@ -297,7 +307,7 @@ impl<S: Simd, const T: usize> Drsd<S, T> {
             simd,
             scores: Scores::new(rules, shape),
             checker: Checker::new(simd, rules.coupling().component()),
-            patterns: Aligned::zeroed((shape.mask + 1) / 32 * shape.row_len() / 64),
+            patterns: Aligned::zeroed(shape.word_room() / 32),
             found: bytemuck::zeroed_box(),
             contest: Contest::new(MOST_LINES, 2),
             winners: vec![Winner::NONE; MOST_LINES],
@@ -338,7 +348,7 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
                     simd,
                     (shape, steps, lines),
                     (batch, false),
-                    scores.rewarder(),
+                    scores.rewarder(shape),
                 );
                 draw_patterns((seed, steps, batch), groups, patterns, shape.row_len() / 64);
                 due

@@ -4,6 +4,7 @@ use super::geometry::Geometry;
 use super::lines::{Lines, STUCK};
 use super::ring::Steps;
 use super::spots::{Collector, MOST_LINES, Spots};
+use crate::bits::Wrapping;
 use crate::rules::window::Pass;
 use crate::simd::Simd;
 
@@ -13,6 +14,30 @@ use crate::simd::Simd;
 pub(super) fn take_batch<'a>(shape: &Geometry, passes: &mut &'a [Pass]) -> Option<&'a [Pass]> {
     let len = (passes.first()?.alike as usize).min(MOST_LINES >> shape.step_shift);
     passes.split_off(..len.min(passes.len()))
+}
+
+/// Drops the first passes that have nothing to do.
+#[inline(always)]
+pub(super) fn skip_idle<S: Simd>(
+    simd: S,
+    (shape, steps, lines): (&Geometry, Steps, &mut Lines),
+    passes: &mut &[Pass],
+) {
+    let (flags, per_step) = (
+        Wrapping::of(lines.flag_groups(), (shape.mask + 1) / 32),
+        shape.step_len() as u32 / 32,
+    );
+    while let [pass, rest @ ..] = passes {
+        let first = ((steps.ticks as u32).wrapping_sub(pass.age as u32 + 1)).wrapping_mul(per_step);
+        let mut due = simd.negative(&flags[first]);
+        for group in 1..per_step {
+            due |= simd.negative(&flags[first | group]);
+        }
+        if due != 0 || pass.anchor_threshold.is_some() {
+            return;
+        }
+        *passes = rest;
+    }
 }
 
 /// 32 neighbouring lines, of which some are due.
@@ -48,21 +73,24 @@ impl Due {
         simd: S,
         (shape, steps, lines): (&Geometry, Steps, &mut Lines),
         (batch, sticks): (&[Pass], bool),
-        mut visit: impl FnMut(&Pass, usize, [i8; 32]),
+        mut visit: impl FnMut(&Pass, u32, [i8; 32]),
     ) -> (&[Group], Collector<'_>) {
-        let (flags, per_step, mut count) = (lines.flag_groups(), shape.step_len() / 32, 0);
-        let last = flags.len().wrapping_sub(1);
+        let (flags, per_step, mut count) = (lines.flag_groups(), shape.step_len() as u32 / 32, 0);
+        let (last, mut flags) = (
+            shape.mask as u32 / 32,
+            Wrapping::of_mut(flags, shape.room / 32),
+        );
         for (rank, pass) in batch.iter().enumerate() {
             let Some(step) = steps.step_of(pass) else {
                 continue;
             };
-            let mut group = (step as usize).wrapping_mul(per_step) & last;
+            let mut group = (step as u32).wrapping_mul(per_step) & last;
             loop {
                 let found = flags[group];
                 visit(pass, group, found);
                 let lines = simd.negative(&found);
                 self.groups[count % GROUPS] = Group {
-                    first: 32 * group as u32,
+                    first: 32 * group,
                     lines,
                     rank,
                 };

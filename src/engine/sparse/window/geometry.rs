@@ -12,15 +12,17 @@ use crate::code::ofec;
 use crate::component::field::MAX_SIZE;
 use crate::simd::inlined;
 
+const USUAL_ROOM: usize = 8192;
+
 static G709_TABLES: OnceLock<[[u16; MAX_SIZE]; 2]> = OnceLock::new();
 
-/// As [`kernel!`](crate::simd::kernel), with a copy for oFEC's component, in which the sizes of
-/// `$shape` are constants. `T` must be in scope.
+/// As [`kernel!`](crate::simd::kernel), with a copy for the [usual](Geometry::is_usual) sizes, in
+/// which those of `$shape` are constants. `T` must be in scope.
 macro_rules! sized_kernel {
     ($simd:expr, $shape:ident, $body:expr) => {
-        if T == 2 && $shape.n == 256 {
+        if T == 2 && $shape.is_usual() {
             $crate::simd::kernel!($simd, {
-                let $shape = &$shape.with_256();
+                let $shape = &$shape.usual();
                 $body
             })
         } else {
@@ -53,6 +55,8 @@ pub(super) struct Geometry {
     /// and 2 to this power [cells](Self::cells).
     pub cell_shift: u32,
     pub mask: usize,
+    /// The indices that arrays have room for: a power of two, and at least those of the ring.
+    pub room: usize,
     weave: Weave,
     /// How many of every step's first lines have a known front.
     bare_lines: usize,
@@ -72,6 +76,7 @@ impl Geometry {
             step_shift: step_len.ilog2(),
             cell_shift: coupling.step_bits().next_power_of_two().max(8).ilog2(),
             mask: slots * step_len - 1,
+            room: (slots * step_len).max(USUAL_ROOM * usize::from(coupling.n() == 256)),
             weave: match coupling.shape {
                 Shape::Ofec(_) => Weave::Ofec,
                 Shape::Staircase(_) => Weave::Staircase,
@@ -89,16 +94,35 @@ impl Geometry {
         }
     }
 
-    /// The same, if n is 256.
+    /// Whether lines are as long as oFEC's, and the window not much longer than the defaults.
     #[inline(always)]
-    pub fn with_256(self) -> Self {
+    pub fn is_usual(&self) -> bool {
+        (self.n, self.room) == (256, USUAL_ROOM)
+    }
+
+    /// The same, if it [is usual](Self::is_usual).
+    #[inline(always)]
+    pub fn usual(self) -> Self {
         Self {
             n: 256,
             front: 128,
             row_shift: 8,
             bare_lines: 0,
+            room: USUAL_ROOM,
             ..self
         }
+    }
+
+    /// The room for a bit at each spot, in words.
+    #[inline(always)]
+    pub fn word_room(&self) -> usize {
+        self.room << (self.row_shift - 6)
+    }
+
+    /// The room for cells: a back is at most half a row.
+    #[inline(always)]
+    pub fn cell_room(&self) -> usize {
+        self.room << (self.row_shift - 1)
     }
 
     #[inline(always)]
@@ -109,6 +133,15 @@ impl Geometry {
     #[inline(always)]
     pub fn step_len(&self) -> usize {
         1 << self.step_shift
+    }
+
+    /// A spot's index and its position.
+    #[inline(always)]
+    pub fn split(&self, spot: Spot) -> (u32, usize) {
+        (
+            spot >> self.row_shift,
+            spot as usize & (self.row_len() - 1) & (MAX_SIZE - 1),
+        )
     }
 
     /// How many steps the ring has room for.
@@ -225,10 +258,8 @@ impl Geometry {
     #[cold]
     fn redirect_lone_bits(self, crossings: &mut [Spot]) {
         for spot in crossings {
-            if self.is_known(
-                *spot as usize >> self.row_shift,
-                *spot as usize % self.row_len(),
-            ) {
+            let (index, position) = self.split(*spot);
+            if self.is_known(index as usize, position) {
                 *spot = (self.base(u64::MAX) << self.row_shift) as Spot;
             }
         }

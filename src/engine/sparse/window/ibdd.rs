@@ -34,20 +34,19 @@ fn settle<const T: usize>(
     (shape, lines): (&Geometry, &mut Lines),
     flips: &mut Spots,
     count: usize,
-    winner: impl Fn(usize) -> (u32, [u16; T]),
+    winner: impl Fn(usize) -> Winner<T>,
 ) {
-    let (mut closer, mut flips, has_known) = (lines.closer(shape), flips.open(), shape.has_known());
-    for rank in 0..count {
-        let (index, positions) = winner(rank);
-        if !(has_known
-            && (Winner {
-                index,
-                positions,
-                fill: 0,
-            })
-            .sets_known(shape))
+    let (mut sums, mut flips) = (lines.sums(shape), flips.open());
+    if shape.has_known() {
+        for winner in (0..count)
+            .map(winner)
+            .filter(|winner| !winner.sets_known(shape))
         {
-            closer.close(index, positions, &mut flips);
+            sums.close(shape, winner, &mut flips);
+        }
+    } else {
+        for rank in 0..count {
+            sums.close(shape, winner(rank), &mut flips);
         }
     }
     lines.apply(shape, &flips, None);
@@ -56,10 +55,10 @@ fn settle<const T: usize>(
 impl<S: Simd, const T: usize> Work<S, T> {
     fn look_up(&mut self, table: &PairTable, shape: &Geometry, lines: &mut Lines, due: &[u32]) {
         sized_kernel!(self.simd, shape, {
-            let (found, mask, n, mut count) = (&mut *self.found, shape.mask, shape.n as u16, 0);
-            let syndromes = &lines.syndromes[..=mask];
+            let (found, mut count) = (&mut *self.found, 0);
+            let syndromes = lines.sums(shape).syndromes;
             for &index in due {
-                let entry = table.get(syndromes[index as usize & mask]);
+                let entry = table.get(syndromes[index]);
                 found[count % MOST_LINES] = [index, entry.into()];
                 count += usize::from(entry != 0);
             }
@@ -68,12 +67,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 &mut self.flips,
                 count.min(MOST_LINES),
                 #[inline(always)]
-                |rank| {
-                    (
-                        found[rank][0],
-                        PairTable::positions(found[rank][1] as u16, n),
-                    )
-                },
+                |rank| Winner::<2>::of_entry(shape, found[rank][0], 0, found[rank][1] as u16),
             );
         });
     }
@@ -92,8 +86,9 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 results.tags.len(),
                 #[inline(always)]
                 |rank| {
-                    (
+                    Winner::new(
                         due[usize::from(results.tags[rank])],
+                        0,
                         results.positions(rank).map(|at| at as u16),
                     )
                 },
@@ -121,21 +116,22 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
 impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
         let (simd, bdd) = (self.work.simd, self.rules.coupling().component().bdd());
-        kernel!(simd, {
-            let (shape, steps, lines, mut passes) =
-                (&{ ring.shape }, ring.steps, &mut ring.lines, passes);
-            while let Some(batch) = take_batch(shape, &mut passes) {
-                let (_, due) =
-                    self.due
-                        .find(simd, (shape, steps, lines), (batch, true), |_, _, _| {});
-                match (due.as_slice(), bdd.table()) {
-                    ([], _) => {}
-                    (due, Some(table)) if T == 2 => {
-                        self.work.look_up(table, &ring.shape, lines, due)
-                    }
-                    (due, _) => self.work.solve(bdd, &ring.shape, lines, due),
-                }
+        let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
+        let mut passes = passes;
+        while let Some(batch) = take_batch(shape, &mut passes) {
+            let finder = &mut self.due;
+            let due = sized_kernel!(
+                simd,
+                shape,
+                finder
+                    .find(simd, (shape, steps, lines), (batch, true), |_, _, _| {})
+                    .1
+            );
+            match (due.as_slice(), bdd.table()) {
+                ([], _) => {}
+                (due, Some(table)) if T == 2 => self.work.look_up(table, shape, lines, due),
+                (due, _) => self.work.solve(bdd, shape, lines, due),
             }
-        });
+        }
     }
 }

@@ -2,10 +2,10 @@
 
 use super::geometry::Geometry;
 use super::slab::COUNT_SHIFT;
-use super::spots::{Collector, Spot, Spots};
-use crate::bits::{Aligned, toggle_at};
+use super::spots::{Collector, Spots};
+use super::winner::Winner;
+use crate::bits::{Aligned, Wrapping};
 use crate::component::bdd::POSITIONS;
-use crate::component::field::MAX_SIZE;
 
 /// A line's flag if it is not clean. The sign says that it is due to be decoded.
 pub(super) const OPEN: i8 = -1;
@@ -42,80 +42,83 @@ impl Lines {
         self.flags.as_chunks_mut().0
     }
 
+    /// The part of the lines that every change touches.
+    #[inline(always)]
+    pub fn sums(&mut self, shape: &Geometry) -> Sums<'_> {
+        Sums::new(shape, &mut self.syndromes, &mut self.flags)
+    }
+
     /// Flips the bit at each spot, and passes that on to its crossing line but not to its own.
     #[inline(always)]
     pub fn apply(&mut self, shape: &Geometry, spots: &Collector, distance: Option<u64>) {
-        let (mask, shift, columns) = (shape.mask, shape.row_shift, &*self.columns);
-        let (syndromes, flags) = (&mut self.syndromes[..=mask], &mut self.flags[..=mask]);
-        let (changed, positions) = (&mut self.changed[..], (shape.row_len() - 1) % MAX_SIZE);
+        let (mut sums, columns) = (
+            Sums::new(shape, &mut self.syndromes, &mut self.flags),
+            &*self.columns,
+        );
+        let mut changed = Wrapping::of_mut(&mut self.changed, shape.word_room());
         let crossings = shape.cross(spots, &mut self.crossings);
         for (&spot, &crossing) in spots.as_slice().iter().zip(crossings) {
-            let (index, position) = (
-                crossing as usize >> shift & mask,
-                crossing as usize & positions,
-            );
-            let syndrome = syndromes[index] ^ columns[position];
-            (syndromes[index], flags[index]) = (syndrome, flag_of(syndrome, distance));
-            toggle_at(changed, spot as usize);
-            toggle_at(changed, crossing as usize);
+            let (index, position) = shape.split(crossing);
+            sums.set(index, sums.syndromes[index] ^ columns[position], distance);
+            changed.toggle(spot);
+            changed.toggle(crossing);
         }
     }
 
     /// Takes the erasure at each spot off its crossing line.
     #[inline(always)]
     pub fn resolve(&mut self, shape: &Geometry, spots: &Collector, distance: u64) {
-        let (mask, shift, columns) = (shape.mask, shape.row_shift, &*self.columns);
-        let (syndromes, flags) = (&mut self.syndromes[..=mask], &mut self.flags[..=mask]);
-        let (erased, complements) = (&mut self.erased[..], &mut self.complements[..=mask]);
-        let positions = (shape.row_len() - 1) % MAX_SIZE;
+        let (mut sums, columns) = (
+            Sums::new(shape, &mut self.syndromes, &mut self.flags),
+            &*self.columns,
+        );
+        let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
+        let mut complements = Wrapping::of_mut(&mut self.complements, shape.room);
         for &crossing in shape.cross(spots, &mut self.crossings) {
-            let (index, position) = (
-                crossing as usize >> shift & mask,
-                crossing as usize & positions,
+            let (index, position) = shape.split(crossing);
+            sums.set(
+                index,
+                sums.syndromes[index].wrapping_sub(1 << COUNT_SHIFT),
+                Some(distance),
             );
-            let syndrome = syndromes[index].wrapping_sub(1 << COUNT_SHIFT);
-            (syndromes[index], flags[index]) = (syndrome, flag_of(syndrome, Some(distance)));
             complements[index] ^= columns[position];
-            toggle_at(erased, crossing as usize);
+            erased.toggle(crossing);
+        }
+    }
+}
+
+/// Syndromes and flags.
+pub(super) struct Sums<'a> {
+    pub syndromes: Wrapping<&'a mut [u64]>,
+    pub flags: Wrapping<&'a mut [i8]>,
+}
+
+impl<'a> Sums<'a> {
+    #[inline(always)]
+    fn new(shape: &Geometry, syndromes: &'a mut [u64], flags: &'a mut [i8]) -> Self {
+        Self {
+            syndromes: Wrapping::of_mut(syndromes, shape.room),
+            flags: Wrapping::of_mut(flags, shape.room),
         }
     }
 
     #[inline(always)]
-    pub fn closer(&mut self, shape: &Geometry) -> Closer<'_> {
-        Closer {
-            syndromes: &mut self.syndromes[..=shape.mask],
-            flags: &mut self.flags[..=shape.mask],
-            mask: shape.mask,
-            shift: shape.row_shift,
-            n: shape.n as u32,
-        }
+    fn set(&mut self, index: u32, syndrome: u64, distance: Option<u64>) {
+        (self.syndromes[index], self.flags[index]) = (syndrome, flag_of(syndrome, distance));
     }
-}
 
-/// The part of [`Lines`] that a result changes on its own line.
-pub(super) struct Closer<'a> {
-    syndromes: &'a mut [u64],
-    flags: &'a mut [i8],
-    mask: usize,
-    shift: u32,
-    n: u32,
-}
-
-impl Closer<'_> {
-    /// Marks a line clean, lists the corrections that are yet to be [applied](Lines::apply), and
-    /// returns its first spot. Position n stands for none.
+    /// Marks a winner's line clean, and lists the corrections that are yet to be
+    /// [applied](Lines::apply).
     #[inline(always)]
     pub fn close<const T: usize>(
         &mut self,
-        index: u32,
-        corrections: [u16; T],
+        shape: &Geometry,
+        winner: Winner<T>,
         flips: &mut Collector,
-    ) -> Spot {
-        let (first, index) = (index << self.shift, index as usize & self.mask);
-        (self.syndromes[index], self.flags[index]) = (0, 0);
-        for position in corrections.map(u32::from) {
-            flips.push_if(first + position, position < self.n);
+    ) {
+        self.set(winner.index(), 0, None);
+        for position in winner.positions.map(u32::from) {
+            flips.push_if(winner.first(shape) + position, position < shape.n as u32);
         }
-        first
     }
 }

@@ -47,7 +47,7 @@ impl SparseWindow {
         Self {
             dock: Dock::new(rules, simd),
             stages: Stages::new(rules, simd),
-            slab: Slab::new(rules),
+            slab: Slab::new(rules, false),
         }
     }
 }

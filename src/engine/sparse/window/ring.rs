@@ -7,7 +7,7 @@ use super::lines::{Lines, OPEN, flag_of};
 use super::slab::{COUNT_SHIFT, Slab};
 use super::spots::Spots;
 use crate::Algorithm;
-use crate::bits::Aligned;
+use crate::bits::{Aligned, Wrapping};
 use crate::rules::window::{Pass, WindowRules};
 use crate::simd::Simd;
 
@@ -47,7 +47,7 @@ impl Ring {
         // One to spare is the step before the first.
         let slots = (rules.delay() as usize + coupling.memory + 2).next_power_of_two();
         let shape = Geometry::new(coupling, slots);
-        let (len, erases) = (shape.mask + 1, rules.config.algorithm == Algorithm::Drsd);
+        let (len, erases) = (shape.room, rules.config.algorithm == Algorithm::Drsd);
         let erasing = len * usize::from(erases);
         Self {
             lines: Lines {
@@ -118,7 +118,8 @@ impl Ring {
     /// How many lines of these steps, as far as they have arrived, are not clean.
     #[inline(always)]
     pub fn open_lines<S: Simd>(&mut self, simd: S, steps: Range<u64>) -> u32 {
-        let (flags, per_step) = (self.lines.flag_groups(), self.shape.step_len() / 32);
+        let flags = Wrapping::of(self.lines.flag_groups(), (self.shape.mask + 1) / 32);
+        let per_step = self.shape.step_len() / 32;
         let (first, count) = (
             self.shape.base(steps.start) / 32,
             steps
@@ -128,9 +129,7 @@ impl Ring {
         );
         let mut open = 0;
         for group in first..first + count as usize * per_step {
-            open += simd
-                .within(&flags[group & (flags.len() - 1)], 0)
-                .count_zeros();
+            open += simd.within(&flags[group as u32], 0).count_zeros();
         }
         open
     }

@@ -7,7 +7,7 @@ use super::geometry::Geometry;
 use super::slab::Slab;
 use super::spots::{Collector, MOST_LINES, Spot, Spots};
 use super::winner::Winner;
-use crate::bits::{Aligned, Quintets};
+use crate::bits::{Aligned, Quintets, Wrapping};
 use crate::rules::MAX_SCORE;
 use crate::rules::window::{MAX_FALLS, Pass, WindowRules};
 
@@ -50,13 +50,13 @@ fn locate<'a>(
 
 impl Scores {
     pub fn new(rules: &WindowRules, shape: &Geometry) -> Self {
-        let cells = usize::from(rules.is_scored()) * shape.slots() << shape.cell_shift;
+        let cells = usize::from(rules.is_scored()) * shape.cell_room();
         Self {
-            rises: Aligned::zeroed(shape.mask + 1),
+            rises: Aligned::zeroed(shape.room),
             samples: Aligned::zeroed(cells),
             falls: Quintets::new(cells),
-            tables: Aligned::zeroed(256 * shape.slots()),
-            thresholds: vec![0; (shape.mask + 1) / 32],
+            tables: Aligned::zeroed(256 * shape.room / 32),
+            thresholds: vec![0; shape.room / 32],
             lists: [(); 3].map(|()| Spots::new()),
             readings: vec![Reading::default(); MOST_LINES * rules.coupling().component().t()],
         }
@@ -78,9 +78,9 @@ impl Scores {
 
     /// Begins a pass over a group of 32 lines. If it is scored, every score of each clean line rises.
     #[inline(always)]
-    pub fn rewarder(&mut self) -> impl FnMut(&Pass, usize, [i8; 32]) {
-        let rises = self.rises.as_chunks_mut::<32>().0;
-        let thresholds = &mut self.thresholds[..rises.len()];
+    pub fn rewarder(&mut self, shape: &Geometry) -> impl FnMut(&Pass, u32, [i8; 32]) {
+        let mut rises = Wrapping::of_mut(self.rises.as_chunks_mut::<32>().0, shape.room / 32);
+        let mut thresholds = Wrapping::of_mut(&mut self.thresholds, shape.room / 32);
         #[inline(always)]
         move |pass, group, flags| {
             let Some(threshold) = pass.anchor_threshold else {
@@ -92,7 +92,15 @@ impl Scores {
                     .wrapping_add(u8::from(flags[line] == 0))
                     .min(MAX_RISES);
             }
-            (rises[group], thresholds[group]) = (risen, threshold);
+            // Scores are compared before they saturate.
+            (rises[group], thresholds[group]) = (
+                risen,
+                if threshold < MAX_SCORE {
+                    threshold
+                } else {
+                    u8::MAX
+                },
+            );
         }
     }
 
@@ -136,60 +144,59 @@ impl Scores {
         winners: &mut [Winner<T>],
         is_erased: impl Fn(Spot) -> bool,
     ) -> usize {
-        let (shift, n, [spots, scratch @ ..]) = (shape.row_shift, shape.n as u16, &mut self.lists);
+        let [spots, scratch @ ..] = &mut self.lists;
         let mut spots = spots.open();
-        // Every slot is read, as most are flips. An empty one reads the line's last bit.
+        // Every slot is read, as most are flips.
         for winner in &*winners {
-            spots.push_all(
-                winner
-                    .positions
-                    .map(|at| winner.index << shift | u32::from(at.min(n - 1))),
-            );
+            spots.push_all(winner.spots(shape));
         }
         let [crossings, cells] = locate(shape, &spots, scratch);
-        let (rises, samples, tables) = (
-            &self.rises[..],
-            &self.samples[..],
-            self.tables.as_chunks::<256>().0,
+        let (rises, samples) = (
+            Wrapping::of(&self.rises, shape.room),
+            Wrapping::of(&self.samples, shape.cell_room()),
         );
-        let (readings, mut falls) = (&mut self.readings[..cells.len()], self.falls.as_mut());
+        let tables = Wrapping::of(self.tables.as_chunks::<256>().0, shape.room / 32);
+        let (mut falls, last_cell) = (self.falls.first(shape.cell_room()), shape.cell_room() - 1);
+        let readings = &mut self.readings[..cells.len()];
         for ((&crossing, &cell), reading) in crossings.iter().zip(cells).zip(&mut *readings) {
-            let (cell, risen) = (cell as usize, rises[crossing as usize >> shift]);
             let initial = tables[cell >> shape.cell_shift][usize::from(samples[cell] as u8)];
-            let fallen = falls.get(cell);
+            let (risen, fallen) = (
+                rises[shape.split(crossing).0],
+                falls.get(cell as usize & last_cell),
+            );
             *reading = Reading {
                 score: (initial + risen).wrapping_sub(fallen) as i8,
                 point: u8::from(fallen < MAX_FALLS),
             };
         }
-        let (len, mut kept) = (winners.len(), 0);
-        let (spots, thresholds) = (
-            &spots.as_slice().as_chunks::<T>().0[..len],
-            &self.thresholds[..],
+        let (len, thresholds, mut kept) = (
+            winners.len(),
+            Wrapping::of(&self.thresholds, shape.room / 32),
+            0,
         );
-        for (rank, readings) in readings.as_chunks_mut::<T>().0[..len]
-            .iter_mut()
-            .enumerate()
-        {
-            let (winner, mut scores, mut highest) = (winners[rank], [0; T], 0);
-            let own = i32::from(rises[winner.index as usize]);
+        let (spots, cells) = (
+            &spots.as_slice().as_chunks::<T>().0[..len],
+            &cells.as_chunks::<T>().0[..len],
+        );
+        let readings = &readings.as_chunks::<T>().0[..len];
+        for rank in 0..len {
+            let (winner, mut scores, mut highest) = (winners[rank], [0; T], i32::MIN);
+            let own = i32::from(rises[winner.index()]);
             for slot in 0..T {
-                let is_flip = (winner.positions[slot] < n) & !is_erased(spots[rank][slot]);
+                let is_flip =
+                    (usize::from(winner.positions[slot]) < shape.n) & !is_erased(spots[rank][slot]);
                 scores[slot] =
-                    select_unpredictable(is_flip, own + i32::from(readings[slot].score), 0);
+                    select_unpredictable(is_flip, own + i32::from(readings[rank][slot].score), 0);
                 highest = highest.max(scores[slot]);
             }
-            let threshold = i32::from(thresholds[winner.index as usize / 32]);
-            let stands = highest.min(MAX_SCORE.into()) <= threshold;
-            let least = select_unpredictable(stands, 0, threshold);
-            for (reading, score) in readings.iter_mut().zip(scores) {
-                reading.point &= u8::from(score > least);
+            let threshold = i32::from(thresholds[winner.index() / 32]);
+            let least = select_unpredictable(highest <= threshold, 0, threshold);
+            for slot in 0..T {
+                let point = readings[rank][slot].point & u8::from(scores[slot] > least);
+                falls.add(cells[rank][slot] as usize & last_cell, point);
             }
             winners[kept] = winner;
-            kept += usize::from(stands);
-        }
-        for (&cell, reading) in cells.iter().zip(&*readings) {
-            falls.add(cell as usize, reading.point);
+            kept += usize::from(highest <= threshold);
         }
         kept
     }

@@ -46,10 +46,12 @@ pub(crate) struct Slab {
     /// On the way out: where the decoder's decisions differ from the channel's.
     pub(super) changed: Aligned<u64>,
     pub(super) verdict: Verdict,
+    /// Whether it goes from core to core.
+    pub(super) travels: bool,
 }
 
 impl Slab {
-    pub fn new(rules: &WindowRules) -> Self {
+    pub fn new(rules: &WindowRules, travels: bool) -> Self {
         let (coupling, algorithm) = (rules.coupling(), rules.config.algorithm);
         let (lines, len) = (coupling.lines, row_len(coupling));
         let erasing = lines * usize::from(algorithm == Algorithm::Drsd);
@@ -68,6 +70,7 @@ impl Slab {
             hard: Vec::new(),
             changed: Aligned::zeroed(lines * len / 64),
             verdict: Verdict::default(),
+            travels,
         }
     }
 }

@@ -9,7 +9,7 @@ mod weak;
 use bytemuck::cast;
 
 use super::contest::Contest;
-use super::due::Due;
+use super::due::{Due, skip_idle};
 use super::geometry::{Geometry, sized_kernel};
 use super::lines::Lines;
 use super::ring::Ring;
@@ -39,16 +39,21 @@ fn shortcut<S: Simd>(simd: S, rules: &WindowRules) -> Option<crate::simd::Avx2> 
         .filter(|_| fits && rules.effort() <= paired::MAX_EFFORT)
 }
 
-/// Finds each line's weakest bits, from the slab's magnitudes.
-pub(super) fn gather_weak_bits<S: Simd>(simd: S, rules: &WindowRules, slab: &mut Slab) {
+/// Finds each line's weakest bits, from the magnitudes in `rows`.
+pub(super) fn gather_weak_bits<S: Simd>(
+    simd: S,
+    rules: &WindowRules,
+    rows: &[i8],
+    slab: &mut Slab,
+) {
     let coupling = rules.coupling();
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = shortcut(simd, rules) {
         slab.short_keys
             .resize(coupling.lines, [[0; WEAK_PER_LINE]; 2]);
-        return paired::gather(avx2, slab);
+        return paired::gather(avx2, rows, slab);
     }
-    weak::gather(simd, coupling, slab);
+    weak::gather(simd, coupling, rows, slab);
 }
 
 pub(super) struct List<S, const T: usize> {
@@ -141,11 +146,11 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 );
                 // A line without erasures has its parity set at no position.
                 let has_erasures = usize::from(self.tested[line].positions[0]) < n;
-                self.winners[won] = Winner {
-                    index: (stage.base + line) as u32,
-                    fill: fill * u8::from(has_erasures),
-                    positions: positions.map(|position| position as u16),
-                };
+                self.winners[won] = Winner::new(
+                    (stage.base + line) as u32,
+                    fill * u8::from(has_erasures),
+                    positions.map(|position| position as u16),
+                );
                 won += usize::from(
                     self.openness.of(line).0.endgame | (cost(line, fill, positions) <= cost_limit),
                 );
@@ -163,10 +168,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 &mut self.winners[..won],
                 #[inline(always)]
                 |spot| {
-                    let (line, position) = (
-                        (spot as usize >> shape.row_shift) - stage.base,
-                        spot as usize % shape.row_len(),
-                    );
+                    let (index, position) = shape.split(spot);
+                    let line = index as usize - stage.base;
                     let (bundle, twist) = self.openness.of(line);
                     bundle.is_open(position, twist)
                         & (bundle.endgame | (stage.row(line)[position] as u8 <= level))
@@ -178,18 +181,12 @@ impl<S: Simd, const T: usize> Work<S, T> {
     fn apply(&mut self, stage: &Stage, lines: &mut Lines, won: usize) {
         let shape = stage.shape;
         sized_kernel!(self.simd, shape, {
-            let (simd, mut flips, mut closer) = (self.simd, self.flips.open(), lines.closer(shape));
+            let (simd, mut flips, mut sums) = (self.simd, self.flips.open(), lines.sums(shape));
             let (tested, base) = (&self.tested[..], stage.base);
-            for &Winner {
-                index,
-                positions,
-                fill,
-            } in &self.winners[..won]
-            {
-                let (first, tested) = (
-                    closer.close(index, positions, &mut flips),
-                    tested[index as usize - base].positions,
-                );
+            for &winner in &self.winners[..won] {
+                sums.close(shape, winner, &mut flips);
+                let (first, fill) = (winner.first(shape), winner.fill());
+                let tested = tested[winner.index() as usize - base].positions;
                 let mut spots = [0; 8];
                 for (spot, position) in spots.iter_mut().zip(tested) {
                     *spot = first | u32::from(position);
@@ -289,12 +286,19 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
         );
         kernel!(simd, {
             let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
-            for pass in passes {
+            let mut passes = passes;
+            loop {
+                skip_idle(simd, (shape, steps, lines), &mut passes);
+                let Some(pass) = passes.split_off_first() else {
+                    return;
+                };
                 let batch = (std::slice::from_ref(pass), false);
-                let ([group, ..], mut due) =
-                    self.due
-                        .find(simd, (shape, steps, lines), batch, work.scores.rewarder())
-                else {
+                let ([group, ..], mut due) = self.due.find(
+                    simd,
+                    (shape, steps, lines),
+                    batch,
+                    work.scores.rewarder(shape),
+                ) else {
                     continue;
                 };
                 let stage = self

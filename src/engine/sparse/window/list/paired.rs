@@ -7,7 +7,7 @@ use bytemuck::{cast_ref, cast_slice};
 
 use super::openness::Openness;
 use super::stage::Stage;
-use crate::bits::list_ones;
+use crate::bits::{Wrapping, list_ones};
 use crate::component::bdd::Bdd;
 use crate::component::pair_table::{PairTable, TABLE_BITS};
 use crate::engine::sparse::list::trials::Tested;
@@ -17,7 +17,7 @@ use crate::engine::sparse::window::spots::Collector;
 use crate::engine::sparse::window::winner::Winner;
 use crate::rules::list::{bias, codeword_penalty};
 use crate::simd::bytes::Bytes;
-use crate::simd::{Avx2, SET_BITS, Simd, kernel};
+use crate::simd::{Avx2, Prefetcher, SET_BITS, Simd, kernel};
 
 /// The first tested bit only sets a trial's parity, and the others are its lane's number.
 pub(super) const MAX_EFFORT: usize = 5;
@@ -146,14 +146,16 @@ fn split(simd: Avx2, keys: Bytes) -> ShortKeys {
         .to()
 }
 
-/// Fills the slab's short keys from its magnitudes.
-pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
+/// Fills the slab's short keys from the magnitudes in `rows`. Meanwhile it claims the slab's own
+/// rows, which another core may have read last.
+pub(in crate::engine::sparse::window) fn gather(simd: Avx2, rows: &[i8], slab: &mut Slab) {
     const BATCH: usize = 8;
     kernel!(simd, {
         let (level, mut lists) = (slab.levels.erasure_level, [([0u8; 288], 0); BATCH]);
+        let claimed = Prefetcher::new(cast_slice(&slab.rows), rows.len() / 64);
+        let mut steps = claimed.take(rows.len() / 64);
         // In batches, as a vector load of fresh single bytes would stall.
-        for (rows, keys) in slab
-            .rows
+        for (rows, keys) in rows
             .as_chunks::<256>()
             .0
             .chunks(BATCH)
@@ -170,6 +172,7 @@ pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
                 }
             }
             for (marks, (positions, count)) in marks.iter().zip(&mut lists) {
+                (0..2).for_each(|_| steps.claim(simd));
                 *count = list_ones::<8, _>(
                     marks,
                     positions,
@@ -178,6 +181,7 @@ pub(in crate::engine::sparse::window) fn gather(simd: Avx2, slab: &mut Slab) {
                 );
             }
             for ((row, keys), (positions, count)) in rows.iter().zip(keys).zip(&lists) {
+                (0..2).for_each(|_| steps.claim(simd));
                 let mut best = weakest(
                     simd,
                     row,
@@ -217,7 +221,11 @@ pub(super) struct Trials {
     entries: Lanes,
     /// A cost above a fill: that of the fill alone, or [`NO_BID`] for too few erasures.
     bids: Lanes,
-    line: usize,
+    /// As its [`Bundle`](super::openness::Bundle) has them.
+    open: [[u8; 16]; 2],
+    index: u32,
+    twist: u8,
+    endgame: bool,
     /// The lowest bid, once the results are priced.
     least: u16,
 }
@@ -299,7 +307,10 @@ impl Search<'_> {
                     trials[taken] = Trials {
                         entries: sums.to(),
                         bids: (bids | void).to(),
-                        line,
+                        open: *bundle.bitmap(),
+                        index,
+                        twist: twist as u8,
+                        endgame: bundle.endgame,
                         least: NO_BID,
                     };
                     taken += 1;
@@ -321,11 +332,7 @@ impl Search<'_> {
         kernel!(self.simd, {
             let (
                 Self {
-                    simd,
-                    stage,
-                    lines,
-                    openness,
-                    ..
+                    simd, stage, lines, ..
                 },
                 mut won,
             ) = (self, 0);
@@ -339,22 +346,27 @@ impl Search<'_> {
                 simd.each_byte(codeword_penalty(stage.levels)),
             );
             let signed = simd.each_byte(u8::from(is_signed).wrapping_neg());
-            let rows: &[[[u8; 16]; 16]] = cast_slice(stage.rows);
-            let changed: &[[[u8; 16]; 2]] = cast_slice(&lines.changed[4 * stage.base..]);
+            let len = stage.shape.step_len();
+            let rows = Wrapping::<&[[[u8; 16]; 16]]>::of(cast_slice(stage.rows), len);
+            let changed =
+                Wrapping::<&[[[u8; 16]; 2]]>::of(cast_slice(&lines.changed[4 * stage.base..]), len);
             for Trials {
                 entries,
                 bids,
-                line,
+                open,
+                index,
+                twist,
                 least,
+                ..
             } in &mut *trials
             {
-                let ((bundle, twist), found) = (openness.of(*line), simd.bytes(*entries));
+                let found = simd.bytes(*entries);
                 let positions = found ^ simd.each_lane(PairTable::PAIR_KEY);
-                let gains = simd.test(&changed[*line], positions) & signed;
+                let gains = simd.test(&changed[*index], positions) & signed;
                 let magnitudes =
-                    (simd.look_up(&rows[*line], positions) ^ gains).subtract_bytes(gains);
+                    (simd.look_up(&rows[*index], positions) ^ gains).subtract_bytes(gains);
                 let tolls = simd
-                    .test(bundle.bitmap(), positions ^ simd.each_byte(twist as u8))
+                    .test(open, positions ^ simd.each_byte(*twist))
                     .clears(penalty);
                 let prices = found
                     .equal(simd.each_lane(PairTable::CLEAN))
@@ -363,24 +375,18 @@ impl Search<'_> {
                 let void = bids.equal(none) | found.equal(simd.each_lane(0));
                 *least = (bids.plus(prices.shl(MAX_EFFORT)) | void).least_lane();
             }
-            for &Trials {
-                ref entries,
-                line,
-                least,
-                ..
-            } in &*trials
-            {
-                let (cost, fill) = (least >> MAX_EFFORT, least % (1 << MAX_EFFORT));
-                let pair =
-                    PairTable::positions(entries[usize::from(fill / 2)], stage.shape.n as u16);
-                winners[won] = Winner {
-                    index: (stage.base + line) as u32,
-                    fill: fill as u8,
-                    positions: std::array::from_fn(|slot| pair[slot % 2]),
-                };
-                won += usize::from(
-                    (least != NO_BID) & (openness.of(line).0.endgame | (cost <= cost_limit)),
+            // The greatest bid that stands, outside an endgame and in one.
+            let highest = ((u32::from(cost_limit) + 1) << MAX_EFFORT).min(NO_BID.into()) - 1;
+            let (limits, shape) = ([highest as u16, NO_BID - 1], &{ *stage.shape });
+            for trials in &*trials {
+                let fill = trials.least % (1 << MAX_EFFORT);
+                winners[won] = Winner::of_entry(
+                    shape,
+                    trials.index,
+                    fill as u8,
+                    trials.entries[usize::from(fill / 2)],
                 );
+                won += usize::from(trials.least <= limits[usize::from(trials.endgame)]);
             }
             won
         })

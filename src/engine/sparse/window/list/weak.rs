@@ -11,21 +11,21 @@ use crate::simd::{Simd, kernel};
 /// A word of a line seldom has more weak bits.
 const USUAL_PER_WORD: usize = 8;
 
-/// Fills the slab's weak bits from its magnitudes.
-pub(super) fn gather<S: Simd>(simd: S, coupling: &Coupling, slab: &mut Slab) {
+/// Fills the slab's weak bits from the magnitudes in `rows`.
+pub(super) fn gather<S: Simd>(simd: S, coupling: &Coupling, rows: &[i8], slab: &mut Slab) {
     slab.weak
         .resize(coupling.lines.div_ceil(LANES), WeakGroup::default());
     match row_len(coupling) {
-        256 => kernel!(simd, gather_rows(simd, coupling.n(), 256, slab)),
-        len => kernel!(simd, gather_rows(simd, coupling.n(), len, slab)),
+        256 => kernel!(simd, gather_rows(simd, coupling.n(), (rows, 256), slab)),
+        len => kernel!(simd, gather_rows(simd, coupling.n(), (rows, len), slab)),
     }
 }
 
 #[inline(always)]
-fn gather_rows<S: Simd>(simd: S, n: usize, len: usize, slab: &mut Slab) {
+fn gather_rows<S: Simd>(simd: S, n: usize, (rows, len): (&[i8], usize), slab: &mut Slab) {
     let (level, none) = (slab.levels.erasure_level, key(i8::MAX, n));
     let mut positions = [0; MAX_SIZE + 2 * WEAK_PER_LINE];
-    for (rows, weakest) in slab.rows.chunks(LANES * len).zip(&mut slab.weak) {
+    for (rows, weakest) in rows.chunks(LANES * len).zip(&mut slab.weak) {
         let (mut extra, mut counts) = ([[none; LANES]; WEAK_PER_LINE], [0; LANES]);
         for (lane, row) in (0..LANES).zip(rows.chunks_exact(len)) {
             let mut marks = [0; MAX_SIZE / 64];
