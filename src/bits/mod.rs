@@ -22,6 +22,6 @@ pub(crate) use line_sums::LineSums;
 pub(crate) use ones::{bit_at, byte_per_bit, list_ones, toggle_at};
 pub(crate) use pack::{Packer, modulate, pack_bytes, unpack_bytes};
 pub(crate) use plane::Plane;
-pub(crate) use quintets::{QUINTET_MAX, Quintets};
+pub(crate) use quintets::{QUINTET_MAX, Quintets, quintet_shift};
 pub(crate) use transpose::{transpose, transpose_strip};
 pub(crate) use wrapping::Wrapping;

@@ -31,34 +31,38 @@ impl Quintets {
     }
 }
 
+/// Where a value lies in its [pair of bytes](Quintets::pair).
+#[inline(always)]
+pub(crate) fn quintet_shift(index: u32) -> u32 {
+    index.wrapping_mul(5) % 8
+}
+
 impl Quintets<&mut [u8]> {
+    /// The two bytes that hold a value.
     #[inline(always)]
-    pub fn get(&self, index: usize) -> u8 {
-        let (byte, shift) = (5 * index / 8, 5 * index % 8);
-        let pair = &self.0[byte..byte + 2];
-        (u32::from(u16::from_le_bytes([pair[0], pair[1]])) >> shift) as u8 & QUINTET_MAX
+    pub fn pair(&self, index: usize) -> u16 {
+        let pair = &self.0[5 * index / 8..5 * index / 8 + 2];
+        u16::from_le_bytes([pair[0], pair[1]])
     }
 
-    /// Adds to a value, which must stay within [`QUINTET_MAX`].
     #[inline(always)]
-    pub fn add(&mut self, index: usize, amount: u8) {
-        self.update(index, amount, u16::wrapping_add);
+    pub fn get(&self, index: usize) -> u8 {
+        (u32::from(self.pair(index)) >> quintet_shift(index as u32)) as u8 & QUINTET_MAX
     }
 
     /// XORs `change`, at most [`QUINTET_MAX`], onto a value.
     #[inline(always)]
     pub fn toggle(&mut self, index: usize, change: u8) {
-        self.update(index, change, std::ops::BitXor::bitxor);
+        self.toggle_pair(
+            index,
+            (u32::from(change) << quintet_shift(index as u32)) as u16,
+        );
     }
 
+    /// The same, with a change that is shifted already.
     #[inline(always)]
-    fn update(&mut self, index: usize, operand: u8, combine: impl Fn(u16, u16) -> u16) {
-        let (byte, shift) = (5 * index / 8, 5 * index % 8);
-        let pair = &mut self.0[byte..byte + 2];
-        let changed = combine(
-            u16::from_le_bytes([pair[0], pair[1]]),
-            (u32::from(operand) << shift) as u16,
-        );
-        pair.copy_from_slice(&changed.to_le_bytes());
+    pub fn toggle_pair(&mut self, index: usize, change: u16) {
+        let changed = self.pair(index) ^ change;
+        self.0[5 * index / 8..5 * index / 8 + 2].copy_from_slice(&changed.to_le_bytes());
     }
 }

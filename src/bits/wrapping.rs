@@ -19,10 +19,10 @@ impl<'a, T> Wrapping<&'a [T]> {
         }
     }
 
-    /// The `len` items from `index` times `len` on. `len` is a power of two.
+    /// The `len` items from `first` on, which is a multiple of that power of two.
     #[inline(always)]
-    pub fn row(self, index: u32, len: usize) -> &'a [T] {
-        &self.items[(index as usize * len) & self.mask..][..len]
+    pub fn run(self, first: u32, len: usize) -> &'a [T] {
+        &self.items[first as usize & self.mask & !(len - 1)..][..len]
     }
 }
 
@@ -34,6 +34,14 @@ impl<'a, T> Wrapping<&'a mut [T]> {
             items: &mut items[..=mask],
             mask,
         }
+    }
+}
+
+impl<T> Wrapping<&mut [T]> {
+    /// As [`Wrapping::run`].
+    #[inline(always)]
+    pub fn run_mut(&mut self, first: u32, len: usize) -> &mut [T] {
+        &mut self.items[first as usize & self.mask & !(len - 1)..][..len]
     }
 }
 

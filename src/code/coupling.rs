@@ -196,9 +196,9 @@ impl Coupling {
 
     /// Packs a step's message from its lines' backs, each [`Self::back_words`] long.
     #[inline(always)]
-    pub fn pack_message(&self, backs: &[u64], message: &mut [u8]) {
+    pub fn pack_message<S: Simd>(&self, simd: S, backs: &[u64], message: &mut [u8]) {
         if self.is_ofec() {
-            ofec::pack_message(backs, message);
+            ofec::pack_message(simd, backs, message);
         } else {
             staircase::pack_rows(backs, self.back_words(), self.payload(), message);
         }

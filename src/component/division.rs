@@ -8,8 +8,8 @@ use super::{Component, Convention, Family};
 use crate::bits::Plane;
 use crate::simd::{Carryless, Divisor, Factors, Prefetcher};
 
-/// Words, and the even number of them from one line to the next.
-type Lines<'a> = (&'a [u64], usize);
+/// Words, the even number of them from one line to the next, and n.
+type Lines<'a> = (&'a [u64], usize, usize);
 
 pub(crate) struct Division {
     divisor: Divisor,
@@ -19,8 +19,6 @@ pub(crate) struct Division {
     tables: Vec<[u64; 256]>,
     /// The syndrome of the extension bit, or 0.
     extension: u64,
-    /// The last position.
-    last: usize,
 }
 
 impl Division {
@@ -65,14 +63,13 @@ impl Division {
                 reciprocal,
                 lower_terms: polynomial << (64 - degree),
             },
-            chunks: (0..code.n().div_ceil(128)).map(chunk).collect(),
+            chunks: (0..len.div_ceil(128)).map(chunk).collect(),
             tables: (0..degree.div_ceil(8)).map(table).collect(),
             extension: if code.family() == Family::Extended {
                 columns[len]
             } else {
                 0
             },
-            last: code.n() - 1,
         }
     }
 
@@ -88,7 +85,7 @@ impl Division {
         let n = plane.n();
         self.lines(
             multiplier,
-            (plane.words(), plane.row_words()),
+            (plane.words(), plane.row_words(), n),
             &mut syndromes[..n],
             ahead,
         );
@@ -104,95 +101,45 @@ impl Division {
         ahead: &Prefetcher,
     ) {
         // Constant lengths unroll the loops for the most used codes.
-        match (self.sized(2, 3), self.sized(1, 2), self.extension) {
-            (Some(divider), _, 0) => divider
-                .unextended()
-                .each(multiplier, lines, syndromes, ahead),
-            (Some(divider), ..) => divider.each(multiplier, lines, syndromes, ahead),
-            (_, Some(divider), 0) => divider
-                .unextended()
-                .each(multiplier, lines, syndromes, ahead),
-            _ => self.divider().each(multiplier, lines, syndromes, ahead),
+        match (&self.chunks[..], &self.tables[..], self.extension) {
+            (chunks @ [_, _], tables @ [_, _, _], 0) => {
+                self.divide(multiplier, (chunks, tables, 0), lines, syndromes, ahead)
+            }
+            (chunks @ [_, _], tables @ [_, _, _], extension) => self.divide(
+                multiplier,
+                (chunks, tables, extension),
+                lines,
+                syndromes,
+                ahead,
+            ),
+            (chunks @ [_], tables @ [_, _], 0) => {
+                self.divide(multiplier, (chunks, tables, 0), lines, syndromes, ahead)
+            }
+            any => self.divide(multiplier, any, lines, syndromes, ahead),
         }
     }
 
     #[inline(always)]
-    pub fn divider(&self) -> Divider<'_> {
-        Divider {
-            divisor: self.divisor,
-            chunks: &self.chunks,
-            tables: &self.tables,
-            extension: self.extension,
-            last: self.last,
-        }
-    }
-
-    /// The divider of an extended code with n = 256 and t = 2.
-    #[inline(always)]
-    pub fn for_256(&self) -> Divider<'_> {
-        Divider {
-            last: 255,
-            ..self.sized(2, 3).expect("17 checks on 256 bits")
-        }
-    }
-
-    /// The divider, if it has this many chunks of 128 bits and bytes of remainder.
-    #[inline(always)]
-    fn sized(&self, chunks: usize, bytes: usize) -> Option<Divider<'_>> {
-        if (self.chunks.len(), self.tables.len()) != (chunks, bytes) {
-            return None;
-        }
-        Some(Divider {
-            chunks: &self.chunks[..chunks],
-            tables: &self.tables[..bytes],
-            ..self.divider()
-        })
-    }
-}
-
-/// A [`Division`] whose lengths may be known where it is compiled.
-#[derive(Clone, Copy)]
-pub(crate) struct Divider<'a> {
-    divisor: Divisor,
-    chunks: &'a [Factors],
-    tables: &'a [[u64; 256]],
-    extension: u64,
-    last: usize,
-}
-
-impl Divider<'_> {
-    #[inline(always)]
-    fn unextended(self) -> Self {
-        Self {
-            extension: 0,
-            ..self
-        }
-    }
-
-    #[inline(always)]
-    pub fn syndrome(self, multiplier: impl Carryless, row: &[u64]) -> u64 {
-        let row = &row.as_chunks().0[..self.chunks.len()];
-        let rest = multiplier.remainder(row, self.chunks, self.divisor);
-        let [low, high] = row[row.len() - 1];
-        let word = if self.last & 64 == 0 { low } else { high };
-        let mut sum = self.extension & (word >> (self.last % 64) & 1).wrapping_neg();
-        for (index, table) in self.tables.iter().enumerate() {
-            sum ^= table[(rest << (8 * index) >> 56) as usize];
-        }
-        sum
-    }
-
-    #[inline(always)]
-    fn each(
-        self,
+    fn divide(
+        &self,
         multiplier: impl Carryless,
-        (words, stride): Lines,
+        (chunks, tables, extension): (&[Factors], &[[u64; 256]], u64),
+        (words, stride, n): Lines,
         syndromes: &mut [u64],
         ahead: &Prefetcher,
     ) {
-        let mut steps = ahead.take(2 * syndromes.len());
+        let (last, divisor, mut steps) = (n - 1, self.divisor, ahead.take(2 * syndromes.len()));
         for (syndrome, row) in syndromes.iter_mut().zip(words.chunks_exact(stride)) {
-            *syndrome = self.syndrome(multiplier, row);
+            let rest = multiplier.remainder(&row.as_chunks().0[..chunks.len()], chunks, divisor);
+            let mut sum = if extension == 0 {
+                0
+            } else {
+                extension * (row[last / 64] >> (last % 64) & 1)
+            };
+            for (index, table) in tables.iter().enumerate() {
+                sum ^= table[(rest << (8 * index) >> 56) as usize];
+            }
+            *syndrome = sum;
             steps.step();
             steps.step();
         }

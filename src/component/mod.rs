@@ -2,7 +2,7 @@
 
 pub(crate) mod bdd;
 pub(crate) mod catalogue;
-pub(crate) mod division;
+mod division;
 pub(crate) mod field;
 mod locators;
 pub(crate) mod pair_table;

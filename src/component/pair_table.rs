@@ -40,7 +40,17 @@ impl PairTable {
     /// The positions that an entry flips, with `none` in an unused slot.
     #[inline(always)]
     pub fn positions(entry: u16, none: u16) -> [u16; 2] {
-        let (low, high) = ((entry ^ Self::PAIR_KEY) & 0xff, entry >> 8);
+        Self::ordered((entry ^ Self::PAIR_KEY) & 0xff, entry >> 8, none)
+    }
+
+    /// The same in 32 bits, which is what vectors of words need.
+    #[inline(always)]
+    pub fn wide_positions(entry: u32, none: u32) -> [u32; 2] {
+        Self::ordered((entry ^ u32::from(Self::PAIR_KEY)) & 0xff, entry >> 8, none)
+    }
+
+    #[inline(always)]
+    fn ordered<P: Copy + Ord>(low: P, high: P, none: P) -> [P; 2] {
         [
             if high >= low { low } else { none },
             if high > low { high } else { none },

@@ -224,11 +224,23 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn set_bits(self, bits: u8, first: u32) -> [u32; 8] {
-        unsafe {
-            let numbers = _mm256_cvtepu8_epi32(cast([SET_BITS[usize::from(bits)], [0; 8]]));
-            cast(_mm256_add_epi32(numbers, _mm256_set1_epi32(first as i32)))
+    fn top_bits(self, words: [u32; 8]) -> u8 {
+        unsafe { _mm256_movemask_ps(cast(words)) as u8 }
+    }
+
+    #[inline(always)]
+    fn transpose_halves(self, rows: [[u16; 16]; 8]) -> [[u16; 16]; 8] {
+        macro_rules! zip {
+            ($low:ident, $high:ident, $($a:ident $b:ident),+) => {
+                unsafe { [$($low($a, $b), $high($a, $b)),+] }
+            };
         }
+        let [a, b, c, d, e, f, g, h]: [__m256i; 8] = cast(rows);
+        let [a, b, c, d, e, f, g, h] =
+            zip!(_mm256_unpacklo_epi16, _mm256_unpackhi_epi16, a b, c d, e f, g h);
+        let [a, b, c, d, e, f, g, h] =
+            zip!(_mm256_unpacklo_epi32, _mm256_unpackhi_epi32, a c, b d, e g, f h);
+        cast(zip!(_mm256_unpacklo_epi64, _mm256_unpackhi_epi64, a e, b f, c g, d h))
     }
 
     #[inline(always)]

@@ -125,8 +125,15 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn marked(self, keys: &[[u16; 2]; 8], half: usize, marks: &[Block]) -> u8;
     /// The items whose bit in `chosen` is set, in order, and then anything.
     fn compress(self, items: &[[u16; 2]; 8], chosen: u8) -> [[u16; 2]; 8];
-    /// `first` plus the number of each set bit, in order, and then anything.
-    fn set_bits(self, bits: u8, first: u32) -> [u32; 8];
+    /// [`Self::compress`], on words.
+    #[inline(always)]
+    fn compress_words(self, words: [u32; 8], chosen: u8) -> [u32; 8] {
+        bytemuck::cast(self.compress(&bytemuck::cast(words), chosen))
+    }
+    /// Bit `i` is the top bit of word `i`.
+    fn top_bits(self, words: [u32; 8]) -> u8;
+    /// Transposes the 8×8 squares that are the rows' first halves and their second halves.
+    fn transpose_halves(self, rows: [[u16; 16]; 8]) -> [[u16; 16]; 8];
     /// The lesser and the greater of each pair.
     fn order(self, a: &[i32; 8], b: &[i32; 8]) -> ([i32; 8], [i32; 8]);
     /// Scales and rounds each sample, ties to even, and saturates it. Where the product is NaN or

@@ -150,8 +150,15 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn set_bits(self, bits: u8, first: u32) -> [u32; 8] {
-        SET_BITS[usize::from(bits)].map(|number| first + u32::from(number))
+    fn top_bits(self, words: [u32; 8]) -> u8 {
+        cast::<_, f32x8>(words).to_bitmask() as u8
+    }
+
+    #[inline(always)]
+    fn transpose_halves(self, rows: [[u16; 16]; 8]) -> [[u16; 16]; 8] {
+        let rows: [[wide::u16x8; 2]; 8] = cast(rows);
+        let [first, second] = [0, 1].map(|half| wide::u16x8::transpose(rows.map(|row| row[half])));
+        std::array::from_fn(|row| cast([first[row], second[row]]))
     }
 
     #[inline(always)]

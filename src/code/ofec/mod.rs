@@ -6,9 +6,8 @@
 pub(crate) mod encoder;
 pub(crate) mod line;
 
-use bytemuck::{cast, cast_slice};
+use bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use crate::bits::Writer;
 use crate::simd::{Simd, Vector};
 
 pub(crate) const LINES: usize = 32;
@@ -19,6 +18,7 @@ pub(crate) const MEMORY: usize = 10;
 /// The groups that are all message. The next has 15 bits of it.
 const WHOLE_GROUPS: usize = 6;
 const WHOLE_BYTES: usize = 2 * WHOLE_GROUPS * LINES;
+const MESSAGE_BYTES: usize = WHOLE_BYTES + 15 * LINES / 8;
 
 /// One group of every line, the first position lowest.
 pub(crate) type Group = [u16; LINES];
@@ -123,12 +123,16 @@ impl Fronts {
 
 /// Each group of the lines' backs.
 #[inline(always)]
-fn groups_of(backs: &[u64]) -> [Group; GROUPS] {
-    let (backs, mut groups): (&[[[u16; GROUPS]; 8]], _) =
-        (&cast_slice(backs)[..LINES / 8], [[0; LINES]; GROUPS]);
-    for (eighth, &lines) in backs.iter().enumerate() {
-        for (group, eight) in groups.iter_mut().zip(wide::u16x8::transpose(cast(lines))) {
-            group.as_chunks_mut().0[eighth] = eight.to_array();
+fn groups_of<S: Simd>(simd: S, backs: &[u64]) -> [Group; GROUPS] {
+    let (backs, mut groups): (&[[[u16; GROUPS]; 16]], _) =
+        (&cast_slice(backs)[..2], [[0; LINES]; GROUPS]);
+    for (half, lines) in backs.iter().enumerate() {
+        let mut rows = [[0; 16]; 8];
+        for (line, row) in rows.iter_mut().enumerate() {
+            *row = cast([lines[line], lines[8 + line]]);
+        }
+        for (group, sixteen) in groups.iter_mut().zip(simd.transpose_halves(rows)) {
+            group.as_chunks_mut().0[half] = sixteen;
         }
     }
     groups
@@ -143,23 +147,26 @@ fn pack_groups<S: Simd>(simd: S, groups: &[Group; GROUPS], packed: &mut [u8]) {
 
 #[inline(always)]
 pub(super) fn pack_step<S: Simd>(simd: S, backs: &[u64], packed: &mut [u8]) {
-    pack_groups(simd, &groups_of(backs), packed);
+    pack_groups(simd, &groups_of(simd, backs), packed);
 }
 
 #[inline(always)]
-pub(super) fn pack_message(backs: &[u64], message: &mut [u8]) {
-    let ((whole, rest), groups) = (message.split_at_mut(WHOLE_BYTES), groups_of(backs));
-    whole.copy_from_slice(cast_slice(&groups[..WHOLE_GROUPS]));
-    for byte in whole {
+pub(super) fn pack_message<S: Simd>(simd: S, backs: &[u64], message: &mut [u8]) {
+    let mut groups = groups_of(simd, backs);
+    // Each four lines of the last group give 60 bits.
+    let (fours, mut joined): ([u64; 8], _) = (cast(groups[WHOLE_GROUPS]), [0; 8]);
+    for (rank, four) in fours.into_iter().enumerate() {
+        let pairs = four & 0x0000_7fff_0000_7fff | four >> 1 & 0x3fff_8000_3fff_8000;
+        let (bits, at) = (pairs & 0x3fff_ffff | pairs >> 32 << 30, 60 * rank);
+        joined[at / 64] |= bits << (at % 64);
+        if at % 64 > 4 {
+            joined[at / 64 + 1] |= bits >> (64 - at % 64);
+        }
+    }
+    groups[WHOLE_GROUPS] = cast(joined);
+    let bytes: &mut [u8] = cast_slice_mut(&mut groups[..=WHOLE_GROUPS]);
+    for byte in &mut *bytes {
         *byte = byte.reverse_bits();
     }
-    let mut writer = Writer::new(rest);
-    for four in groups[WHOLE_GROUPS].as_chunks::<4>().0 {
-        let joined = four
-            .iter()
-            .rev()
-            .fold(0, |joined, &word| joined << 15 | u64::from(word & 0x7fff));
-        writer.push(joined, 60);
-    }
-    writer.finish();
+    message.copy_from_slice(&bytes[..MESSAGE_BYTES]);
 }

@@ -54,17 +54,18 @@ fn slice(samples: &[i8], sent: &mut [u32], ahead: &Prefetcher, test: impl Fn(&[i
     }
 }
 
-/// Interleaves the 16-bit lanes of eight groups, so that each line's come together.
+/// Interleaves the 16-bit lanes of the groups, so that each line's come together.
 #[inline(always)]
-fn write_halves(groups: &[Group; GROUPS], half: usize, rows: &mut [[[u16; GROUPS]; 2]]) {
+fn write_rows<S: Simd>(simd: S, [fronts, backs]: [&[Group; GROUPS]; 2], rows: &mut [[u16; 16]]) {
     for (eighth, rows) in rows[..LINES].as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let mut eights = [wide::u16x8::ZERO; GROUPS];
-        for (eight, group) in eights.iter_mut().zip(groups) {
-            *eight = group.as_chunks().0[eighth].into();
+        let mut eights = [[0; 16]; GROUPS];
+        for (group, eight) in eights.iter_mut().enumerate() {
+            *eight = cast([
+                fronts[group].as_chunks::<8>().0[eighth],
+                backs[group].as_chunks().0[eighth],
+            ]);
         }
-        for (row, line) in rows.iter_mut().zip(wide::u16x8::transpose(eights)) {
-            row[half] = line.to_array();
-        }
+        *rows = simd.transpose_halves(eights);
     }
 }
 
@@ -117,8 +118,11 @@ impl BitRows {
                 for (back, &sent) in backs.iter_mut().zip(cast_slice(&self.sent[..LINES * 2])) {
                     *back = twist(simd, sent, 0);
                 }
-                write_halves(fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), 0, rows);
-                write_halves(&backs, 1, rows);
+                write_rows(
+                    simd,
+                    [fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), &backs],
+                    rows,
+                );
                 fronts.hand_on(simd, step, &backs);
             }),
             Earlier::Square(columns) => kernel!(simd, {

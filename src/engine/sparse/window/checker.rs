@@ -1,20 +1,43 @@
 //! The syndromes of rows of bits.
 
+#[cfg(target_arch = "x86_64")]
+use super::nibbles::{self, Nibbles};
 use crate::bits::LineSums;
 use crate::component::Component;
-use crate::component::division::Divider;
 use crate::simd::{Prefetcher, Simd, kernel};
 
-/// It has tables where carry-less division is not to be had.
-pub(super) struct Checker(Option<LineSums>);
+pub(super) enum Checker {
+    #[cfg(target_arch = "x86_64")]
+    Nibbles(Box<Nibbles>),
+    Division,
+    /// Where neither of those is to be had.
+    Tables(LineSums),
+}
 
 impl Checker {
     pub fn new<S: Simd>(simd: S, code: &Component) -> Self {
-        let divides = simd.carryless().is_some() && !code.has_side_check();
-        Self((!divides).then(|| LineSums::new(&code.bdd().columns[..code.n()])))
+        #[cfg(target_arch = "x86_64")]
+        if let Some(nibbles) = simd.avx2().and_then(|avx2| Nibbles::new(avx2, code)) {
+            return Self::Nibbles(nibbles);
+        }
+        if simd.carryless().is_some() && !code.has_side_check() {
+            Self::Division
+        } else {
+            Self::Tables(LineSums::new(&code.bdd().columns[..code.n()]))
+        }
     }
 
-    /// Each row is `stride` words long.
+    /// A number of rows, at least `count`, that it is fastest with.
+    #[inline(always)]
+    pub fn round_up(&self, count: usize) -> usize {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Nibbles(_) => count.next_multiple_of(nibbles::ROWS),
+            _ => count,
+        }
+    }
+
+    /// Each row is `stride` words long, and zero from n on.
     pub fn check<S: Simd>(
         &self,
         simd: S,
@@ -23,29 +46,26 @@ impl Checker {
         syndromes: &mut [u64],
         ahead: &Prefetcher,
     ) {
-        let division = &code.bdd().division;
-        kernel!(
-            simd,
-            if let Some(sums) = &self.0 {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Nibbles(nibbles) => nibbles.check(rows.as_chunks().0, syndromes, ahead),
+            Self::Division => kernel!(
+                simd,
+                if let Some(multiplier) = simd.carryless() {
+                    code.bdd().division.lines(
+                        multiplier,
+                        (rows, stride, code.n()),
+                        syndromes,
+                        ahead,
+                    );
+                }
+            ),
+            Self::Tables(sums) => kernel!(
+                simd,
                 for (syndrome, row) in syndromes.iter_mut().zip(rows.chunks_exact(stride)) {
                     *syndrome = sums.of(0, bytemuck::cast_slice(row));
                 }
-            } else if let Some(multiplier) = simd.carryless() {
-                division.lines(multiplier, (rows, stride), syndromes, ahead);
-            }
-        );
-    }
-
-    /// The syndrome of one row. A code that is known to be `cyclic` spares a test.
-    #[inline(always)]
-    pub fn of<S: Simd>(&self, simd: S, (divider, cyclic): (Divider, bool), row: &[u64]) -> u64 {
-        match (simd.carryless(), &self.0) {
-            (Some(multiplier), sums) if cyclic || sums.is_none() => {
-                divider.syndrome(multiplier, row)
-            }
-            (_, sums) => sums
-                .as_ref()
-                .map_or(0, |sums| sums.of(0, bytemuck::cast_slice(row))),
+            ),
         }
     }
 }

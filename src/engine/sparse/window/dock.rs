@@ -209,7 +209,7 @@ impl Dock {
             .expect("a step that leaves has arrived");
         dispatch!(self.simd, simd => kernel!(simd, {
             verdict.corrected_bits = take_backs(coupling, [&hard, &slab.changed], applied, &mut self.backs);
-            coupling.pack_message(&self.backs, outlet.message);
+            coupling.pack_message(simd, &self.backs, outlet.message);
             if !outlet.step.is_empty() {
                 coupling.pack_step(simd, &self.backs, outlet.step);
             }

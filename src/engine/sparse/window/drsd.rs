@@ -6,17 +6,17 @@ use std::hint::select_unpredictable;
 use super::checker::Checker;
 use super::contest::Contest;
 use super::due::{Due, Group, take_batch};
+use super::erasures::Erasures;
 use super::geometry::{Geometry, sized_kernel};
 use super::lines::{Lines, OPEN, STUCK};
 use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::{COUNT_SHIFT, Slab};
-use super::spots::{MOST_LINES, Spots};
-use super::winner::{Winner, spare_known};
+use super::spots::{Collector, LANES, MOST_LINES, Spots, each, eighths, first_lanes};
+use super::winners::{ByLine, Winner, Winners};
 use crate::bits::{Aligned, Wrapping, bit_at};
 use crate::component::Component;
-use crate::component::division::Divider;
 use crate::component::field::MAX_SIZE;
 use crate::component::pair_table::PairTable;
 use crate::component::trial::TAG_SHIFT;
@@ -25,14 +25,10 @@ use crate::engine::sparse::shared::sweep::LINE_BITS;
 use crate::rules::State;
 use crate::rules::random::Pattern;
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::{Simd, Vector, kernel};
+use crate::simd::{Prefetcher, Simd, kernel};
 
 /// With fewer erasures than this syndrome has, every pattern gives the same two trials.
 const PATTERNED: u64 = 2 << COUNT_SHIFT;
-/// Marks a word of erasures that get the complement of the pattern.
-const COMPLEMENT: u32 = 1 << 31;
-
-type Words<'a> = Wrapping<&'a [u64]>;
 
 pub(super) struct Drsd<S, const T: usize> {
     rules: WindowRules,
@@ -46,43 +42,31 @@ struct Work<S, const T: usize> {
     checker: Checker,
     /// By group of 32 lines: the pattern of their current pass, as long as a row.
     patterns: Aligned<u64>,
-    /// For a code with a table: the index and both entries of each line that has a result.
-    found: Box<[[u32; 2]; MOST_LINES]>,
+    /// By due line: its erasures where the pattern is 1, and their syndrome.
+    filled: Aligned<u64>,
+    sums: Vec<u64>,
+    /// For a code with a table: each line's two entries.
+    entries: Box<ByLine>,
     contest: Contest,
-    winners: Vec<Winner<T>>,
-    flips: Spots,
-    /// The words of accepted lines' masks that are not yet zero, and the erasures in them.
-    pending: Spots,
-    resolved: Spots,
+    winners: Box<Winners<T>>,
+    erasures: Erasures,
+    lists: [Spots; 2],
 }
 
 /// How many of a result's corrections are not erased.
 #[inline(always)]
-fn count_flips<const T: usize>(shape: &Geometry, erased: Words, result: Winner<T>) -> u16 {
+fn count_flips<const T: usize>(
+    shape: &Geometry,
+    erased: Wrapping<&[u64]>,
+    result: Winner<T>,
+) -> u16 {
     let mut flips = 0;
-    for (spot, position) in result.spots(shape).into_iter().zip(result.positions) {
-        flips += u16::from((usize::from(position) < shape.n) & !erased.bit(spot));
+    for slot in 0..T {
+        flips += u16::from(
+            (result.positions[slot] < shape.n as u32) & !erased.bit(result.spot(shape, slot)),
+        );
     }
     flips
-}
-
-/// A line's erasures where its pattern is 1, in rows of `words` words.
-#[inline(always)]
-fn fill((erased, patterns): (Words, Words), index: u32, words: usize) -> [u64; MAX_SIZE / 64] {
-    let (erased, pattern) = (erased.row(index, words), patterns.row(index / 32, words));
-    let mut filled = [0; MAX_SIZE / 64];
-    for word in 0..words {
-        filled[word] = erased[word] & pattern[word];
-    }
-    filled
-}
-
-#[inline(always)]
-fn masks<'a>(shape: &Geometry, erased: &'a [u64], patterns: &'a [u64]) -> (Words<'a>, Words<'a>) {
-    (
-        Wrapping::of(erased, shape.word_room()),
-        Wrapping::of(patterns, shape.word_room() / 32),
-    )
 }
 
 /// Writes the pattern of each group's pass, in rows of `words` words.
@@ -93,210 +77,205 @@ fn draw_patterns(
     patterns: &mut [u64],
     words: usize,
 ) {
-    let (mut rank, mut row) = (usize::MAX, [0; MAX_SIZE / 64]);
+    let (mut rank, mut row) = (u16::MAX, [0; MAX_SIZE / 64]);
     for group in groups {
         if std::mem::replace(&mut rank, group.rank) != group.rank {
-            let pass = &batch[rank];
+            let pass = &batch[usize::from(rank)];
             let pattern = Pattern::new(seed, steps.ticks - 1 - pass.age, pass.number);
             for (index, word) in row[..words].iter_mut().enumerate() {
                 *word = pattern.word(index);
             }
         }
-        patterns[group.first as usize / 32 * words..][..words].copy_from_slice(&row[..words]);
+        patterns[usize::from(group.number) * words..][..words].copy_from_slice(&row[..words]);
     }
 }
 
 impl<S: Simd, const T: usize> Work<S, T> {
-    /// Finds the winners of the due lines, and counts them.
+    /// Sums the due lines' erasures where the pattern is 1.
     #[inline(always)]
-    fn look_up(
-        &mut self,
-        (table, divider): (&PairTable, Divider),
-        (shape, lines): (&Geometry, &mut Lines),
-        due: &[u32],
-    ) -> usize {
-        let (found, words, mut won) = (&mut *self.found, shape.row_len() / 64, 0);
-        let masks = masks(shape, &lines.erased, &self.patterns);
+    fn fill(&mut self, code: &Component, shape: &Geometry, lines: &Lines, due: &[u32]) {
+        let (words, erased) = (
+            shape.row_len() / 64,
+            Wrapping::of(&lines.erased, shape.word_room()),
+        );
+        let patterns = Wrapping::of(&self.patterns, shape.word_room() / 32);
+        for (&index, filled) in due.iter().zip(self.filled.chunks_exact_mut(words)) {
+            let (erased, pattern) = (
+                erased.run(index * words as u32, words),
+                patterns.run(index / 32 * words as u32, words),
+            );
+            let mut row = [0; MAX_SIZE / 64];
+            for word in 0..words {
+                row[word] = erased[word] & pattern[word];
+            }
+            filled.copy_from_slice(&row[..words]);
+        }
+        let sums = &mut self.sums[..self.checker.round_up(due.len())];
+        self.checker.check(
+            self.simd,
+            code,
+            (&self.filled, words),
+            sums,
+            &Prefetcher::default(),
+        );
+    }
+
+    /// Finds the due lines' winners.
+    #[inline(always)]
+    fn look_up(&mut self, table: &PairTable, shape: &Geometry, lines: &mut Lines, due: &Collector) {
+        let (simd, entries, len) = (
+            self.simd,
+            &mut *self.entries,
+            due.as_slice().len().min(MOST_LINES),
+        );
         let (syndromes, complements) = (
             Wrapping::of(&lines.syndromes, shape.room),
             Wrapping::of(&lines.complements, shape.room),
         );
-        let trials = &mut self.contest.trials[..due.len()];
-        for (&index, trial) in due.iter().zip(&mut *trials) {
-            let filled = fill(masks, index, words);
-            *trial = syndromes[index]
-                ^ self
-                    .checker
-                    .of(self.simd, (divider, true), &filled[..words]);
-        }
-        // A short loop of its own has more look-ups under way at once.
         let mut flags = Wrapping::of_mut(&mut lines.flags, shape.room);
-        for (&index, &trial) in due.iter().zip(&*trials) {
-            let entries = u32::from(table.get(trial))
+        for ((&index, sum), out) in due.as_slice().iter().zip(&self.sums).zip(&mut *entries) {
+            let trial = syndromes[index] ^ sum;
+            let both = u32::from(table.get(trial))
                 | u32::from(table.get(trial ^ complements[index])) << 16;
             // If a result is rejected, its anchors may yet give way.
-            flags[index] =
-                select_unpredictable(u64::from(entries) | (trial / PATTERNED) != 0, OPEN, STUCK);
-            found[won % MOST_LINES] = [index, entries];
-            won += usize::from(entries != 0);
+            (*out, flags[index]) = (
+                both,
+                select_unpredictable(u64::from(both) | (trial / PATTERNED) != 0, OPEN, STUCK),
+            );
         }
-        for (&[index, entries], winner) in found[..won].iter().zip(&mut self.winners) {
-            let (mut first, second) = (entries % (1 << 16), entries >> 16);
-            if first.min(second).min(first ^ second) != 0 {
-                let flips = |entry| {
-                    count_flips::<T>(
-                        shape,
-                        masks.0,
-                        Winner::of_entry(shape, index, 0, entry as u16),
-                    )
-                };
-                first *= u32::from(flips(first) <= flips(second));
-            }
-            let is_complement = first == 0;
-            let entry = first | second & u32::from(is_complement).wrapping_neg();
-            *winner = Winner::of_entry(shape, index, is_complement.into(), entry as u16);
+        let [indices, duels] = &mut self.lists;
+        let (mut indices, mut duels) = (indices.open(), duels.open());
+        for eighth in eighths(len) {
+            let (both, first) = (
+                entries.as_chunks::<LANES>().0[eighth],
+                indices.as_slice().len() % MOST_LINES,
+            );
+            let found = simd.top_bits(each(|lane| u32::from(both[lane] != 0).wrapping_neg()))
+                & first_lanes(len, eighth);
+            indices.push_chosen(simd, due.eight(eighth), found);
+            let both = simd.compress_words(both, found);
+            entries[first..][..LANES].copy_from_slice(&both);
+            let differ = simd.top_bits(each(|lane| {
+                let (first, second) = (both[lane] % (1 << 16), both[lane] >> 16);
+                u32::from(first.min(second).min(first ^ second) != 0).wrapping_neg()
+            }));
+            let ranks = each(|lane| (first + lane) as u32);
+            duels.push_chosen(
+                simd,
+                ranks,
+                differ & first_lanes(found.count_ones() as usize, 0),
+            );
         }
-        won
+        let erased = Wrapping::of(&lines.erased, shape.word_room());
+        for &rank in duels.as_slice() {
+            let (index, both) = (
+                indices.as_slice()[rank as usize],
+                &mut entries[rank as usize % MOST_LINES],
+            );
+            let flips = |entry: u32| {
+                count_flips::<T>(
+                    shape,
+                    erased,
+                    Winner::of_entry(shape, index, 0, entry as u16),
+                )
+            };
+            *both &=
+                select_unpredictable(flips(*both >> 16) < flips(*both), u32::MAX << 16, u32::MAX);
+        }
+        self.winners
+            .set_entries(shape, indices.eights(), entries, indices.as_slice().len());
     }
 
     /// [`Self::look_up`], for any code.
-    fn solve(
-        &mut self,
-        code: &Component,
-        shape: &Geometry,
-        lines: &mut Lines,
-        due: &[u32],
-    ) -> usize {
+    fn solve(&mut self, code: &Component, shape: &Geometry, lines: &mut Lines, due: &[u32]) {
         kernel!(self.simd, {
-            let (words, divider) = (shape.row_len() / 64, (code.bdd().division.divider(), false));
-            let masks = masks(shape, &lines.erased, &self.patterns);
-            for ((rank, &index), trials) in
-                (0u64..).zip(due).zip(self.contest.trials.as_chunks_mut().0)
-            {
-                let (filled, index) = (fill(masks, index, words), index as usize);
-                let trial =
-                    lines.syndromes[index] ^ self.checker.of(self.simd, divider, &filled[..words]);
+            let trials = self.contest.trials.as_chunks_mut().0;
+            for (((rank, &index), sum), trials) in (0u64..).zip(due).zip(&self.sums).zip(trials) {
+                let (index, trial) = (index as usize, lines.syndromes[index as usize] ^ sum);
                 lines.flags[index] = select_unpredictable(trial >= PATTERNED, OPEN, STUCK);
-                let first = trial % (1 << COUNT_SHIFT) | rank << TAG_SHIFT;
+                let first = (trial % (1 << COUNT_SHIFT)) | rank << TAG_SHIFT;
                 *trials = [
                     first,
                     first ^ lines.complements[index] ^ 1 << (TAG_SHIFT + LINE_BITS),
                 ];
             }
+            let erased = Wrapping::of(&lines.erased, shape.word_room());
+            let result = |rank: usize, fill, positions: [usize; T]| Winner {
+                index: due[rank],
+                fill,
+                positions: positions.map(|at| at as u32),
+            };
             let winners = self.contest.winners::<S, T>(
                 self.simd,
                 code.bdd(),
                 2 * due.len(),
                 #[inline(always)]
-                |rank, _, positions| {
-                    count_flips(
-                        shape,
-                        masks.0,
-                        Winner::new(due[rank], 0, positions.map(|at| at as u16)),
-                    )
-                },
+                |rank, fill, positions| count_flips(shape, erased, result(rank, fill, positions)),
             );
-            for (rank, (&tag, winner)) in winners.tags.iter().zip(&mut self.winners).enumerate() {
-                let positions = winners.positions(rank).map(|position| position as u16);
-                *winner = Winner::new(due[line_of::<false>(tag)], fill_of(tag), positions);
-                lines.flags[winner.index() as usize] = OPEN;
+            for (rank, &tag) in winners.tags.iter().enumerate() {
+                let winner = result(line_of::<false>(tag), fill_of(tag), winners.positions(rank));
+                self.winners.set(rank, winner);
+                lines.flags[winner.index as usize] = OPEN;
             }
-            winners.tags.len()
-        })
+            self.winners.set_len(winners.tags.len());
+        });
     }
 
-    /// Keeps those of the first `won` winners that flip no anchor, and counts them.
-    fn judge(&mut self, shape: &Geometry, erased: &[u64], won: usize) -> usize {
+    /// Keeps the winners that flip no anchor.
+    fn judge(&mut self, shape: &Geometry, erased: &[u64]) {
         sized_kernel!(self.simd, shape, {
             let erased = Wrapping::of(erased, shape.word_room());
             self.scores.check(
+                self.simd,
                 shape,
-                &mut self.winners[..won],
+                &mut self.winners,
                 #[inline(always)]
                 move |spot| erased.bit(spot),
-            )
-        })
+            );
+        });
     }
 
-    fn accept(&mut self, shape: &Geometry, lines: &mut Lines, won: usize, distance: u64) {
+    fn accept(&mut self, shape: &Geometry, lines: &mut Lines, distance: u64) {
         sized_kernel!(self.simd, shape, {
-            let (simd, winners, words) = (self.simd, &self.winners[..won], shape.row_len() / 64);
-            let (mut flips, mut pending) = (self.flips.open(), self.pending.open());
-            let mut sums = lines.sums(shape);
-            for &winner in winners {
-                sums.close(shape, winner, &mut flips);
-            }
-            let erased = Wrapping::of(&lines.erased, shape.word_room());
-            let patterns = Wrapping::of(&self.patterns, shape.word_room() / 32);
+            let (simd, winners, [resolved, flips]) = (self.simd, &*self.winners, &mut self.lists);
+            let (mut resolved, mut flips) = (resolved.open(), flips.open());
+            winners.close(shape, lines);
+            winners.list_corrections(simd, shape, &mut flips);
             let mut complements = Wrapping::of_mut(&mut lines.complements, shape.room);
-            for winner in winners {
-                let (row, first) = (
-                    erased.row(winner.index(), words),
-                    winner.index() * words as u32,
-                );
-                complements[winner.index()] = 0;
-                let tagged = first | (COMPLEMENT * u32::from(winner.fill() & 1));
-                if let Ok(row) = row.try_into() {
-                    pending.push_ones(simd, tagged, [simd.load(row).zero_lanes() as u8 ^ 15]);
-                } else {
-                    for (word, &bits) in (tagged..).zip(row) {
-                        pending.push_if(word, bits != 0);
-                    }
-                }
+            for rank in 0..winners.len() {
+                complements[winners.get(rank).index] = 0;
             }
-            let mut erased = Wrapping::of_mut(&mut lines.erased, shape.word_room());
-            let (within, mut resolved) = (words as u32 - 1, self.resolved.open());
-            // Taking one bit from every word per round avoids a branch on each word's weight.
-            while !pending.as_slice().is_empty() {
-                pending.retain(
-                    #[inline(always)]
-                    |word| {
-                        let (bits, pattern) = (
-                            erased[word],
-                            patterns[(word / 32) & !within | word & within],
-                        );
-                        let (bit, rest) = (bits.trailing_zeros(), bits & bits.wrapping_sub(1));
-                        erased[word] = rest;
-                        resolved.push_if(word << 6 | bit, true);
-                        flips.push_if(
-                            word << 6 | bit,
-                            (pattern.wrapping_shr(bit) as u32 ^ (word / COMPLEMENT)) & 1 == 1,
-                        );
-                        rest != 0
-                    },
-                );
-            }
+            let masks = (
+                &mut lines.erased[..],
+                Wrapping::of(&self.patterns, shape.word_room() / 32),
+            );
+            self.erasures
+                .take(simd, (shape, winners), masks, [&mut resolved, &mut flips]);
             lines.resolve(shape, &resolved, distance);
             lines.apply(shape, &flips, Some(distance));
         });
     }
 
-    #[inline(always)]
     fn decode(
         &mut self,
         code: &Component,
         (shape, lines): (&Geometry, &mut Lines),
-        due: &[u32],
+        due: &Collector,
         is_scored: bool,
     ) {
-        let division = &code.bdd().division;
-        let mut won = match code.bdd().table().filter(|_| T == 2) {
-            Some(table) => sized_kernel!(self.simd, shape, {
-                let divider = if shape.n == 256 {
-                    division.for_256()
-                } else {
-                    division.divider()
-                };
-                self.look_up((table, divider), (shape, lines), due)
-            }),
-            None => self.solve(code, shape, lines, due),
-        };
-        won = spare_known(shape, &mut self.winners[..won]);
-        if is_scored && won > 0 {
-            won = self.judge(shape, &lines.erased, won);
+        sized_kernel!(self.simd, shape, {
+            self.fill(code, shape, lines, due.as_slice());
+            match code.bdd().table().filter(|_| T == 2) {
+                Some(table) => self.look_up(table, shape, lines, due),
+                None => self.solve(code, &{ *shape }, lines, due.as_slice()),
+            }
+        });
+        self.winners.spare_known(shape);
+        if is_scored && self.winners.len() > 0 {
+            self.judge(shape, &lines.erased);
         }
-        if won > 0 {
-            self.accept(shape, lines, won, code.distance() as u64);
+        if self.winners.len() > 0 {
+            self.accept(shape, lines, code.distance() as u64);
         }
     }
 }
@@ -308,12 +287,13 @@ impl<S: Simd, const T: usize> Drsd<S, T> {
             scores: Scores::new(rules, shape),
             checker: Checker::new(simd, rules.coupling().component()),
             patterns: Aligned::zeroed(shape.word_room() / 32),
-            found: bytemuck::zeroed_box(),
+            filled: Aligned::zeroed(MOST_LINES * shape.row_len() / 64),
+            sums: vec![0; MOST_LINES],
+            entries: bytemuck::zeroed_box(),
             contest: Contest::new(MOST_LINES, 2),
-            winners: vec![Winner::NONE; MOST_LINES],
-            flips: Spots::new(),
-            pending: Spots::new(),
-            resolved: Spots::new(),
+            winners: bytemuck::zeroed_box(),
+            erasures: Erasures::new(),
+            lists: [Spots::new(), Spots::new()],
         };
         Self {
             rules: rules.clone(),
@@ -338,30 +318,34 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
             self.rules.coupling().component(),
             self.rules.config.seed,
         );
-        let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
-        let (work, mut passes) = (&mut self.work, passes);
-        while let Some(batch) = take_batch(shape, &mut passes) {
-            let (finder, scores, patterns) =
-                (&mut self.due, &mut work.scores, &mut work.patterns[..]);
-            let due = sized_kernel!(simd, shape, {
-                let (groups, due) = finder.find(
+        let (whole, steps, lines, work) =
+            (&ring.shape, ring.steps, &mut ring.lines, &mut self.work);
+        let shape = whole;
+        sized_kernel!(simd, shape, {
+            let mut passes = passes;
+            while let Some(batch) = take_batch((shape, steps), &mut passes) {
+                let (groups, due) = self.due.find(
                     simd,
                     (shape, steps, lines),
-                    (batch, false),
-                    scores.rewarder(shape),
+                    batch,
+                    work.scores.rewarder(shape),
                 );
-                draw_patterns((seed, steps, batch), groups, patterns, shape.row_len() / 64);
-                due
-            });
-            if !due.as_slice().is_empty() {
-                work.decode(
-                    code,
-                    (shape, lines),
-                    due.as_slice(),
-                    batch[0].anchor_threshold.is_some(),
-                );
+                if !groups.is_empty() {
+                    draw_patterns(
+                        (seed, steps, batch),
+                        groups,
+                        &mut work.patterns,
+                        shape.row_len() / 64,
+                    );
+                    work.decode(
+                        code,
+                        (whole, lines),
+                        &due,
+                        batch[0].anchor_threshold.is_some(),
+                    );
+                }
             }
-        }
+        });
     }
 
     fn describe(&mut self, Ring { shape, lines, .. }: &Ring, index: usize, state: &mut State) {

@@ -1,22 +1,39 @@
 //! Finds the lines that a batch of passes has to decode.
 
 use super::geometry::Geometry;
-use super::lines::{Lines, STUCK};
+use super::lines::Lines;
 use super::ring::Steps;
 use super::spots::{Collector, MOST_LINES, Spots};
 use crate::bits::Wrapping;
 use crate::rules::window::Pass;
-use crate::simd::Simd;
+use crate::simd::{Simd, inlined};
 
 /// Splits off the first passes that can be decided at once: they are alike, and their lines fit a
-/// list.
+/// list. It leaves out those that have no step in this tick.
 #[inline(always)]
-pub(super) fn take_batch<'a>(shape: &Geometry, passes: &mut &'a [Pass]) -> Option<&'a [Pass]> {
+pub(super) fn take_batch<'a>(
+    (shape, steps): (&Geometry, Steps),
+    passes: &mut &'a [Pass],
+) -> Option<&'a [Pass]> {
     let len = (passes.first()?.alike as usize).min(MOST_LINES >> shape.step_shift);
-    passes.split_off(..len.min(passes.len()))
+    let mut batch = passes.split_off(..len.min(passes.len()))?;
+    // Within a wave, ages only rise or only fall.
+    while batch
+        .first()
+        .is_some_and(|pass| steps.step_of(pass).is_none())
+    {
+        batch = &batch[1..];
+    }
+    while batch
+        .last()
+        .is_some_and(|pass| steps.step_of(pass).is_none())
+    {
+        batch = &batch[..batch.len() - 1];
+    }
+    Some(batch)
 }
 
-/// Drops the first passes that have nothing to do.
+/// Drops the first passes that are not scored and have no due line.
 #[inline(always)]
 pub(super) fn skip_idle<S: Simd>(
     simd: S,
@@ -28,7 +45,7 @@ pub(super) fn skip_idle<S: Simd>(
         shape.step_len() as u32 / 32,
     );
     while let [pass, rest @ ..] = passes {
-        let first = ((steps.ticks as u32).wrapping_sub(pass.age as u32 + 1)).wrapping_mul(per_step);
+        let first = steps.first_group(pass, per_step);
         let mut due = simd.negative(&flags[first]);
         for group in 1..per_step {
             due |= simd.negative(&flags[first | group]);
@@ -43,11 +60,11 @@ pub(super) fn skip_idle<S: Simd>(
 /// 32 neighbouring lines, of which some are due.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Group {
-    /// The first line's index.
-    pub first: u32,
-    lines: u32,
+    /// The first line's index, over 32.
+    pub number: u16,
     /// Its pass, counted within the batch.
-    pub rank: usize,
+    pub rank: u16,
+    lines: u32,
 }
 
 const GROUPS: usize = MOST_LINES / 32;
@@ -66,51 +83,46 @@ impl Due {
     }
 
     /// The groups with due lines, and the indices of those lines. `visit` meets every group of the
-    /// batch: its pass, its number and its flags. If it `sticks`, the lines are left [`STUCK`].
+    /// batch: its pass, its number and its flags.
     #[inline(always)]
     pub fn find<S: Simd>(
         &mut self,
         simd: S,
         (shape, steps, lines): (&Geometry, Steps, &mut Lines),
-        (batch, sticks): (&[Pass], bool),
+        batch: &[Pass],
         mut visit: impl FnMut(&Pass, u32, [i8; 32]),
     ) -> (&[Group], Collector<'_>) {
-        let (flags, per_step, mut count) = (lines.flag_groups(), shape.step_len() as u32 / 32, 0);
-        let (last, mut flags) = (
+        let (flags, last) = (
+            Wrapping::of(lines.flag_groups(), shape.room / 32),
             shape.mask as u32 / 32,
-            Wrapping::of_mut(flags, shape.room / 32),
         );
-        for (rank, pass) in batch.iter().enumerate() {
-            let Some(step) = steps.step_of(pass) else {
-                continue;
-            };
-            let mut group = (step as u32).wrapping_mul(per_step) & last;
-            loop {
-                let found = flags[group];
-                visit(pass, group, found);
-                let lines = simd.negative(&found);
-                self.groups[count % GROUPS] = Group {
-                    first: 32 * group,
-                    lines,
-                    rank,
-                };
-                count += usize::from(lines != 0);
-                if sticks {
-                    let mut stuck = found;
-                    for flag in &mut stuck {
-                        *flag &= STUCK;
+        let mut count = 0;
+        let mut scan = inlined(
+            #[inline(always)]
+            |per_step: u32| {
+                for (rank, pass) in (0..).zip(batch) {
+                    let first = steps.first_group(pass, per_step) & last;
+                    for number in first..first + per_step {
+                        let lines = simd.negative(&flags[number]);
+                        visit(pass, number, flags[number]);
+                        self.groups[count % GROUPS] = Group {
+                            number: number as u16,
+                            rank,
+                            lines,
+                        };
+                        count += usize::from(lines != 0);
                     }
-                    flags[group] = stuck;
                 }
-                group += 1;
-                if group & (per_step - 1) == 0 {
-                    break;
-                }
-            }
+            },
+        );
+        match shape.step_len() as u32 / 32 {
+            1 => scan(1),
+            4 => scan(4),
+            per_step => scan(per_step),
         }
         let (groups, mut indices) = (&self.groups[..count], self.indices.open());
         for group in groups {
-            indices.push_ones(simd, group.first, group.lines.to_le_bytes());
+            indices.push_ones(simd, 32 * u32::from(group.number), group.lines);
         }
         (groups, indices)
     }

@@ -185,7 +185,7 @@ impl Geometry {
 
     /// The same bits on their other lines. None may be known.
     #[inline(always)]
-    pub fn cross<'a>(&self, spots: &Collector, out: &'a mut Spots) -> &'a [Spot] {
+    pub fn cross<'a>(&self, spots: &Collector, out: &'a mut Spots) -> Collector<'a> {
         let (shift, front) = (self.row_shift, self.front as u32);
         let (step, all) = (
             1u32 << (shift + self.step_shift),
@@ -214,13 +214,13 @@ impl Geometry {
         );
         match &self.weave {
             Weave::Ofec => {
-                let crossings = spots.map(
+                let mut crossings = spots.map(
                     out,
                     #[inline(always)]
                     move |spot| ofec::crossing(spot) & all,
                 );
                 if self.early_steps > 0 {
-                    self.redirect_lone_bits(crossings);
+                    self.redirect_lone_bits(crossings.as_mut_slice());
                 }
                 crossings
             }
@@ -266,13 +266,17 @@ impl Geometry {
     }
 
     /// Each bit's *cell*: its place among the samples of the window, in the order sent.
-    /// `crossings` holds what [`Self::cross`] made of `spots`.
     #[inline(always)]
-    pub fn cells<'a>(&self, spots: &Collector, crossings: &Spots, out: &'a mut Spots) -> &'a [u32] {
+    pub fn cells<'a>(
+        &self,
+        spots: &Collector,
+        crossings: &Collector,
+        out: &'a mut Spots,
+    ) -> Collector<'a> {
         let (shift, step_shift, cell_shift) = (self.row_shift, self.step_shift, self.cell_shift);
         let (front, back) = (self.front as u32, (self.n - self.front) as u32);
         if let Weave::Ofec = self.weave {
-            return spots.map_with(
+            return spots.zip(
                 crossings,
                 out,
                 #[inline(always)]
@@ -285,7 +289,7 @@ impl Geometry {
                 },
             );
         }
-        spots.map_with(
+        spots.zip(
             crossings,
             out,
             #[inline(always)]

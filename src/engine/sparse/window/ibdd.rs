@@ -2,11 +2,11 @@
 
 use super::due::{Due, take_batch};
 use super::geometry::{Geometry, sized_kernel};
-use super::lines::Lines;
+use super::lines::{Lines, STUCK};
 use super::ring::Ring;
 use super::rule::Rule;
-use super::spots::{MOST_LINES, Spots};
-use super::winner::Winner;
+use super::spots::{Collector, MOST_LINES, Spots};
+use super::winners::{ByLine, Winner, Winners};
 use crate::component::bdd::{Bdd, Corrections};
 use crate::component::pair_table::PairTable;
 use crate::component::trial::TAG_SHIFT;
@@ -21,78 +21,55 @@ pub(super) struct Ibdd<S, const T: usize> {
 
 struct Work<S, const T: usize> {
     simd: S,
-    /// For a code with a table: the index and the entry of each line that decodes.
-    found: Box<[[u32; 2]; MOST_LINES]>,
+    entries: Box<ByLine>,
     trials: Vec<u64>,
     results: Corrections,
+    winners: Box<Winners<T>>,
     flips: Spots,
 }
 
-/// Makes codewords of `count` lines, as far as that sets no known zero.
-#[inline(always)]
-fn settle<const T: usize>(
-    (shape, lines): (&Geometry, &mut Lines),
-    flips: &mut Spots,
-    count: usize,
-    winner: impl Fn(usize) -> Winner<T>,
-) {
-    let (mut sums, mut flips) = (lines.sums(shape), flips.open());
-    if shape.has_known() {
-        for winner in (0..count)
-            .map(winner)
-            .filter(|winner| !winner.sets_known(shape))
-        {
-            sums.close(shape, winner, &mut flips);
-        }
-    } else {
-        for rank in 0..count {
-            sums.close(shape, winner(rank), &mut flips);
-        }
-    }
-    lines.apply(shape, &flips, None);
-}
-
 impl<S: Simd, const T: usize> Work<S, T> {
-    fn look_up(&mut self, table: &PairTable, shape: &Geometry, lines: &mut Lines, due: &[u32]) {
-        sized_kernel!(self.simd, shape, {
-            let (found, mut count) = (&mut *self.found, 0);
-            let syndromes = lines.sums(shape).syndromes;
-            for &index in due {
-                let entry = table.get(syndromes[index]);
-                found[count % MOST_LINES] = [index, entry.into()];
-                count += usize::from(entry != 0);
-            }
-            settle(
-                (shape, lines),
-                &mut self.flips,
-                count.min(MOST_LINES),
-                #[inline(always)]
-                |rank| Winner::<2>::of_entry(shape, found[rank][0], 0, found[rank][1] as u16),
-            );
-        });
+    /// Marks each due line clean or stuck. One that fails gets a winner without corrections.
+    /// No line may have known zeros.
+    #[inline(always)]
+    fn look_up(&mut self, table: &PairTable, shape: &Geometry, lines: &mut Lines, due: &Collector) {
+        let mut sums = lines.sums(shape);
+        for (&index, out) in due.as_slice().iter().zip(&mut *self.entries) {
+            let syndrome = sums.syndromes[index];
+            let entry = table.get(syndrome);
+            sums.syndromes[index] = syndrome & u64::from(entry == 0).wrapping_neg();
+            (sums.flags[index], *out) = (STUCK * i8::from(entry == 0), entry.into());
+        }
+        self.winners
+            .set_entries(shape, due.eights(), &self.entries, due.as_slice().len());
     }
 
-    /// [`Self::look_up`], for any code.
-    fn solve(&mut self, bdd: &Bdd, shape: &Geometry, lines: &mut Lines, due: &[u32]) {
+    /// The like, for any code and any lines.
+    fn solve(&mut self, bdd: &Bdd, shape: Geometry, lines: &mut Lines, due: &[u32]) {
         kernel!(self.simd, {
             for ((rank, &index), trial) in (0u64..).zip(due).zip(&mut self.trials) {
                 *trial = lines.syndromes[index as usize] | rank << TAG_SHIFT;
+                lines.flags[index as usize] = STUCK;
             }
             bdd.decode::<S, T>(self.simd, &self.trials[..due.len()], &mut self.results);
             let results = self.results.view::<T>();
-            settle(
-                (shape, lines),
-                &mut self.flips,
-                results.tags.len(),
-                #[inline(always)]
-                |rank| {
-                    Winner::new(
-                        due[usize::from(results.tags[rank])],
-                        0,
-                        results.positions(rank).map(|at| at as u16),
-                    )
-                },
-            );
+            for (rank, &tag) in results.tags.iter().enumerate() {
+                let (index, positions) = (
+                    due[usize::from(tag)],
+                    results.positions(rank).map(|at| at as u32),
+                );
+                self.winners.set(
+                    rank,
+                    Winner {
+                        index,
+                        fill: 0,
+                        positions,
+                    },
+                );
+            }
+            self.winners.set_len(results.tags.len());
+            self.winners.spare_known(&shape);
+            self.winners.close(&shape, lines);
         });
     }
 }
@@ -104,9 +81,10 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
             due: Due::new(),
             work: Work {
                 simd,
-                found: bytemuck::zeroed_box(),
+                entries: bytemuck::zeroed_box(),
                 trials: vec![0; MOST_LINES],
                 results: Corrections::new(MOST_LINES),
+                winners: bytemuck::zeroed_box(),
                 flips: Spots::new(),
             },
         }
@@ -116,22 +94,24 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
 impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
         let (simd, bdd) = (self.work.simd, self.rules.coupling().component().bdd());
-        let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
-        let mut passes = passes;
-        while let Some(batch) = take_batch(shape, &mut passes) {
-            let finder = &mut self.due;
-            let due = sized_kernel!(
-                simd,
-                shape,
-                finder
-                    .find(simd, (shape, steps, lines), (batch, true), |_, _, _| {})
-                    .1
-            );
-            match (due.as_slice(), bdd.table()) {
-                ([], _) => {}
-                (due, Some(table)) if T == 2 => self.work.look_up(table, shape, lines, due),
-                (due, _) => self.work.solve(bdd, shape, lines, due),
+        let (shape, steps, lines, work) =
+            (&ring.shape, ring.steps, &mut ring.lines, &mut self.work);
+        let table = bdd.table().filter(|_| T == 2 && !shape.has_known());
+        sized_kernel!(simd, shape, {
+            let mut passes = passes;
+            while let Some(batch) = take_batch((shape, steps), &mut passes) {
+                let (_, due) = self
+                    .due
+                    .find(simd, (shape, steps, lines), batch, |_, _, _| {});
+                match table {
+                    _ if due.as_slice().is_empty() => continue,
+                    Some(table) => work.look_up(table, shape, lines, &due),
+                    None => work.solve(bdd, *shape, lines, due.as_slice()),
+                }
+                let mut flips = work.flips.open();
+                work.winners.list_corrections(simd, shape, &mut flips);
+                lines.apply(shape, &flips, None);
             }
-        }
+        });
     }
 }

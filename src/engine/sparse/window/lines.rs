@@ -3,7 +3,6 @@
 use super::geometry::Geometry;
 use super::slab::COUNT_SHIFT;
 use super::spots::{Collector, Spots};
-use super::winner::Winner;
 use crate::bits::{Aligned, Wrapping};
 use crate::component::bdd::POSITIONS;
 
@@ -57,7 +56,7 @@ impl Lines {
         );
         let mut changed = Wrapping::of_mut(&mut self.changed, shape.word_room());
         let crossings = shape.cross(spots, &mut self.crossings);
-        for (&spot, &crossing) in spots.as_slice().iter().zip(crossings) {
+        for (&spot, &crossing) in spots.as_slice().iter().zip(crossings.as_slice()) {
             let (index, position) = shape.split(crossing);
             sums.set(index, sums.syndromes[index] ^ columns[position], distance);
             changed.toggle(spot);
@@ -74,7 +73,7 @@ impl Lines {
         );
         let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
         let mut complements = Wrapping::of_mut(&mut self.complements, shape.room);
-        for &crossing in shape.cross(spots, &mut self.crossings) {
+        for &crossing in shape.cross(spots, &mut self.crossings).as_slice() {
             let (index, position) = shape.split(crossing);
             sums.set(
                 index,
@@ -105,20 +104,5 @@ impl<'a> Sums<'a> {
     #[inline(always)]
     fn set(&mut self, index: u32, syndrome: u64, distance: Option<u64>) {
         (self.syndromes[index], self.flags[index]) = (syndrome, flag_of(syndrome, distance));
-    }
-
-    /// Marks a winner's line clean, and lists the corrections that are yet to be
-    /// [applied](Lines::apply).
-    #[inline(always)]
-    pub fn close<const T: usize>(
-        &mut self,
-        shape: &Geometry,
-        winner: Winner<T>,
-        flips: &mut Collector,
-    ) {
-        self.set(winner.index(), 0, None);
-        for position in winner.positions.map(u32::from) {
-            flips.push_if(winner.first(shape) + position, position < shape.n as u32);
-        }
     }
 }

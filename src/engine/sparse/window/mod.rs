@@ -16,10 +16,13 @@ mod contest;
 pub(crate) mod dock;
 mod drsd;
 mod due;
+mod erasures;
 mod geometry;
 mod ibdd;
 mod lines;
 mod list;
+#[cfg(target_arch = "x86_64")]
+mod nibbles;
 mod ring;
 mod rule;
 mod scores;
@@ -27,7 +30,7 @@ pub(crate) mod slab;
 mod spots;
 pub(crate) mod stages;
 mod tpd;
-mod winner;
+mod winners;
 
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};

@@ -31,6 +31,14 @@ impl Steps {
         let whole = self.arrived.saturating_sub(self.first_whole);
         (step.wrapping_sub(self.first_whole) < whole).then_some(step)
     }
+
+    /// The number of that step's first group of 32 lines, before it wraps.
+    #[inline(always)]
+    pub fn first_group(self, pass: &Pass, per_step: u32) -> u32 {
+        (self.ticks as u32)
+            .wrapping_sub(pass.age as u32 + 1)
+            .wrapping_mul(per_step)
+    }
 }
 
 pub(super) struct Ring {

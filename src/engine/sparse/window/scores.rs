@@ -5,11 +5,12 @@ use std::hint::select_unpredictable;
 
 use super::geometry::Geometry;
 use super::slab::Slab;
-use super::spots::{Collector, MOST_LINES, Spot, Spots};
-use super::winner::Winner;
-use crate::bits::{Aligned, Quintets, Wrapping};
+use super::spots::{Collector, Eight, LANES, MOST_LINES, Spot, Spots, each, eighths};
+use super::winners::{ByLine, Winners};
+use crate::bits::{Aligned, QUINTET_MAX, Quintets, Wrapping, quintet_shift};
 use crate::rules::MAX_SCORE;
 use crate::rules::window::{MAX_FALLS, Pass, WindowRules};
+use crate::simd::Simd;
 
 /// Far beyond where any score saturates.
 const MAX_RISES: u8 = 100;
@@ -26,15 +27,12 @@ pub(super) struct Scores {
     thresholds: Vec<u8>,
     /// Scratch: the bits that are being read, with their crossings and their cells.
     lists: [Spots; 3],
-    readings: Vec<Reading>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Reading {
-    /// Without the rises of the line that is being decoded, and so perhaps below zero.
-    score: i8,
-    /// The points that it can lose: 1, or 0 once its falls are full.
-    point: u8,
+    /// For each of those: its pair of bytes of falls, above its score without them. That is 0 for
+    /// an erased bit.
+    readings: Vec<u32>,
+    /// By winner: its anchor threshold. By slot and winner: what to XOR onto the pair.
+    limits: Box<ByLine>,
+    changes: Vec<u32>,
 }
 
 /// The crossings and the cells of the spots in a list.
@@ -43,9 +41,16 @@ fn locate<'a>(
     shape: &Geometry,
     spots: &Collector,
     [crossings, cells]: &'a mut [Spots; 2],
-) -> [&'a [u32]; 2] {
-    let len = shape.cross(spots, crossings).len();
-    [crossings.first(len), shape.cells(spots, crossings, cells)]
+) -> [Collector<'a>; 2] {
+    let crossings = shape.cross(spots, crossings);
+    let cells = shape.cells(spots, &crossings, cells);
+    [crossings, cells]
+}
+
+/// Eight entries of a list, from any one on.
+#[inline(always)]
+fn eight_at(list: &[u32], first: usize) -> Eight {
+    list[first..first + LANES].as_chunks().0[0]
 }
 
 impl Scores {
@@ -58,7 +63,9 @@ impl Scores {
             tables: Aligned::zeroed(256 * shape.room / 32),
             thresholds: vec![0; shape.room / 32],
             lists: [(); 3].map(|()| Spots::new()),
-            readings: vec![Reading::default(); MOST_LINES * rules.coupling().component().t()],
+            readings: vec![0; MOST_LINES * rules.coupling().component().t() + LANES],
+            limits: bytemuck::zeroed_box(),
+            changes: vec![0; (MOST_LINES + LANES) * rules.coupling().component().t()],
         }
     }
 
@@ -124,7 +131,9 @@ impl Scores {
         }
         out.extend(std::iter::repeat_n(MAX_SCORE, known));
         let [crossings, cells] = locate(shape, &spots, scratch);
-        for (position, (&crossing, &cell)) in (known..).zip(crossings.iter().zip(cells)) {
+        for (position, (&crossing, &cell)) in
+            (known..).zip(crossings.as_slice().iter().zip(cells.as_slice()))
+        {
             let (crossing, cell) = (crossing as usize >> shape.row_shift, cell as usize);
             let (sample, falls) = match self.samples.get(cell) {
                 Some(&sample) => (sample, self.falls.as_mut().get(cell)),
@@ -135,20 +144,26 @@ impl Scores {
         }
     }
 
-    /// Moves the winners that flip no anchor to the front, and counts them. The anchors that a
-    /// winner flips lose a point; if there are none, all its flips do. None may set a known zero.
+    /// Keeps the winners that flip no anchor. The anchors that a winner flips lose a point; if
+    /// there are none, all its flips do. None may set a known zero.
     #[inline(always)]
-    pub fn check<const T: usize>(
+    pub fn check<S: Simd, const T: usize>(
         &mut self,
+        simd: S,
         shape: &Geometry,
-        winners: &mut [Winner<T>],
+        winners: &mut Winners<T>,
         is_erased: impl Fn(Spot) -> bool,
-    ) -> usize {
-        let [spots, scratch @ ..] = &mut self.lists;
+    ) {
+        let ([spots, scratch @ ..], len) = (&mut self.lists, winners.len());
         let mut spots = spots.open();
         // Every slot is read, as most are flips.
-        for winner in &*winners {
-            spots.push_all(winner.spots(shape));
+        for slot in 0..T {
+            for eighth in eighths(len) {
+                spots.push_some(
+                    winners.spots(shape, slot, eighth),
+                    (len - LANES * eighth).min(LANES),
+                );
+            }
         }
         let [crossings, cells] = locate(shape, &spots, scratch);
         let (rises, samples) = (
@@ -157,47 +172,68 @@ impl Scores {
         );
         let tables = Wrapping::of(self.tables.as_chunks::<256>().0, shape.room / 32);
         let (mut falls, last_cell) = (self.falls.first(shape.cell_room()), shape.cell_room() - 1);
-        let readings = &mut self.readings[..cells.len()];
-        for ((&crossing, &cell), reading) in crossings.iter().zip(cells).zip(&mut *readings) {
+        let (spots, readings) = (spots.as_slice(), &mut self.readings[..]);
+        let places = spots.iter().zip(crossings.as_slice()).zip(cells.as_slice());
+        for (((&spot, &crossing), &cell), reading) in places.zip(&mut *readings) {
             let initial = tables[cell >> shape.cell_shift][usize::from(samples[cell] as u8)];
-            let (risen, fallen) = (
-                rises[shape.split(crossing).0],
-                falls.get(cell as usize & last_cell),
-            );
-            *reading = Reading {
-                score: (initial + risen).wrapping_sub(fallen) as i8,
-                point: u8::from(fallen < MAX_FALLS),
-            };
+            let risen = initial + rises[shape.split(spot).0] + rises[shape.split(crossing).0];
+            let pair = u32::from(falls.pair(cell as usize & last_cell));
+            *reading = select_unpredictable(is_erased(spot), 0, pair << 8 | u32::from(risen));
         }
-        let (len, thresholds, mut kept) = (
-            winners.len(),
-            Wrapping::of(&self.thresholds, shape.room / 32),
-            0,
-        );
-        let (spots, cells) = (
-            &spots.as_slice().as_chunks::<T>().0[..len],
-            &cells.as_chunks::<T>().0[..len],
-        );
-        let readings = &readings.as_chunks::<T>().0[..len];
-        for rank in 0..len {
-            let (winner, mut scores, mut highest) = (winners[rank], [0; T], i32::MIN);
-            let own = i32::from(rises[winner.index()]);
-            for slot in 0..T {
-                let is_flip =
-                    (usize::from(winner.positions[slot]) < shape.n) & !is_erased(spots[rank][slot]);
-                scores[slot] =
-                    select_unpredictable(is_flip, own + i32::from(readings[rank][slot].score), 0);
-                highest = highest.max(scores[slot]);
-            }
-            let threshold = i32::from(thresholds[winner.index() / 32]);
-            let least = select_unpredictable(highest <= threshold, 0, threshold);
-            for slot in 0..T {
-                let point = readings[rank][slot].point & u8::from(scores[slot] > least);
-                falls.add(cells[rank][slot] as usize & last_cell, point);
-            }
-            winners[kept] = winner;
-            kept += usize::from(highest <= threshold);
+        let thresholds = Wrapping::of(&self.thresholds, shape.room / 32);
+        for (limit, &spot) in self.limits.iter_mut().zip(&spots[..len]) {
+            *limit = thresholds[shape.split(spot).0 / 32].into();
         }
-        kept
+        let (limits, changes) = (
+            &*self.limits,
+            self.changes.as_chunks_mut::<{ MOST_LINES + LANES }>().0,
+        );
+        let changes = &mut changes[..T];
+        winners.retain(
+            simd,
+            #[inline(always)]
+            |winners, eighth| {
+                let (mut scores, mut falling, mut highest) =
+                    ([[0; LANES]; T], [[0; LANES]; T], [0; LANES]);
+                for slot in 0..T {
+                    let (first, positions) =
+                        (slot * len + LANES * eighth, winners.positions(slot, eighth));
+                    let (readings, cells) = (
+                        eight_at(readings, first),
+                        eight_at(cells.eights().as_flattened(), first),
+                    );
+                    let fallen = each(|lane| {
+                        readings[lane] >> 8 >> quintet_shift(cells[lane]) & u32::from(QUINTET_MAX)
+                    });
+                    scores[slot] = each(|lane| {
+                        let is_used =
+                            u32::from((positions[lane] as i32) < shape.n as i32).wrapping_neg();
+                        (readings[lane] % 256).wrapping_sub(fallen[lane]) & is_used
+                    });
+                    falling[slot] = each(|lane| {
+                        let next = (fallen[lane] + 1).min(MAX_FALLS.into());
+                        (fallen[lane] ^ next) << quintet_shift(cells[lane])
+                    });
+                    highest = each(|lane| highest[lane].max(scores[slot][lane]));
+                }
+                let limits = eight_at(limits, LANES * eighth);
+                let conflicts = each(|lane| {
+                    u32::from(highest[lane] as i32 > limits[lane] as i32).wrapping_neg()
+                });
+                for slot in 0..T {
+                    changes[slot].as_chunks_mut().0[eighth] = each(|lane| {
+                        let falls =
+                            scores[slot][lane] as i32 > (limits[lane] & conflicts[lane]) as i32;
+                        falling[slot][lane] & u32::from(falls).wrapping_neg()
+                    });
+                }
+                !simd.top_bits(conflicts)
+            },
+        );
+        for (slot, changes) in changes.iter().enumerate() {
+            for (&cell, &change) in cells.as_slice()[slot * len..][..len].iter().zip(changes) {
+                falls.toggle_pair(cell as usize & last_cell, change as u16);
+            }
+        }
     }
 }

@@ -11,14 +11,43 @@ pub(super) type Spot = u32;
 pub(super) const MOST_LINES: usize = 1 << LINE_BITS;
 /// No line flips more than 16 bits at once.
 const ROOM: usize = 16 * MOST_LINES;
-/// Passes over a list take this many entries at a time, and so need no scalar tail.
-const LANES: usize = 8;
 /// What a list may overrun.
 const SPARE: usize = 64;
 
+/// Passes over a list take this many entries at a time, and so need no scalar tail. They also
+/// meet stale entries, and must not panic on them.
+pub(super) const LANES: usize = 8;
+pub(super) type Eight = [u32; LANES];
+
+/// Becomes vector code, where `lane` is plain arithmetic.
+#[inline(always)]
+pub(super) fn each(lane: impl Fn(usize) -> u32) -> Eight {
+    let mut eight = [0; LANES];
+    for (index, entry) in eight.iter_mut().enumerate() {
+        *entry = lane(index);
+    }
+    eight
+}
+
+/// The numbers of the eights that cover `len` entries.
+#[inline(always)]
+pub(super) fn eighths(len: usize) -> impl Iterator<Item = usize> {
+    // The barrier keeps the compiler from vectorising across the eights, with shuffles and a tail.
+    (0..len.min(ROOM).div_ceil(LANES)).inspect(
+        #[inline(always)]
+        |_| std::hint::black_box(()),
+    )
+}
+
+/// A bit for each lane of an eight that is among the first `len` entries.
+#[inline(always)]
+pub(super) fn first_lanes(len: usize, eighth: usize) -> u8 {
+    ((1u32 << (len - LANES * eighth).min(LANES)) - 1) as u8
+}
+
 type Room = [u32; ROOM + SPARE];
 
-/// Room for a list of spots, or of indices.
+/// Room for a list.
 pub(super) struct Spots(Box<Room>);
 
 /// A list that grows without a branch.
@@ -30,12 +59,6 @@ pub(super) struct Collector<'a> {
 impl Spots {
     pub fn new() -> Self {
         Self(bytemuck::zeroed_box())
-    }
-
-    /// The first entries, as a [`Collector`] left them.
-    #[inline(always)]
-    pub fn first(&self, len: usize) -> &[u32] {
-        &self.0[..len]
     }
 
     #[inline(always)]
@@ -54,100 +77,103 @@ impl Collector<'_> {
         self.len += usize::from(wanted);
     }
 
-    #[inline(always)]
-    pub fn push_all<const N: usize>(&mut self, entries: [u32; N]) {
-        self.entries[self.len % ROOM..][..N].copy_from_slice(&entries);
-        self.len += N;
-    }
-
     /// Appends the first `count` of eight.
     #[inline(always)]
-    pub fn push_some(&mut self, entries: [u32; LANES], count: u32) {
+    pub fn push_some(&mut self, entries: Eight, count: usize) {
         self.entries[self.len % ROOM..][..LANES].copy_from_slice(&entries);
-        self.len += count as usize;
+        self.len += count;
+    }
+
+    /// Appends those whose bits are set.
+    #[inline(always)]
+    pub fn push_chosen<S: Simd>(&mut self, simd: S, entries: Eight, chosen: u8) {
+        self.push_some(
+            simd.compress_words(entries, chosen),
+            chosen.count_ones() as usize,
+        );
     }
 
     /// Appends `first` plus the number of each set bit.
     #[inline(always)]
-    pub fn push_ones<S: Simd, const BYTES: usize>(
-        &mut self,
-        simd: S,
-        first: u32,
-        bits: [u8; BYTES],
-    ) {
+    pub fn push_ones<S: Simd>(&mut self, simd: S, first: u32, bits: u32) {
         let (room, mut count) = (&mut self.entries[self.len % ROOM..][..SPARE], 0);
-        for (byte, bits) in bits.into_iter().enumerate() {
-            room[count..][..LANES].copy_from_slice(&simd.set_bits(bits, first + 8 * byte as u32));
-            count += bits.count_ones() as usize;
+        let mut entries = each(|lane| first + lane as u32);
+        for chosen in bits.to_le_bytes() {
+            room[count..][..LANES].copy_from_slice(&simd.compress_words(entries, chosen));
+            count += chosen.count_ones() as usize;
+            entries = each(|lane| entries[lane] + LANES as u32);
         }
         self.len += count;
     }
 
+    /// Leaves the entries where they are, for [`Self::eight`].
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     #[inline(always)]
     pub fn as_slice(&self) -> &[u32] {
-        &self.entries[..self.len]
+        &self.entries[..self.len.min(ROOM)]
     }
 
-    /// As [`Vec::retain`].
+    #[inline(always)]
+    pub fn eights(&self) -> &[Eight] {
+        self.entries.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub fn eight(&self, eighth: usize) -> Eight {
+        self.eights()[eighth]
+    }
+
+    /// As [`Vec::retain`]. It branches, so few should stay.
     #[inline(always)]
     pub fn retain(&mut self, mut visit: impl FnMut(u32) -> bool) {
-        for index in 0..std::mem::take(&mut self.len).min(ROOM) {
-            let entry = self.entries[index];
-            self.push_if(entry, visit(entry));
-        }
-    }
-
-    /// [`Self::retain`], with a branch, for when few stay.
-    #[inline(always)]
-    pub fn retain_seldom(&mut self, mut visit: impl FnMut(u32) -> bool) {
-        for index in 0..std::mem::take(&mut self.len).min(ROOM) {
-            let entry = self.entries[index];
-            if visit(entry) {
-                self.push_if(entry, true);
+        let (entries, mut kept) = (&mut *self.entries, 0);
+        for index in 0..self.len.min(ROOM) {
+            if visit(entries[index]) {
+                entries[kept % ROOM] = entries[index];
+                kept += 1;
             }
         }
+        self.len = kept;
     }
 
-    /// `convert` of each entry, in vectors. It also meets stale entries, and must not panic.
+    /// `convert` of each entry and its like in `other`, in vectors.
     #[inline(always)]
-    pub fn map<'a>(&self, out: &'a mut Spots, convert: impl Fn(u32) -> u32) -> &'a mut [u32] {
+    pub fn zip<'a>(
+        &self,
+        other: &Collector,
+        out: &'a mut Spots,
+        convert: impl Fn(u32, u32) -> u32,
+    ) -> Collector<'a> {
+        for eighth in eighths(self.len) {
+            let (own, others) = (self.eight(eighth), other.eight(eighth));
+            out.0.as_chunks_mut().0[eighth] = each(
+                #[inline(always)]
+                |lane| convert(own[lane], others[lane]),
+            );
+        }
+        Collector {
+            entries: &mut out.0,
+            len: self.len,
+        }
+    }
+
+    /// `convert` of each entry, likewise.
+    #[inline(always)]
+    pub fn map<'a>(&self, out: &'a mut Spots, convert: impl Fn(u32) -> u32) -> Collector<'a> {
         self.zip(
-            self.entries,
+            self,
             out,
             #[inline(always)]
             |entry, _| convert(entry),
         )
     }
 
-    /// [`Self::map`], with each entry's like in another list.
     #[inline(always)]
-    pub fn map_with<'a>(
-        &self,
-        other: &Spots,
-        out: &'a mut Spots,
-        convert: impl Fn(u32, u32) -> u32,
-    ) -> &'a [u32] {
-        self.zip(&other.0, out, convert)
-    }
-
-    #[inline(always)]
-    fn zip<'a>(
-        &self,
-        other: &Room,
-        out: &'a mut Spots,
-        convert: impl Fn(u32, u32) -> u32,
-    ) -> &'a mut [u32] {
-        let len = self.len.min(ROOM);
-        for eighth in 0..len.div_ceil(LANES) {
-            let mut eight: [u32; LANES] = self.entries.as_chunks().0[eighth];
-            let others: [u32; LANES] = other.as_chunks().0[eighth];
-            for lane in 0..LANES {
-                eight[lane] = convert(eight[lane], others[lane]);
-            }
-            out.0.as_chunks_mut().0[eighth] = eight;
-            // Keeps the compiler from vectorising across the eights, with shuffles and a tail.
-            std::hint::black_box(());
-        }
-        &mut out.0[..len]
+    pub fn as_mut_slice(&mut self) -> &mut [u32] {
+        &mut self.entries[..self.len.min(ROOM)]
     }
 }

@@ -43,15 +43,20 @@ fn hand_over<S: Simd>(
     inputs: &mut [i8],
 ) {
     let mut spots = spots.open();
-    for position in (first..values.len()).step_by(8) {
+    for position in (first..values.len()).step_by(32) {
         let spot = (index << shape.row_shift | position) as Spot;
         spots.push_ones(
             simd,
             spot,
-            [u8::MAX >> (position + 8).saturating_sub(values.len())],
+            u32::MAX >> (position + 32).saturating_sub(values.len()),
         );
     }
-    for (&crossing, &value) in shape.cross(&spots, crossings).iter().zip(&values[first..]) {
+    for (&crossing, &value) in shape
+        .cross(&spots, crossings)
+        .as_slice()
+        .iter()
+        .zip(&values[first..])
+    {
         inputs[crossing as usize] = value;
     }
 }

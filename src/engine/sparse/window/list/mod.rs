@@ -6,19 +6,17 @@ mod paired;
 mod stage;
 mod weak;
 
-use bytemuck::cast;
-
 use super::contest::Contest;
-use super::due::{Due, skip_idle};
+use super::due::{Due, skip_idle, take_batch};
 use super::geometry::{Geometry, sized_kernel};
 use super::lines::Lines;
 use super::ring::Ring;
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::Slab;
-use super::spots::{Collector, Spots};
-use super::winner::{Winner, spare_known};
-use crate::bits::bit_at;
+use super::spots::{Collector, Spots, each};
+use super::winners::{Winner, Winners};
+use crate::bits::{Wrapping, bit_at};
 use crate::component::Component;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::list::trials::{Tested, TrialWriter};
@@ -77,21 +75,20 @@ struct Work<S, const T: usize> {
     contest: Contest,
     #[cfg(target_arch = "x86_64")]
     paired: Option<(crate::simd::Avx2, Vec<paired::Trials>)>,
-    winners: Vec<Winner<T>>,
+    winners: Box<Winners<T>>,
     flips: Spots,
 }
 
 impl<S: Simd, const T: usize> Work<S, T> {
-    /// Adds the winners of the due lines, as far as they are within `cost_limit`, to the first
-    /// `won`, and counts all. Unless it `selects`, the lines have no erasures.
+    /// Adds the winners of the due lines, as far as they are within `cost_limit`. Unless it
+    /// `selects`, the lines have no erasures.
     fn search(
         &mut self,
         code: &Component,
         (stage, lines): (&Stage, &Lines),
         (due, selects): (&[u32], bool),
         cost_limit: u16,
-        mut won: usize,
-    ) -> usize {
+    ) {
         kernel!(self.simd, {
             let (writer, mut len) = (
                 TrialWriter::new(code, self.effort, code.has_even_weight()),
@@ -138,6 +135,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
             let winners = self
                 .contest
                 .winners::<S, T>(self.simd, code.bdd(), len, cost);
+            let mut won = self.winners.len();
             for (index, &tag) in winners.tags.iter().enumerate() {
                 let (line, fill, positions) = (
                     line_of::<false>(tag),
@@ -146,26 +144,30 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 );
                 // A line without erasures has its parity set at no position.
                 let has_erasures = usize::from(self.tested[line].positions[0]) < n;
-                self.winners[won] = Winner::new(
-                    (stage.base + line) as u32,
-                    fill * u8::from(has_erasures),
-                    positions.map(|position| position as u16),
+                self.winners.set(
+                    won,
+                    Winner {
+                        index: (stage.base + line) as u32,
+                        fill: fill * u8::from(has_erasures),
+                        positions: positions.map(|position| position as u32),
+                    },
                 );
                 won += usize::from(
                     self.openness.of(line).0.endgame | (cost(line, fill, positions) <= cost_limit),
                 );
             }
-            won
-        })
+            self.winners.set_len(won);
+        });
     }
 
-    /// Keeps those of the first `won` winners that flip no anchor, and counts them.
-    fn check_anchors(&mut self, stage: &Stage, won: usize) -> usize {
+    /// Keeps the winners that flip no anchor.
+    fn check_anchors(&mut self, stage: &Stage) {
         kernel!(self.simd, {
             let (shape, level) = (stage.shape, stage.levels.erasure_level);
             self.scores.check(
+                self.simd,
                 shape,
-                &mut self.winners[..won],
+                &mut self.winners,
                 #[inline(always)]
                 |spot| {
                     let (index, position) = shape.split(spot);
@@ -178,26 +180,23 @@ impl<S: Simd, const T: usize> Work<S, T> {
         })
     }
 
-    fn apply(&mut self, stage: &Stage, lines: &mut Lines, won: usize) {
+    fn apply(&mut self, stage: &Stage, lines: &mut Lines) {
         let shape = stage.shape;
         sized_kernel!(self.simd, shape, {
-            let (simd, mut flips, mut sums) = (self.simd, self.flips.open(), lines.sums(shape));
-            let (tested, base) = (&self.tested[..], stage.base);
-            for &winner in &self.winners[..won] {
-                sums.close(shape, winner, &mut flips);
-                let (first, fill) = (winner.first(shape), winner.fill());
-                let tested = tested[winner.index() as usize - base].positions;
-                let mut spots = [0; 8];
-                for (spot, position) in spots.iter_mut().zip(tested) {
-                    *spot = first | u32::from(position);
-                }
-                flips.push_some(cast(simd.compress(&cast(spots), fill)), fill.count_ones());
+            let (simd, winners, mut flips) = (self.simd, &*self.winners, self.flips.open());
+            winners.close(shape, lines);
+            winners.list_corrections(simd, shape, &mut flips);
+            let tested = Wrapping::of(&self.tested, shape.step_len());
+            for rank in 0..winners.len() {
+                let Winner { index, fill, .. } = winners.get(rank);
+                let (first, positions) = (index << shape.row_shift, tested[index].positions);
+                flips.push_chosen(simd, each(|lane| first | u32::from(positions[lane])), fill);
             }
             lines.apply(shape, &flips, None);
         });
     }
 
-    /// Finds the due lines' winners, and counts them.
+    /// Finds the due lines' winners.
     #[inline(always)]
     fn find_winners(
         &mut self,
@@ -205,7 +204,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
         (stage, lines): (&Stage, &Lines),
         due: &mut Collector,
         cost_limit: u16,
-    ) -> usize {
+    ) {
         self.openness.survey(self.simd, stage, lines);
         #[cfg(target_arch = "x86_64")]
         if T == 2
@@ -220,25 +219,19 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 openness: &self.openness,
             };
             let taken = search.write(due, self.effort, &mut self.tested, trials);
-            let won = search.choose(
+            search.choose(
                 table,
                 &mut trials[..taken],
                 (self.is_signed, cost_limit),
                 &mut self.winners,
             );
-            return if due.as_slice().is_empty() {
-                won
-            } else {
-                self.search(
-                    code,
-                    (stage, lines),
-                    (due.as_slice(), false),
-                    cost_limit,
-                    won,
-                )
-            };
+            if !due.as_slice().is_empty() {
+                self.search(code, (stage, lines), (due.as_slice(), false), cost_limit);
+            }
+            return;
         }
-        self.search(code, (stage, lines), (due.as_slice(), true), cost_limit, 0)
+        self.winners.set_len(0);
+        self.search(code, (stage, lines), (due.as_slice(), true), cost_limit);
     }
 }
 
@@ -251,11 +244,12 @@ impl<S: Simd, const T: usize> List<S, T> {
             is_signed: rules.config.limits_costs(),
             scores: Scores::new(rules, shape),
             openness: Openness::new(rules.coupling()),
-            tested: bytemuck::zeroed_vec(lines),
+            tested: bytemuck::zeroed_vec(shape.step_len()),
             contest: Contest::new(lines, 1 << effort),
             #[cfg(target_arch = "x86_64")]
-            paired: shortcut(simd, rules).map(|avx2| (avx2, bytemuck::zeroed_vec(lines))),
-            winners: vec![Winner::NONE; lines],
+            paired: shortcut(simd, rules)
+                .map(|avx2| (avx2, bytemuck::zeroed_vec(shape.step_len()))),
+            winners: bytemuck::zeroed_box(),
             flips: Spots::new(),
         };
         Self {
@@ -289,10 +283,9 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
             let mut passes = passes;
             loop {
                 skip_idle(simd, (shape, steps, lines), &mut passes);
-                let Some(pass) = passes.split_off_first() else {
+                let Some(batch) = take_batch((shape, steps), &mut passes) else {
                     return;
                 };
-                let batch = (std::slice::from_ref(pass), false);
                 let ([group, ..], mut due) = self.due.find(
                     simd,
                     (shape, steps, lines),
@@ -301,9 +294,12 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
                 ) else {
                     continue;
                 };
-                let stage = self
-                    .kept
-                    .stage(shape, group.first as usize & !(shape.step_len() - 1));
+                // A list's waves are single stages.
+                let (pass, base) = (
+                    &batch[0],
+                    (32 * usize::from(group.number)) & !(shape.step_len() - 1),
+                );
+                let stage = self.kept.stage(shape, base);
                 let (levels, known) = (stage.levels, &mut self.limits[pass.number as usize]);
                 known.take_if(|(amplitude, _)| *amplitude != levels.amplitude);
                 let (_, limit) = *known.get_or_insert_with(|| {
@@ -313,13 +309,13 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
                         limit.map_or(u16::MAX, |limit| limit as u16 + bias(T)),
                     )
                 });
-                let mut won = work.find_winners(code, (&stage, lines), &mut due, limit);
-                won = spare_known(shape, &mut work.winners[..won]);
+                work.find_winners(code, (&stage, lines), &mut due, limit);
+                work.winners.spare_known(shape);
                 if pass.anchor_threshold.is_some() {
-                    won = work.check_anchors(&stage, won);
+                    work.check_anchors(&stage);
                 }
-                if won > 0 {
-                    work.apply(&stage, lines, won);
+                if work.winners.len() > 0 {
+                    work.apply(&stage, lines);
                 }
             }
         });

@@ -38,11 +38,11 @@ impl Bundle {
 }
 
 pub(super) struct Openness {
-    bundles: [Bundle; 2],
+    pub bundles: [Bundle; 2],
     /// The first line of the second bundle.
-    split: usize,
+    pub split: usize,
     /// The bits of a line's number that are its twist.
-    twist: usize,
+    pub twist: usize,
     /// In a staircase: the first position, the first line and the length of each run of
     /// neighbouring crossings,
     runs: Vec<(usize, usize, usize)>,

@@ -14,7 +14,7 @@ use crate::engine::sparse::list::trials::Tested;
 use crate::engine::sparse::window::lines::Lines;
 use crate::engine::sparse::window::slab::{ShortKeys, Slab};
 use crate::engine::sparse::window::spots::Collector;
-use crate::engine::sparse::window::winner::Winner;
+use crate::engine::sparse::window::winners::{Winner, Winners};
 use crate::rules::list::{bias, codeword_penalty};
 use crate::simd::bytes::Bytes;
 use crate::simd::{Avx2, Prefetcher, SET_BITS, Simd, kernel};
@@ -217,7 +217,8 @@ fn all_open(simd: Avx2, row: &[i8; 256], open: &[u64], twist: usize) -> ShortKey
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, align(32))]
 pub(super) struct Trials {
-    /// Their syndromes, and later their entries in the table.
+    /// The [`ShortKeys`] of its erasures, then the trials' syndromes, and then their entries in
+    /// the table.
     entries: Lanes,
     /// A cost above a fill: that of the fill alone, or [`NO_BID`] for too few erasures.
     bids: Lanes,
@@ -225,6 +226,7 @@ pub(super) struct Trials {
     open: [[u8; 16]; 2],
     index: u32,
     twist: u8,
+    erasures: u8,
     endgame: bool,
     /// The lowest bid, once the results are priced.
     least: u16,
@@ -260,75 +262,86 @@ impl Search<'_> {
                 },
                 mut taken,
             ) = (self, 0);
-            let (base, syndromes, short_keys) =
-                (stage.base, &lines.syndromes[stage.base..], stage.short_keys);
-            due.retain_seldom(
+            let (len, bundles) = (stage.shape.step_len(), &openness.bundles);
+            let (short_keys, mut out) = (
+                Wrapping::of(stage.short_keys, len),
+                Wrapping::of_mut(trials, len),
+            );
+            let (split, twists) = (
+                stage.base as u32 + openness.split as u32,
+                openness.twist as u8,
+            );
+            due.retain(
                 #[inline(always)]
                 |index| {
-                    let line = index as usize - base;
-                    let (bundle, twist) = openness.of(line);
-                    let keys = simd.bytes(if bundle.endgame {
-                        all_open(simd, &stage.rows.as_chunks().0[line], &bundle.open, twist)
-                    } else {
-                        short_keys[line]
-                    });
-                    let open = simd.test(bundle.bitmap(), keys ^ simd.each_byte(twist as u8));
+                    let (bundle, twist, out) = (
+                        &bundles[usize::from(index >= split)],
+                        index as u8 & twists,
+                        &mut out[taken],
+                    );
+                    (out.open, out.index, out.twist, out.endgame) =
+                        (*bundle.bitmap(), index, twist, bundle.endgame);
+                    let mut keys = simd.bytes(short_keys[index]);
+                    if bundle.endgame {
+                        let row = &stage.rows.as_chunks().0[index as usize - stage.base];
+                        keys = simd.bytes(all_open(simd, row, &bundle.open, twist.into()));
+                    }
+                    let open = simd.test(bundle.bitmap(), keys ^ simd.each_byte(twist));
                     // A void key's magnitude has its top bit set.
                     let erased = (open.top_bits() & !keys.top_bits() >> 16) as u16;
-                    if erased == 0 {
-                        return true;
-                    }
-                    let picked = keys.shuffle(simd.bytes([first_ones(erased); 4]));
-                    let (positions, magnitudes): ([u8; 32], _) =
-                        (picked.to(), picked.quarters::<0b10_10_10_10>());
-                    tested[line].positions =
-                        picked.zip_low(simd.each_byte(0)).to::<[[u16; 8]; 2]>()[0];
-                    let choices =
-                        &CHOICES[usize::from(syndromes[line] >> (TABLE_BITS - 1) & 1 == 1)];
-                    let (fills, mut sums) = (
-                        simd.bytes(choices.fills),
-                        simd.each_lane(syndromes[line] as u16),
-                    );
-                    for (&position, &chosen) in positions.iter().zip(&choices.chosen) {
-                        sums = sums
-                            ^ simd.each_lane(bdd.columns[usize::from(position)] as u16)
-                                & simd.bytes(chosen);
-                    }
-                    let mut bids = fills | simd.each_lane(bias(2) << MAX_EFFORT);
-                    for summed in choices.summed {
-                        bids = bids.plus(
-                            magnitudes
-                                .shuffle(simd.bytes(summed))
-                                .dot(simd.each_byte(1 << MAX_EFFORT)),
-                        );
-                    }
-                    let void = fills
-                        .above(simd.each_lane((1 << effort.min(erased.count_ones() as usize)) - 1));
-                    trials[taken] = Trials {
-                        entries: sums.to(),
-                        bids: (bids | void).to(),
-                        open: *bundle.bitmap(),
-                        index,
-                        twist: twist as u8,
-                        endgame: bundle.endgame,
-                        least: NO_BID,
-                    };
-                    taken += 1;
-                    false
+                    out.entries = keys.shuffle(simd.bytes([first_ones(erased); 4])).to();
+                    out.erasures = erased.count_ones() as u8;
+                    taken += u32::from(erased != 0);
+                    erased == 0
                 },
             );
-            taken
+            let (syndromes, mut tested) = (
+                Wrapping::of(&lines.syndromes[stage.base..], len),
+                Wrapping::of_mut(tested, len),
+            );
+            let (columns, all_tested): (&[[u16; 4]], _) = (
+                cast_slice(&bdd.columns[..256]),
+                simd.each_lane((1 << effort) - 1),
+            );
+            for trials in &mut trials[..taken as usize] {
+                let (picked, syndrome) = (simd.bytes(trials.entries), syndromes[trials.index]);
+                tested[trials.index].positions =
+                    picked.zip_low(simd.each_byte(0)).to::<[[u16; 8]; 2]>()[0];
+                let choices = &CHOICES[usize::from(syndrome >> (TABLE_BITS - 1) & 1 == 1)];
+                let (fills, mut sums) =
+                    (simd.bytes(choices.fills), simd.each_lane(syndrome as u16));
+                let positions: &[u8; 32] = cast_ref(std::hint::black_box(&trials.entries));
+                for (&position, &chosen) in positions.iter().zip(&choices.chosen) {
+                    sums = sums
+                        ^ simd.each_lane(columns[usize::from(position)][0]) & simd.bytes(chosen);
+                }
+                let (magnitudes, mut bids) = (
+                    picked.quarters::<0b10_10_10_10>(),
+                    fills | simd.each_lane(bias(2) << MAX_EFFORT),
+                );
+                for summed in choices.summed {
+                    bids = bids.plus(
+                        magnitudes
+                            .shuffle(simd.bytes(summed))
+                            .dot(simd.each_byte(1 << MAX_EFFORT)),
+                    );
+                }
+                let void = fills
+                    .above(simd.each_lane(((1u32 << trials.erasures) - 1) as u16) & all_tested);
+                (trials.entries, trials.bids) = (sums.to(), (bids | void).to());
+            }
+            taken as usize
         })
     }
 
-    /// Writes the cheapest result of each line, if it is within `cost_limit`, and counts them.
+    /// Writes the cheapest result of each line, if it is within `cost_limit`.
     pub fn choose<const T: usize>(
         self,
         table: &PairTable,
         trials: &mut [Trials],
         (is_signed, cost_limit): (bool, u16),
-        winners: &mut [Winner<T>],
-    ) -> usize {
+        winners: &mut Winners<T>,
+    ) {
         kernel!(self.simd, {
             let (
                 Self {
@@ -380,15 +393,18 @@ impl Search<'_> {
             let (limits, shape) = ([highest as u16, NO_BID - 1], &{ *stage.shape });
             for trials in &*trials {
                 let fill = trials.least % (1 << MAX_EFFORT);
-                winners[won] = Winner::of_entry(
-                    shape,
-                    trials.index,
-                    fill as u8,
-                    trials.entries[usize::from(fill / 2)],
+                winners.set(
+                    won,
+                    Winner::of_entry(
+                        shape,
+                        trials.index,
+                        fill as u8,
+                        trials.entries[usize::from(fill / 2)],
+                    ),
                 );
                 won += usize::from(trials.least <= limits[usize::from(trials.endgame)]);
             }
-            won
-        })
+            winners.set_len(won);
+        });
     }
 }
