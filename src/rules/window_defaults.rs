@@ -9,12 +9,17 @@ pub(super) fn with_defaults(coupling: &Coupling, config: &Config) -> Config {
     let (window, spacing, repeats) = match (config.algorithm, &coupling.shape) {
         (Algorithm::DrsdList, Shape::Ofec(_)) => (60, 3, 1),
         (Algorithm::DrsdList, _) => (10, 1, 2),
-        (Algorithm::Drsd, Shape::Ofec(_)) => (96, 3, 1),
+        (Algorithm::Drsd, Shape::Ofec(_)) => (96, 4, 1),
         (Algorithm::Tpd, Shape::Ofec(_)) => (48, 4, 1),
         (Algorithm::Tpd, _) => (8, 1, 1),
         (_, Shape::Ofec(_)) => (120, 4, 1),
         (_, Shape::Staircase(_)) => (12, 1, 3),
         (_, Shape::G709(_)) => (7, 1, 7),
+    };
+    let (threshold, slope) = match config.algorithm {
+        Algorithm::DrsdList => (None, 0.5),
+        Algorithm::Drsd if coupling.is_ofec() => (Some(9), 0.4),
+        _ => (None, 0.2),
     };
     let cost_limits = match coupling.component().t() {
         _ if coupling.is_ofec() => [0.9, 2.0],
@@ -27,10 +32,8 @@ pub(super) fn with_defaults(coupling: &Coupling, config: &Config) -> Config {
         repeats: config.repeats.or(Some(repeats)),
         list_rule: config.list_rule.or(Some(ListRule::Costs)),
         cost_limits: config.cost_limits.or(Some(cost_limits)),
-
-        anchor_slope: config
-            .anchor_slope
-            .or(Some(if is_list { 0.5 } else { 0.2 })),
+        anchor_threshold: config.anchor_threshold.or(threshold),
+        anchor_slope: config.anchor_slope.or(Some(slope)),
         effort: config.effort.or(is_list.then_some(5)),
         ..config.clone()
     }

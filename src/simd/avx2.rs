@@ -123,6 +123,7 @@ impl Carryless for Avx2 {
 
 impl Simd for Avx2 {
     type Vector = Ymm;
+    const SHUFFLES: bool = true;
 
     #[inline(always)]
     fn avx2(self) -> Option<Self> {

@@ -14,6 +14,21 @@ use super::Avx2;
 #[derive(Clone, Copy)]
 pub(crate) struct Bytes(__m256i);
 
+pub(crate) type Lanes = [u16; 16];
+
+/// A constant for each of the [`Lanes`].
+macro_rules! lanes {
+    (|$lane:ident| $value:expr) => {{
+        let (mut lanes, mut $lane) = ([0u16; 16], 0u16);
+        while $lane < 16 {
+            lanes[$lane as usize] = $value;
+            $lane += 1;
+        }
+        lanes
+    }};
+}
+pub(crate) use lanes;
+
 impl Avx2 {
     /// From any 32 bytes.
     #[inline(always)]
@@ -112,6 +127,8 @@ binary! {
     zip_high = _mm256_unpackhi_epi8,
     /// In each lane, the sum of the products of its unsigned bytes and `other`'s signed ones.
     dot = _mm256_maddubs_epi16,
+    /// Signed.
+    above_bytes = _mm256_cmpgt_epi8,
     equal = _mm256_cmpeq_epi16,
     /// Signed.
     above = _mm256_cmpgt_epi16,
@@ -156,6 +173,17 @@ impl Bytes {
     #[inline(always)]
     pub fn swap_halves(self) -> Self {
         self.quarters::<0b01_00_11_10>()
+    }
+
+    /// The first halves of both, and their second halves.
+    #[inline(always)]
+    pub fn regroup(self, other: Self) -> (Self, Self) {
+        unsafe {
+            (
+                Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
+                Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
+            )
+        }
     }
 
     #[inline(always)]

@@ -104,6 +104,8 @@ impl Carryless for std::convert::Infallible {
 /// A back end. Holding one proves that the CPU has its instructions.
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Vector: Vector;
+    /// Whether [`Self::shuffle`] is one instruction.
+    const SHUFFLES: bool = false;
 
     /// This back end, if it is AVX2.
     #[cfg(target_arch = "x86_64")]

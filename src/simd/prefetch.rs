@@ -31,6 +31,12 @@ impl Prefetcher {
         }
     }
 
+    /// Whether it was given nothing to walk through.
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.step == 0
+    }
+
     #[inline(always)]
     pub fn take(&self, steps: usize) -> Steps {
         let address = self.address.get();

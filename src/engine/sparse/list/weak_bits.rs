@@ -32,21 +32,31 @@ pub(crate) const LANES: usize = 8;
 
 /// Orders the ranks `low` and `low + gap` for each `low`, by constant indices.
 macro_rules! exchange {
-    ($simd:ident, $ranks:ident, $($gap:literal: [$($low:literal),+]),+) => {$($(
-        ($ranks[$low], $ranks[$low + $gap]) = $simd.order(&$ranks[$low], &$ranks[$low + $gap]);
+    ($order:ident, $ranks:ident, $($gap:literal: [$($low:literal),+]),+) => {$($(
+        ($ranks[$low], $ranks[$low + $gap]) = $order(&$ranks[$low], &$ranks[$low + $gap]);
     )+)+};
 }
 
 /// Sorts the keys of each of [`LANES`] lines.
 #[inline(always)]
 pub(crate) fn sort_ranks<S: Simd>(simd: S, ranks: &mut [[Key; LANES]; WEAK_PER_LINE]) {
+    sort_sixteen(
+        ranks,
+        #[inline(always)]
+        |a, b| simd.order(a, b),
+    );
+}
+
+/// `order` gives the lesser and the greater of each pair of lanes.
+#[inline(always)]
+pub(crate) fn sort_sixteen<V>(ranks: &mut [V; 16], order: impl Fn(&V, &V) -> (V, V)) {
     // Batcher's odd-even merge sort, into runs of 2, 4, 8 and 16.
-    exchange!(simd, ranks, 1: [0, 2, 4, 6, 8, 10, 12, 14]);
-    exchange!(simd, ranks, 2: [0, 1, 4, 5, 8, 9, 12, 13], 1: [1, 5, 9, 13]);
-    exchange!(simd, ranks, 4: [0, 1, 2, 3, 8, 9, 10, 11], 2: [2, 3, 10, 11]);
-    exchange!(simd, ranks, 1: [1, 3, 5, 9, 11, 13]);
-    exchange!(simd, ranks, 8: [0, 1, 2, 3, 4, 5, 6, 7], 4: [4, 5, 6, 7]);
-    exchange!(simd, ranks, 2: [2, 3, 6, 7, 10, 11], 1: [1, 3, 5, 7, 9, 11, 13]);
+    exchange!(order, ranks, 1: [0, 2, 4, 6, 8, 10, 12, 14]);
+    exchange!(order, ranks, 2: [0, 1, 4, 5, 8, 9, 12, 13], 1: [1, 5, 9, 13]);
+    exchange!(order, ranks, 4: [0, 1, 2, 3, 8, 9, 10, 11], 2: [2, 3, 10, 11]);
+    exchange!(order, ranks, 1: [1, 3, 5, 9, 11, 13]);
+    exchange!(order, ranks, 8: [0, 1, 2, 3, 4, 5, 6, 7], 4: [4, 5, 6, 7]);
+    exchange!(order, ranks, 2: [2, 3, 6, 7, 10, 11], 1: [1, 3, 5, 7, 9, 11, 13]);
 }
 
 /// The weak bits of all rows, or of all columns.

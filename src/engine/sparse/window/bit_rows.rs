@@ -8,6 +8,16 @@ use crate::code::coupling::Coupling;
 use crate::code::ofec::{Fronts, GROUPS, Group, LINES, twist};
 use crate::simd::{Block, Prefetcher, Simd, kernel};
 
+/// For each two rows of a square: the order that takes byte i XOR the row to place i.
+const TWISTS: [[u8; 32]; 8] = {
+    let (mut twists, mut index) = ([[0; 32]; 8], 0);
+    while index < 256 {
+        twists[index / 32][index % 32] = (((index / 16) ^ index) % 16) as u8;
+        index += 1;
+    }
+    twists
+};
+
 /// Which bit of a sample.
 #[derive(Clone, Copy)]
 pub(super) enum Test {
@@ -69,6 +79,30 @@ fn write_rows<S: Simd>(simd: S, [fronts, backs]: [&[Group; GROUPS]; 2], rows: &m
     }
 }
 
+/// [`slice`] for oFEC, with each line's bits in the order of its positions.
+#[inline(always)]
+fn slice_twisted<S: Simd>(
+    simd: S,
+    samples: &[i8],
+    ahead: &Prefetcher,
+    test: impl Fn(&[i8; 32]) -> u32,
+) -> [Group; GROUPS] {
+    let mut groups = [[0; LINES / 2]; GROUPS];
+    if !S::SHUFFLES {
+        slice(samples, groups.as_flattened_mut(), ahead, test);
+        return groups.map(|group| twist(simd, cast(group), 0));
+    }
+    let samples: &[[[i8; 32]; LINES / 2]] = &cast_slice(samples)[..GROUPS];
+    let mut steps = ahead.take(LINES);
+    for pair in 0..LINES / 2 {
+        for group in 0..GROUPS {
+            groups[group][pair] = test(&simd.shuffle(&samples[group][pair], &TWISTS[pair % 8]));
+        }
+        (0..2).for_each(|_| steps.step());
+    }
+    cast(groups)
+}
+
 impl BitRows {
     pub fn new(coupling: &Coupling) -> Self {
         Self {
@@ -92,32 +126,23 @@ impl BitRows {
         (test, ahead): (Test, &Prefetcher),
         rows: &mut [u64],
     ) {
-        let sent = cast_slice_mut(&mut self.sent);
-        kernel!(
-            simd,
-            match test {
-                Test::Negative => slice(
-                    samples,
-                    sent,
-                    ahead,
-                    #[inline(always)]
-                    |samples| simd.negative(samples)
-                ),
-                Test::Within(level) => slice(
-                    samples,
-                    sent,
-                    ahead,
-                    #[inline(always)]
-                    |samples| simd.within(samples, level)
-                ),
-            }
-        );
+        macro_rules! sliced {
+            ($slice:ident($($argument:expr),+)) => {
+                match test {
+                    Test::Negative => $slice($($argument,)+ ahead, #[inline(always)] |samples| simd.negative(samples)),
+                    Test::Within(level) => $slice($($argument,)+ ahead, #[inline(always)] |samples| simd.within(samples, level)),
+                }
+            };
+        }
+        if !coupling.is_ofec() {
+            kernel!(
+                simd,
+                sliced!(slice(samples, cast_slice_mut(&mut self.sent)))
+            );
+        }
         match &mut self.earlier {
             Earlier::Ofec(fronts) => kernel!(simd, {
-                let (mut backs, rows) = ([[0; LINES]; GROUPS], cast_slice_mut(rows));
-                for (back, &sent) in backs.iter_mut().zip(cast_slice(&self.sent[..LINES * 2])) {
-                    *back = twist(simd, sent, 0);
-                }
+                let (backs, rows) = (sliced!(slice_twisted(simd, samples)), cast_slice_mut(rows));
                 write_rows(
                     simd,
                     [fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), &backs],
@@ -139,7 +164,12 @@ impl BitRows {
                 // The block's upper and lower halves, side by side, are one strip.
                 let mut strip = [Block::default(); 64];
                 for (line, block) in strip.iter_mut().enumerate() {
-                    *block = cast([backs[line], backs[64 + line]]);
+                    *block = Block([
+                        backs[line][0],
+                        backs[line][1],
+                        backs[64 + line][0],
+                        backs[64 + line][1],
+                    ]);
                 }
                 transpose_strip(simd, (&strip, 1), (&mut **columns, 1), 4, ahead);
             }),

@@ -40,9 +40,10 @@ fn cross<S: Simd>(simd: S, rows: &mut [S::Vector; 16]) {
     for (bit, upper) in UPPER_POSITIONS.iter().enumerate() {
         for pair in 0..8 {
             let low = (pair >> bit << (bit + 1)) + pair % (1 << bit);
-            let moved = (rows[low] ^ rows[low + (1 << bit)]) & simd.load(upper);
-            rows[low] = rows[low] ^ moved;
-            rows[low + (1 << bit)] = rows[low + (1 << bit)] ^ moved;
+            let (first, second) = (rows[low], rows[low + (1 << bit)]);
+            let (upper, lower) = (simd.load(upper), simd.load(&upper.map(|word| !word)));
+            rows[low] = first & lower | second & upper;
+            rows[low + (1 << bit)] = second & lower | first & upper;
         }
     }
 }
@@ -97,19 +98,19 @@ impl ByteRows {
         let sent: &[[[i8; 16]; LINES]] = &cast_slice(&samples[..LINES * HALF])[..GROUPS];
         let later: &mut [[[[i8; 16]; GROUPS]; LINES]] = cast_slice_mut(&mut self.earlier);
         let later = &mut later[..RING];
-        for pair in 0..PAIRS {
-            let groups = [2 * pair, 2 * pair + 1];
-            let slots = [
-                (slot + ofec::delay(groups[0])) % RING,
-                (slot + ofec::delay(groups[1])) % RING,
-            ];
-            for line in 0..LINES {
-                let both = cast([sent[groups[0]][line], sent[groups[1]][line]]);
-                let both = simd.shuffle(&both, &TWISTS[line % 16]);
+        let slots: [usize; GROUPS] =
+            std::array::from_fn(|group| (slot + ofec::delay(group)) % RING);
+        for line in 0..LINES {
+            for pair in 0..PAIRS {
+                let [first, second] = [2 * pair, 2 * pair + 1];
+                let both = simd.shuffle(
+                    &cast([sent[first][line], sent[second][line]]),
+                    &TWISTS[line % 16],
+                );
                 rows[line][PAIRS + pair] = both;
                 [
-                    later[slots[0]][line][groups[0]],
-                    later[slots[1]][line][groups[1]],
+                    later[slots[first]][line][first],
+                    later[slots[second]][line][second],
                 ] = cast(both);
             }
         }

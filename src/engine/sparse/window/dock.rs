@@ -57,6 +57,8 @@ fn take_backs(
                 hard[3] ^ changed[3] & applied,
             ];
             corrected += changed[2].count_ones() + changed[3].count_ones();
+            // The barrier keeps the compiler from a slower count in vectors.
+            std::hint::black_box(());
         }
     } else {
         let lines = hard.chunks_exact(stride).zip(changed.chunks_exact(stride));
@@ -193,11 +195,7 @@ impl Dock {
                 }
             );
         }
-        if slab.travels {
-            slab.rows.copy_from_slice(&self.rows);
-        } else {
-            std::mem::swap(&mut slab.rows, &mut self.rows);
-        }
+        self.rows.hand_to(&mut slab.rows, slab.travels);
     }
 
     pub fn deliver(&mut self, slab: &Slab, outlet: Outlet) -> Verdict {

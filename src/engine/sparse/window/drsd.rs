@@ -13,7 +13,7 @@ use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::scores::Scores;
 use super::slab::{COUNT_SHIFT, Slab};
-use super::spots::{Collector, LANES, MOST_LINES, Spots, each, eighths, first_lanes};
+use super::spots::{Collector, LANES, MOST_LINES, Spots, counting, each, eighths, first_lanes};
 use super::winners::{ByLine, Winner, Winners};
 use crate::bits::{Aligned, Wrapping, bit_at};
 use crate::component::Component;
@@ -159,7 +159,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 let (first, second) = (both[lane] % (1 << 16), both[lane] >> 16);
                 u32::from(first.min(second).min(first ^ second) != 0).wrapping_neg()
             }));
-            let ranks = each(|lane| (first + lane) as u32);
+            let ranks = counting(simd, first as u32, 1);
             duels.push_chosen(
                 simd,
                 ranks,
@@ -308,7 +308,7 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
         self.work.scores.admit(&ring.shape, step, slab);
     }
 

@@ -47,8 +47,10 @@ pub(super) fn skip_idle<S: Simd>(
     while let [pass, rest @ ..] = passes {
         let first = steps.first_group(pass, per_step);
         let mut due = simd.negative(&flags[first]);
-        for group in 1..per_step {
-            due |= simd.negative(&flags[first | group]);
+        for four in (0..per_step - 1).step_by(4) {
+            for group in 0..4 {
+                due |= simd.negative(&flags[first | (four + group) & (per_step - 1)]);
+            }
         }
         if due != 0 || pass.anchor_threshold.is_some() {
             return;

@@ -6,7 +6,7 @@
 use bytemuck::cast;
 
 use super::geometry::Geometry;
-use super::spots::{Collector, Eight, LANES, Spots, each, eighths, first_lanes};
+use super::spots::{Collector, Eight, LANES, Spots, counting, each, eighths, first_lanes};
 use super::winners::Winners;
 use crate::bits::Wrapping;
 use crate::simd::{Simd, Vector};
@@ -61,7 +61,7 @@ impl Erasures {
                 row.fill(0);
                 pattern[..len].copy_from_slice(patterns.run(group, len));
                 let fill = cast((simd.load(&pattern) ^ complement).block());
-                let (mask, first) = (cast(mask), each(|lane| 64 * own + 32 * lane as u32));
+                let (mask, first) = (cast(mask), counting(simd, 64 * own, 32));
                 let chosen = nonzero(simd, mask);
                 for (list, eight) in lists.iter_mut().zip([mask, fill, first]) {
                     list.push_chosen(simd, eight, chosen);

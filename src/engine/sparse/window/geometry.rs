@@ -203,13 +203,16 @@ impl Geometry {
         );
         let turned = inlined(
             #[inline(always)]
-            move |first: Spot, position: u32, later: [u32; 2], earlier: [u32; 2]| {
-                let (first, [line, position]) = if position < front {
-                    (first.wrapping_sub(step), earlier)
-                } else {
-                    (first.wrapping_add(step), later)
-                };
-                (first | line << shift | position) & all
+            move |first: Spot,
+                  position: u32,
+                  line_of_column: u32,
+                  column_of_line: u32,
+                  line: u32| {
+                let earlier = first.wrapping_sub(step)
+                    | position << shift
+                    | front.wrapping_add(column_of_line);
+                let later = first.wrapping_add(step) | line_of_column << shift | line;
+                (if position < front { earlier } else { later }) & all
             },
         );
         match &self.weave {
@@ -229,8 +232,7 @@ impl Geometry {
                 #[inline(always)]
                 move |spot| {
                     let (first, line, position) = parts(spot);
-                    let later = [position.wrapping_sub(front), line];
-                    turned(first, position, later, [position, front.wrapping_add(line)])
+                    turned(first, position, position.wrapping_sub(front), line, line)
                 },
             ),
             Weave::Permuted(tables) => spots.map(
@@ -238,17 +240,9 @@ impl Geometry {
                 #[inline(always)]
                 move |spot| {
                     let ((first, line, position), [lines, columns]) = (parts(spot), *tables);
-                    let later = [
-                        lines[position.wrapping_sub(front) as usize % MAX_SIZE].into(),
-                        line,
-                    ];
+                    let later = lines[position.wrapping_sub(front) as usize % MAX_SIZE].into();
                     let column = u32::from(columns[line as usize % MAX_SIZE]);
-                    turned(
-                        first,
-                        position,
-                        later,
-                        [position, front.wrapping_add(column)],
-                    )
+                    turned(first, position, later, column, line)
                 },
             ),
         }

@@ -1,6 +1,6 @@
 //! `ibdd` in a window. A line that fails is left alone until one of its bits changes.
 
-use super::due::{Due, take_batch};
+use super::due::{Due, skip_idle, take_batch};
 use super::geometry::{Geometry, sized_kernel};
 use super::lines::{Lines, STUCK};
 use super::ring::Ring;
@@ -99,7 +99,13 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
         let table = bdd.table().filter(|_| T == 2 && !shape.has_known());
         sized_kernel!(simd, shape, {
             let mut passes = passes;
-            while let Some(batch) = take_batch((shape, steps), &mut passes) {
+            loop {
+                if passes.first().is_some_and(|pass| pass.alike == 1) {
+                    skip_idle(simd, (shape, steps, lines), &mut passes);
+                }
+                let Some(batch) = take_batch((shape, steps), &mut passes) else {
+                    return;
+                };
                 let (_, due) = self
                     .due
                     .find(simd, (shape, steps, lines), batch, |_, _, _| {});

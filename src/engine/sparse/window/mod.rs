@@ -65,7 +65,7 @@ impl Window for SparseWindow {
         if let Some(arrival) = arrival {
             self.dock.admit(arrival, &mut self.slab);
         }
-        self.stages.advance(arrival.map(|_| &self.slab));
+        self.stages.advance(arrival.map(|_| &mut self.slab));
     }
 
     fn run(&mut self, passes: &[Pass]) {

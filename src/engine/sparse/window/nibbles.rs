@@ -89,10 +89,12 @@ impl Nibbles {
         let (rows, rest) = rows[..syndromes.len()].as_chunks();
         let (whole, last) = syndromes.as_chunks_mut();
         kernel!(self.simd, {
-            let mut steps = ahead.take(ROWS * whole.len());
+            let (mut steps, is_idle) = (ahead.take(ROWS * whole.len()), ahead.is_idle());
             for (syndromes, rows) in whole.iter_mut().zip(rows) {
                 *syndromes = self.syndromes(rows);
-                (0..ROWS).for_each(|_| steps.step());
+                if !is_idle {
+                    (0..ROWS).for_each(|_| steps.step());
+                }
             }
         });
         if !rest.is_empty() {

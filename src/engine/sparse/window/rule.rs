@@ -11,7 +11,7 @@ pub(super) trait Rule: Send {
     fn expect(&mut self, _shape: &Geometry, _step: u64) {}
 
     /// Keeps what it needs of a step that the ring has just admitted.
-    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &Slab) {}
+    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut Slab) {}
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]);
 

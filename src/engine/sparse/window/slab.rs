@@ -14,7 +14,7 @@ pub(super) const COUNT_SHIFT: u32 = 48;
 /// The weak bits of [`LANES`] lines, by rank. Unused ranks hold position n.
 pub(super) type WeakGroup = [[Key; LANES]; WEAK_PER_LINE];
 
-/// The weak bits of one line by rank: their positions, then their magnitudes. Unused ranks are all ones.
+/// The weak bits of one line by rank: their positions, then their magnitudes. An unused rank has the magnitude 255.
 #[cfg(target_arch = "x86_64")]
 pub(super) type ShortKeys = [[u8; WEAK_PER_LINE]; 2];
 

@@ -1,7 +1,9 @@
 //! Lists of lines, and of positions in them.
 
+use bytemuck::cast;
+
 use crate::engine::sparse::shared::sweep::LINE_BITS;
-use crate::simd::Simd;
+use crate::simd::{Simd, Vector};
 
 /// One position of one line in the window: the line's index times the length of a row, plus the
 /// position. So it is also the position's number in the arrays that have a bit for each.
@@ -27,6 +29,23 @@ pub(super) fn each(lane: impl Fn(usize) -> u32) -> Eight {
         *entry = lane(index);
     }
     eight
+}
+
+/// Adds `term` to each entry, which must not overflow.
+#[inline(always)]
+fn plus<S: Simd>(simd: S, entries: Eight, term: u32) -> Eight {
+    // In words of 64 bits, which the compiler does not take apart.
+    cast(
+        simd.load(&cast(entries))
+            .add(simd.load(&cast([term; LANES])))
+            .block(),
+    )
+}
+
+/// From `first` on, `stride` apart.
+#[inline(always)]
+pub(super) fn counting<S: Simd>(simd: S, first: u32, stride: u32) -> Eight {
+    plus(simd, each(|lane| stride * lane as u32), first)
 }
 
 /// The numbers of the eights that cover `len` entries.
@@ -97,11 +116,11 @@ impl Collector<'_> {
     #[inline(always)]
     pub fn push_ones<S: Simd>(&mut self, simd: S, first: u32, bits: u32) {
         let (room, mut count) = (&mut self.entries[self.len % ROOM..][..SPARE], 0);
-        let mut entries = each(|lane| first + lane as u32);
+        let mut entries = counting(simd, first, 1);
         for chosen in bits.to_le_bytes() {
             room[count..][..LANES].copy_from_slice(&simd.compress_words(entries, chosen));
             count += chosen.count_ones() as usize;
-            entries = each(|lane| entries[lane] + LANES as u32);
+            entries = plus(simd, entries, LANES as u32);
         }
         self.len += count;
     }

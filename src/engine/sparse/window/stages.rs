@@ -61,7 +61,7 @@ impl Stages {
     }
 
     /// As [`Window::advance`](crate::rules::window::Window::advance).
-    pub fn advance(&mut self, slab: Option<&Slab>) {
+    pub fn advance(&mut self, slab: Option<&mut Slab>) {
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
         ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
         ring.steps.ticks += 1;

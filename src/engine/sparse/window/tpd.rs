@@ -198,7 +198,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
 }
 
 impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
         let (shape, base, words) = (&ring.shape, ring.shape.base(step), ring.words_of(step));
         self.hard[words].copy_from_slice(&slab.hard);
         for (index, row) in (base..).zip(slab.rows.chunks_exact(shape.row_len())) {

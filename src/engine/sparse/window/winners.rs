@@ -179,15 +179,15 @@ impl<const T: usize> Winners<T> {
     /// Lists their corrections, which are yet to be [applied](Lines::apply).
     #[inline(always)]
     pub fn list_corrections<S: Simd>(&self, simd: S, shape: &Geometry, flips: &mut Collector) {
-        for eighth in eighths(self.len()) {
+        let len = self.len();
+        for eighth in eighths(len) {
+            let (tags, live): (Eight, _) =
+                (self.tags.as_chunks().0[eighth], first_lanes(len, eighth));
             for slot in 0..T {
                 let positions = self.positions(slot, eighth);
                 let used = simd.top_bits(each(|lane| positions[lane].wrapping_sub(shape.n as u32)));
-                flips.push_chosen(
-                    simd,
-                    self.spots(shape, slot, eighth),
-                    used & first_lanes(self.len(), eighth),
-                );
+                let spots = each(|lane| index_in(tags[lane]) << shape.row_shift | positions[lane]);
+                flips.push_chosen(simd, spots, used & live);
             }
         }
     }

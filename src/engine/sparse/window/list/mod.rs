@@ -3,6 +3,8 @@
 mod openness;
 #[cfg(target_arch = "x86_64")]
 mod paired;
+#[cfg(target_arch = "x86_64")]
+mod short_keys;
 mod stage;
 mod weak;
 
@@ -49,7 +51,7 @@ pub(super) fn gather_weak_bits<S: Simd>(
     if let Some(avx2) = shortcut(simd, rules) {
         slab.short_keys
             .resize(coupling.lines, [[0; WEAK_PER_LINE]; 2]);
-        return paired::gather(avx2, rows, slab);
+        return short_keys::gather(avx2, rows, slab);
     }
     weak::gather(simd, coupling, rows, slab);
 }
@@ -267,7 +269,7 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &Slab) {
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
         self.work.scores.admit(&ring.shape, step, slab);
         self.kept.admit(&ring.shape, step, slab);
     }

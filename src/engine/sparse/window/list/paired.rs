@@ -6,35 +6,22 @@
 use bytemuck::{cast_ref, cast_slice};
 
 use super::openness::Openness;
+use super::short_keys::all_open;
 use super::stage::Stage;
-use crate::bits::{Wrapping, list_ones};
+use crate::bits::Wrapping;
 use crate::component::bdd::Bdd;
 use crate::component::pair_table::{PairTable, TABLE_BITS};
 use crate::engine::sparse::list::trials::Tested;
 use crate::engine::sparse::window::lines::Lines;
-use crate::engine::sparse::window::slab::{ShortKeys, Slab};
 use crate::engine::sparse::window::spots::Collector;
 use crate::engine::sparse::window::winners::{Winner, Winners};
 use crate::rules::list::{bias, codeword_penalty};
-use crate::simd::bytes::Bytes;
-use crate::simd::{Avx2, Prefetcher, SET_BITS, Simd, kernel};
+use crate::simd::bytes::{Lanes, lanes};
+use crate::simd::{Avx2, SET_BITS, kernel};
 
 /// The first tested bit only sets a trial's parity, and the others are its lane's number.
 pub(super) const MAX_EFFORT: usize = 5;
 const NO_BID: u16 = u16::MAX;
-
-type Lanes = [u16; 16];
-
-macro_rules! lanes {
-    (|$lane:ident| $value:expr) => {{
-        let (mut lanes, mut $lane) = ([0u16; 16], 0u16);
-        while $lane < 16 {
-            lanes[$lane as usize] = $value;
-            $lane += 1;
-        }
-        lanes
-    }};
-}
 
 /// What each lane of a line's trials flips.
 #[repr(C, align(32))]
@@ -80,144 +67,11 @@ fn first_ones(bits: u16) -> u64 {
     low | (high | 0x0808_0808_0808_0808) << (8 * (bits as u8).count_ones().min(7))
 }
 
-/// One round of a bitonic sort: each lane meets lane XOR `PARTNER`, and the lower keeps the less.
-#[inline(always)]
-fn exchange<const PARTNER: u16>(simd: Avx2, keys: Bytes) -> Bytes {
-    let order = simd.bytes(const { lanes!(|lane| (lane ^ PARTNER) % 8 * 0x202 + 0x100) });
-    let upper =
-        simd.bytes(const { lanes!(|lane| if lane > lane ^ PARTNER { u16::MAX } else { 0 }) });
-    let partners = if PARTNER >= 8 {
-        keys.swap_halves()
-    } else {
-        keys
-    }
-    .shuffle(order);
-    upper.choose(keys.max(partners), keys.min(partners))
-}
-
-/// Sorts keys of which each half is bitonic, and the lower half less.
-#[inline(always)]
-fn sort_halves(simd: Avx2, keys: Bytes) -> Bytes {
-    exchange::<1>(simd, exchange::<2>(simd, exchange::<4>(simd, keys)))
-}
-
-#[inline(always)]
-fn sort(simd: Avx2, keys: Bytes) -> Bytes {
-    let fours = exchange::<1>(simd, exchange::<3>(simd, exchange::<1>(simd, keys)));
-    let eights = exchange::<1>(simd, exchange::<2>(simd, exchange::<7>(simd, fours)));
-    sort_halves(simd, exchange::<15>(simd, eights))
-}
-
-/// The least 16 of two sorted runs, in order.
-#[inline(always)]
-fn merge(simd: Avx2, first: Bytes, second: Bytes) -> Bytes {
-    let reversed = second
-        .swap_halves()
-        .shuffle(simd.bytes(const { lanes!(|lane| (7 - lane % 8) * 0x202 + 0x100) }));
-    sort_halves(simd, exchange::<8>(simd, first.min(reversed)))
-}
-
-/// The keys of 32 positions, in two vectors. Those from `count` on are void.
-#[inline(always)]
-fn keys_of(simd: Avx2, row: &[i8; 256], positions: Bytes, count: usize) -> [Bytes; 2] {
-    let magnitudes = simd.look_up(cast_ref(row), positions);
-    let (ranks, last) = (
-        simd.bytes(const { lanes!(|lane| lane + lane / 8 * 8) }),
-        simd.each_lane((count as u16).wrapping_sub(1)),
-    );
-    [
-        positions.zip_low(magnitudes) | ranks.above(last),
-        positions.zip_high(magnitudes) | ranks.plus(simd.each_lane(8)).above(last),
-    ]
-}
-
-/// The weakest 16 of the first `count` positions, which is at most 32.
-#[inline(always)]
-fn weakest(simd: Avx2, row: &[i8; 256], positions: Bytes, count: usize) -> Bytes {
-    let [first, second] = keys_of(simd, row, positions, count);
-    merge(simd, sort(simd, first), sort(simd, second))
-}
-
-#[inline(always)]
-fn split(simd: Avx2, keys: Bytes) -> ShortKeys {
-    let order = const { lanes!(|lane| lane % 4 * 0x404 + 0x200 + lane / 4 % 2 * 0x101) };
-    keys.shuffle(simd.bytes(order))
-        .quarters::<0b11_01_10_00>()
-        .to()
-}
-
-/// Fills the slab's short keys from the magnitudes in `rows`. Meanwhile it claims the slab's own
-/// rows, which another core may have read last.
-pub(in crate::engine::sparse::window) fn gather(simd: Avx2, rows: &[i8], slab: &mut Slab) {
-    const BATCH: usize = 8;
-    kernel!(simd, {
-        let (level, mut lists) = (slab.levels.erasure_level, [([0u8; 288], 0); BATCH]);
-        let claimed = Prefetcher::new(cast_slice(&slab.rows), rows.len() / 64);
-        let mut steps = claimed.take(rows.len() / 64);
-        // In batches, as a vector load of fresh single bytes would stall.
-        for (rows, keys) in rows
-            .as_chunks::<256>()
-            .0
-            .chunks(BATCH)
-            .zip(slab.short_keys.chunks_mut(BATCH))
-        {
-            let mut marks = [[0; 4]; BATCH];
-            for (row, marks) in rows.iter().zip(&mut marks) {
-                for (marks, bytes) in marks
-                    .iter_mut()
-                    .zip(row.as_chunks::<32>().0.as_chunks::<2>().0)
-                {
-                    *marks = u64::from(simd.within(&bytes[0], level))
-                        | u64::from(simd.within(&bytes[1], level)) << 32;
-                }
-            }
-            for (marks, (positions, count)) in marks.iter().zip(&mut lists) {
-                (0..2).for_each(|_| steps.claim(simd));
-                *count = list_ones::<8, _>(
-                    marks,
-                    positions,
-                    #[inline(always)]
-                    |position| position as u8,
-                );
-            }
-            for ((row, keys), (positions, count)) in rows.iter().zip(keys).zip(&lists) {
-                (0..2).for_each(|_| steps.claim(simd));
-                let mut best = weakest(
-                    simd,
-                    row,
-                    simd.bytes(positions.as_chunks::<32>().0[0]),
-                    *count,
-                );
-                for chunk in 1..count.div_ceil(32) {
-                    let more = simd.bytes(positions.as_chunks::<32>().0[chunk]);
-                    best = merge(simd, best, weakest(simd, row, more, count - 32 * chunk));
-                }
-                *keys = split(simd, best);
-            }
-        }
-    });
-}
-
-/// In an endgame: the keys of a line's open positions.
-fn all_open(simd: Avx2, row: &[i8; 256], open: &[u64], twist: usize) -> ShortKeys {
-    kernel!(simd, {
-        let mut positions = [0u8; 32];
-        let count = list_ones::<4, _>(
-            &open[..4],
-            &mut positions,
-            #[inline(always)]
-            |position| position as u8,
-        );
-        let positions = simd.bytes(positions) ^ simd.each_byte(twist as u8);
-        split(simd, weakest(simd, row, positions, count))
-    })
-}
-
 /// One line's trials.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 #[repr(C, align(32))]
 pub(super) struct Trials {
-    /// The [`ShortKeys`] of its erasures, then the trials' syndromes, and then their entries in
+    /// The keys of its erasures, then the trials' syndromes, and then their entries in
     /// the table.
     entries: Lanes,
     /// A cost above a fill: that of the fill alone, or [`NO_BID`] for too few erasures.
@@ -360,7 +214,7 @@ impl Search<'_> {
             );
             let signed = simd.each_byte(u8::from(is_signed).wrapping_neg());
             let len = stage.shape.step_len();
-            let rows = Wrapping::<&[[[u8; 16]; 16]]>::of(cast_slice(stage.rows), len);
+            let rows: &[[[u8; 16]; 16]] = cast_slice(stage.rows);
             let changed =
                 Wrapping::<&[[[u8; 16]; 2]]>::of(cast_slice(&lines.changed[4 * stage.base..]), len);
             for Trials {
@@ -376,8 +230,9 @@ impl Search<'_> {
                 let found = simd.bytes(*entries);
                 let positions = found ^ simd.each_lane(PairTable::PAIR_KEY);
                 let gains = simd.test(&changed[*index], positions) & signed;
-                let magnitudes =
-                    (simd.look_up(&rows[*index], positions) ^ gains).subtract_bytes(gains);
+                let magnitudes = (simd.look_up(&rows[*index as usize & (len - 1)], positions)
+                    ^ gains)
+                    .subtract_bytes(gains);
                 let tolls = simd
                     .test(open, positions ^ simd.each_byte(*twist))
                     .clears(penalty);

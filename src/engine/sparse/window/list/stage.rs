@@ -9,7 +9,7 @@ use crate::rules::ranking::Levels;
 
 /// The like of a [`Slab`]'s fields, by slot.
 pub(super) struct Kept {
-    rows: Aligned<i8>,
+    rows: Vec<Aligned<i8>>,
     levels: Vec<Levels>,
     weak: Vec<Vec<WeakGroup>>,
     #[cfg(target_arch = "x86_64")]
@@ -31,7 +31,9 @@ pub(super) struct Stage<'a> {
 impl Kept {
     pub fn new(shape: &Geometry) -> Self {
         Self {
-            rows: Aligned::zeroed((shape.mask + 1) * shape.row_len()),
+            rows: (0..shape.slots())
+                .map(|_| Aligned::filled(shape.lines * shape.row_len(), i8::MAX))
+                .collect(),
             levels: vec![Levels::default(); shape.slots()],
             weak: vec![Vec::new(); shape.slots()],
             #[cfg(target_arch = "x86_64")]
@@ -39,9 +41,9 @@ impl Kept {
         }
     }
 
-    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &Slab) {
+    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &mut Slab) {
         let (base, slot) = (shape.base(step), shape.slot(step));
-        self.rows[base << shape.row_shift..][..slab.rows.len()].copy_from_slice(&slab.rows);
+        slab.rows.hand_to(&mut self.rows[slot], slab.travels);
         self.levels[slot] = slab.levels;
         self.weak[slot].clone_from(&slab.weak);
         #[cfg(target_arch = "x86_64")]
@@ -54,7 +56,7 @@ impl Kept {
         Stage {
             shape,
             base,
-            rows: &self.rows[base << shape.row_shift..],
+            rows: &self.rows[base >> shape.step_shift],
             levels: &self.levels[base >> shape.step_shift],
             weak: &self.weak[base >> shape.step_shift],
             #[cfg(target_arch = "x86_64")]
