@@ -189,9 +189,9 @@ impl Coupling {
         }
     }
 
-    /// The words that hold one line's back.
+    /// The words that hold one line's back: a power of two.
     pub fn back_words(&self) -> usize {
-        self.back.div_ceil(64)
+        self.back.div_ceil(64).next_power_of_two()
     }
 
     /// Packs a step's message from its lines' backs, each [`Self::back_words`] long.

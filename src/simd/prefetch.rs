@@ -31,6 +31,17 @@ impl Prefetcher {
         }
     }
 
+    /// Covers `bytes` a cache line a step.
+    #[inline(always)]
+    pub fn by_lines(bytes: &[u8]) -> Self {
+        let address = bytes.as_ptr().addr();
+        Self {
+            address: address.into(),
+            end: address + bytes.len(),
+            step: CACHE_LINE.min(bytes.len()),
+        }
+    }
+
     /// Whether it was given nothing to walk through.
     #[inline(always)]
     pub fn is_idle(&self) -> bool {

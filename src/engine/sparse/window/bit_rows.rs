@@ -84,23 +84,28 @@ fn write_rows<S: Simd>(simd: S, [fronts, backs]: [&[Group; GROUPS]; 2], rows: &m
 fn slice_twisted<S: Simd>(
     simd: S,
     samples: &[i8],
+    groups: &mut [Group; GROUPS],
     ahead: &Prefetcher,
     test: impl Fn(&[i8; 32]) -> u32,
-) -> [Group; GROUPS] {
-    let mut groups = [[0; LINES / 2]; GROUPS];
+) {
     if !S::SHUFFLES {
-        slice(samples, groups.as_flattened_mut(), ahead, test);
-        return groups.map(|group| twist(simd, cast(group), 0));
+        let mut sent = [[0; LINES / 2]; GROUPS];
+        slice(samples, sent.as_flattened_mut(), ahead, test);
+        for (group, sent) in groups.iter_mut().zip(sent) {
+            *group = twist(simd, cast(sent), 0);
+        }
+        return;
     }
     let samples: &[[[i8; 32]; LINES / 2]] = &cast_slice(samples)[..GROUPS];
     let mut steps = ahead.take(LINES);
     for pair in 0..LINES / 2 {
         for group in 0..GROUPS {
-            groups[group][pair] = test(&simd.shuffle(&samples[group][pair], &TWISTS[pair % 8]));
+            groups[group].as_chunks_mut::<2>().0[pair] = cast(test(
+                &simd.shuffle(&samples[group][pair], &TWISTS[pair % 8]),
+            ));
         }
         (0..2).for_each(|_| steps.step());
     }
-    cast(groups)
 }
 
 impl BitRows {
@@ -142,13 +147,14 @@ impl BitRows {
         }
         match &mut self.earlier {
             Earlier::Ofec(fronts) => kernel!(simd, {
-                let (backs, rows) = (sliced!(slice_twisted(simd, samples)), cast_slice_mut(rows));
+                let (backs, rows) = (&mut [[0; LINES]; GROUPS], cast_slice_mut(rows));
+                sliced!(slice_twisted(simd, samples, backs));
                 write_rows(
                     simd,
-                    [fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), &backs],
+                    [fronts.of(step).unwrap_or(&[[0; LINES]; GROUPS]), backs],
                     rows,
                 );
-                fronts.hand_on(simd, step, &backs);
+                fronts.hand_on(simd, step, backs);
             }),
             Earlier::Square(columns) => kernel!(simd, {
                 if step == 0 {

@@ -37,14 +37,22 @@ pub(super) struct ByteRows {
 /// Byte i of row r goes to row r XOR i, in two squares at once.
 #[inline(always)]
 fn cross<S: Simd>(simd: S, rows: &mut [S::Vector; 16]) {
-    for (bit, upper) in UPPER_POSITIONS.iter().enumerate() {
-        for pair in 0..8 {
-            let low = (pair >> bit << (bit + 1)) + pair % (1 << bit);
-            let (first, second) = (rows[low], rows[low + (1 << bit)]);
-            let (upper, lower) = (simd.load(upper), simd.load(&upper.map(|word| !word)));
-            rows[low] = first & lower | second & upper;
-            rows[low + (1 << bit)] = second & lower | first & upper;
-        }
+    exchange::<S, 0>(simd, rows);
+    exchange::<S, 1>(simd, rows);
+    exchange::<S, 2>(simd, rows);
+    exchange::<S, 3>(simd, rows);
+}
+
+/// Rows that differ in bit `BIT` swap the bytes whose position has it.
+#[inline(always)]
+fn exchange<S: Simd, const BIT: usize>(simd: S, rows: &mut [S::Vector; 16]) {
+    let upper = simd.load(&UPPER_POSITIONS[BIT]);
+    let lower = upper ^ simd.splat(u64::MAX);
+    for pair in 0..8 {
+        let low = (pair >> BIT << (BIT + 1)) + pair % (1 << BIT);
+        let (first, second) = (rows[low], rows[low + (1 << BIT)]);
+        rows[low] = first & lower | second & upper;
+        rows[low + (1 << BIT)] = second & lower | first & upper;
     }
 }
 

@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use super::bit_rows::{BitRows, Test, word_at};
+use super::backs::{correct, take_backs};
+use super::bit_rows::{BitRows, Test};
 use super::byte_rows::ByteRows;
 use super::checker::Checker;
 use super::list::gather_weak_bits;
 use super::slab::{COUNT_SHIFT, Slab, row_len};
 use crate::Algorithm;
 use crate::bits::Aligned;
-use crate::code::coupling::Coupling;
 use crate::rules::likelihood::soft_input;
 use crate::rules::ranking::Levels;
 use crate::rules::window::{Arrival, Outlet, Verdict, WindowRules};
@@ -23,7 +23,7 @@ pub(crate) struct Dock {
     bytes: ByteRows,
     checker: Checker,
     step: u64,
-    /// For each step in the window: the channel's decision at each position.
+    /// For each step in the window: the channel's decisions on its backs.
     hard: VecDeque<Aligned<u64>>,
     free: Vec<Aligned<u64>>,
     /// The levels in force, and the initial scores under them.
@@ -32,44 +32,8 @@ pub(crate) struct Dock {
     values: Vec<i8>,
     /// the same in rows,
     rows: Aligned<i8>,
-    /// and the decided bits of its backs.
-    backs: Vec<u64>,
-}
-
-/// Writes the backs' bits, with their changes where `applied` is all ones, and counts those.
-#[inline(always)]
-fn take_backs(
-    coupling: &Coupling,
-    [hard, changed]: [&[u64]; 2],
-    applied: u64,
-    backs: &mut [u64],
-) -> u32 {
-    let (stride, mut corrected) = (row_len(coupling) / 64, 0);
-    if (coupling.front, coupling.back) == (128, 128) {
-        let lines = hard
-            .as_chunks::<4>()
-            .0
-            .iter()
-            .zip(changed.as_chunks::<4>().0);
-        for (back, (hard, changed)) in backs.as_chunks_mut().0.iter_mut().zip(lines) {
-            *back = [
-                hard[2] ^ changed[2] & applied,
-                hard[3] ^ changed[3] & applied,
-            ];
-            corrected += changed[2].count_ones() + changed[3].count_ones();
-            // The barrier keeps the compiler from a slower count in vectors.
-            std::hint::black_box(());
-        }
-    } else {
-        let lines = hard.chunks_exact(stride).zip(changed.chunks_exact(stride));
-        for (back, (hard, changed)) in backs.chunks_exact_mut(coupling.back_words()).zip(lines) {
-            for (bits, at) in back.iter_mut().zip((coupling.front..).step_by(64)) {
-                *bits = word_at(hard, at) ^ word_at(changed, at) & applied;
-                corrected += word_at(changed, at).count_ones();
-            }
-        }
-    }
-    corrected & applied as u32
+    /// and its hard decisions in rows.
+    decisions: Aligned<u64>,
 }
 
 #[inline(always)]
@@ -96,7 +60,7 @@ impl Dock {
             ranked: (levels, levels.initial_scores(0)),
             values: vec![0; coupling.step_bits()],
             rows: Slab::new(rules, false).rows,
-            backs: vec![0; coupling.lines * coupling.back_words()],
+            decisions: Aligned::zeroed(coupling.lines * row_len(coupling) / 64),
         }
     }
 
@@ -127,7 +91,7 @@ impl Dock {
             levels,
             upcoming,
         }: &Arrival,
-        hard: &mut [u64],
+        backs: &mut [u64],
         slab: &mut Slab,
     ) {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
@@ -136,11 +100,12 @@ impl Dock {
             row_len(coupling) / 64,
             (self.step, samples),
         );
-        let ahead = &Prefetcher::new(upcoming, upcoming.len().div_ceil(64).max(1));
+        let (ahead, hard) = (&Prefetcher::by_lines(upcoming), &mut self.decisions[..]);
         self.signs
             .arrange(simd, coupling, step, (Test::Negative, ahead), hard);
         self.checker
             .check(simd, code, (hard, stride), &mut slab.syndromes, ahead);
+        kernel!(simd, take_backs(coupling, hard, backs));
         if !config.algorithm.is_soft() {
             return;
         }
@@ -200,19 +165,21 @@ impl Dock {
 
     pub fn deliver(&mut self, slab: &Slab, outlet: Outlet) -> Verdict {
         let (coupling, mut verdict) = (self.rules.coupling(), slab.verdict);
-        let applied = u64::from(verdict.gives_back(&self.rules)).wrapping_sub(1);
-        let hard = self
+        let mut backs = self
             .hard
             .pop_front()
             .expect("a step that leaves has arrived");
+        let is_decided = !verdict.gives_back(&self.rules);
         dispatch!(self.simd, simd => kernel!(simd, {
-            verdict.corrected_bits = take_backs(coupling, [&hard, &slab.changed], applied, &mut self.backs);
-            coupling.pack_message(simd, &self.backs, outlet.message);
+            if is_decided {
+                verdict.corrected_bits = correct(&mut backs, &slab.changed);
+            }
+            coupling.pack_message(simd, &backs, outlet.message);
             if !outlet.step.is_empty() {
-                coupling.pack_step(simd, &self.backs, outlet.step);
+                coupling.pack_step(simd, &backs, outlet.step);
             }
         }));
-        self.free.push(hard);
+        self.free.push(backs);
         verdict
     }
 }

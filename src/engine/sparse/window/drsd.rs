@@ -252,7 +252,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
             self.erasures
                 .take(simd, (shape, winners), masks, [&mut resolved, &mut flips]);
             lines.resolve(shape, &resolved, distance);
-            lines.apply(shape, &flips, Some(distance));
+            lines.apply::<false>(shape, &flips, Some(distance));
         });
     }
 

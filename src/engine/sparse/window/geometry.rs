@@ -43,6 +43,15 @@ enum Weave {
     Permuted(&'static [[u16; MAX_SIZE]; 2]),
 }
 
+/// A number for each bit that is the same from both its lines.
+#[derive(Clone, Copy)]
+pub(super) enum Number {
+    /// Its place in the backs of all lines, each as long as half a row.
+    InBacks,
+    /// Its place among the samples of the window, in the order sent.
+    Cell,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Geometry {
     pub lines: usize,
@@ -52,7 +61,7 @@ pub(super) struct Geometry {
     pub row_shift: u32,
     /// a step has 2 to this power indices,
     pub step_shift: u32,
-    /// and 2 to this power [cells](Self::cells).
+    /// and 2 to this power [cells](Number::Cell).
     pub cell_shift: u32,
     pub mask: usize,
     /// The indices that arrays have room for: a power of two, and at least those of the ring.
@@ -119,6 +128,20 @@ impl Geometry {
         self.room << (self.row_shift - 6)
     }
 
+    /// The spots of a line's bits that are not known.
+    pub fn list_line<'a>(&self, index: usize, out: &'a mut Spots) -> Collector<'a> {
+        let mut spots = out.open();
+        for position in self.known_len(index)..self.n {
+            spots.push_if((index << self.row_shift | position) as Spot, true);
+        }
+        spots
+    }
+
+    /// How many of a line's first positions are known.
+    pub fn known_len(&self, index: usize) -> usize {
+        self.front * usize::from(self.is_known(index, 0))
+    }
+
     /// The room for cells: a back is at most half a row.
     #[inline(always)]
     pub fn cell_room(&self) -> usize {
@@ -183,68 +206,96 @@ impl Geometry {
             && index % self.step_len() < self.known_lines(index >> self.step_shift)
     }
 
-    /// The same bits on their other lines. None may be known.
+    /// The same bits on their other lines, and their numbers if one is `wanted`. None may be known.
     #[inline(always)]
-    pub fn cross<'a>(&self, spots: &Collector, out: &'a mut Spots) -> Collector<'a> {
-        let (shift, front) = (self.row_shift, self.front as u32);
-        let (step, all) = (
-            1u32 << (shift + self.step_shift),
-            (((self.mask + 1) << shift) - 1) as u32,
-        );
-        let parts = inlined(
-            #[inline(always)]
-            move |spot: Spot| {
-                (
-                    spot & !(step - 1),
-                    (spot & (step - 1)) >> shift,
-                    spot & ((1 << shift) - 1),
-                )
-            },
-        );
-        let turned = inlined(
-            #[inline(always)]
-            move |first: Spot,
-                  position: u32,
-                  line_of_column: u32,
-                  column_of_line: u32,
-                  line: u32| {
-                let earlier = first.wrapping_sub(step)
-                    | position << shift
-                    | front.wrapping_add(column_of_line);
-                let later = first.wrapping_add(step) | line_of_column << shift | line;
-                (if position < front { earlier } else { later }) & all
-            },
-        );
-        match &self.weave {
-            Weave::Ofec => {
-                let mut crossings = spots.map(
+    pub fn cross<'a>(
+        &self,
+        spots: &Collector,
+        wanted: Option<Number>,
+        out: &'a mut [Spots; 2],
+    ) -> [Collector<'a>; 2] {
+        let (shape, front) = (*self, self.front as u32);
+        let all = (((self.mask + 1) << self.row_shift) - 1) as u32;
+        macro_rules! map {
+            ($is_ofec:literal, |$spot:ident| $crossing:expr) => {
+                spots.map(
                     out,
                     #[inline(always)]
-                    move |spot| ofec::crossing(spot) & all,
-                );
+                    move |$spot| $crossing & all,
+                    wanted.map(|number| {
+                        inlined(
+                            #[inline(always)]
+                            move |spot, crossing| shape.number::<$is_ofec>(number, spot, crossing),
+                        )
+                    }),
+                )
+            };
+        }
+        match self.weave {
+            Weave::Ofec => {
+                let mut lists = map!(true, |spot| ofec::crossing(spot));
                 if self.early_steps > 0 {
-                    self.redirect_lone_bits(crossings.as_mut_slice());
+                    self.redirect_lone_bits(lists[0].as_mut_slice());
                 }
-                crossings
+                lists
             }
-            Weave::Staircase => spots.map(
-                out,
-                #[inline(always)]
-                move |spot| {
-                    let (first, line, position) = parts(spot);
-                    turned(first, position, position.wrapping_sub(front), line, line)
-                },
-            ),
-            Weave::Permuted(tables) => spots.map(
-                out,
-                #[inline(always)]
-                move |spot| {
-                    let ((first, line, position), [lines, columns]) = (parts(spot), *tables);
-                    let later = lines[position.wrapping_sub(front) as usize % MAX_SIZE].into();
-                    let column = u32::from(columns[line as usize % MAX_SIZE]);
-                    turned(first, position, later, column, line)
-                },
-            ),
+            Weave::Staircase => map!(false, |spot| shape.turn(
+                spot,
+                |position| position.wrapping_sub(front),
+                |line| line
+            )),
+            Weave::Permuted([lines, columns]) => map!(false, |spot| shape.turn(
+                spot,
+                |position| lines[position.wrapping_sub(front) as usize % MAX_SIZE].into(),
+                |line| columns[line as usize % MAX_SIZE].into(),
+            )),
+        }
+    }
+
+    /// A spot's crossing in a staircase, before it wraps.
+    #[inline(always)]
+    fn turn(
+        self,
+        spot: Spot,
+        line_at: impl Fn(u32) -> u32,
+        column_of: impl Fn(u32) -> u32,
+    ) -> Spot {
+        let (shift, front, step) = (
+            self.row_shift,
+            self.front as u32,
+            1u32 << (self.row_shift + self.step_shift),
+        );
+        let (first, line, position) = (
+            spot & !(step - 1),
+            (spot & (step - 1)) >> shift,
+            spot & ((1 << shift) - 1),
+        );
+        let earlier =
+            first.wrapping_sub(step) | position << shift | front.wrapping_add(column_of(line));
+        let later = first.wrapping_add(step) | line_at(position) << shift | line;
+        if position < front { earlier } else { later }
+    }
+
+    #[inline(always)]
+    fn number<const OFEC: bool>(self, number: Number, spot: Spot, crossing: Spot) -> u32 {
+        let (positions, front) = (self.row_len() as u32 - 1, self.front as u32);
+        let sent = if spot & positions < front {
+            crossing
+        } else {
+            spot
+        };
+        let (index, column) = (
+            sent >> self.row_shift,
+            (sent & positions).wrapping_sub(front),
+        );
+        match number {
+            Number::InBacks => (index << (self.row_shift - 1)).wrapping_add(column),
+            Number::Cell if OFEC => ofec::cell(sent),
+            Number::Cell => {
+                let row =
+                    (index & (self.step_len() as u32 - 1)).wrapping_mul(self.n as u32 - front);
+                (index >> self.step_shift << self.cell_shift).wrapping_add(row.wrapping_add(column))
+            }
         }
     }
 
@@ -257,49 +308,5 @@ impl Geometry {
                 *spot = (self.base(u64::MAX) << self.row_shift) as Spot;
             }
         }
-    }
-
-    /// Each bit's *cell*: its place among the samples of the window, in the order sent.
-    #[inline(always)]
-    pub fn cells<'a>(
-        &self,
-        spots: &Collector,
-        crossings: &Collector,
-        out: &'a mut Spots,
-    ) -> Collector<'a> {
-        let (shift, step_shift, cell_shift) = (self.row_shift, self.step_shift, self.cell_shift);
-        let (front, back) = (self.front as u32, (self.n - self.front) as u32);
-        if let Weave::Ofec = self.weave {
-            return spots.zip(
-                crossings,
-                out,
-                #[inline(always)]
-                |spot, crossing| {
-                    ofec::cell(if spot as usize & ofec::HALF == 0 {
-                        crossing
-                    } else {
-                        spot
-                    })
-                },
-            );
-        }
-        spots.zip(
-            crossings,
-            out,
-            #[inline(always)]
-            move |spot, crossing| {
-                let sent = if spot & ((1 << shift) - 1) < front {
-                    crossing
-                } else {
-                    spot
-                };
-                let (index, column) = (
-                    sent >> shift,
-                    (sent & ((1 << shift) - 1)).wrapping_sub(front),
-                );
-                let row = (index & ((1 << step_shift) - 1)).wrapping_mul(back);
-                (index >> step_shift << cell_shift).wrapping_add(row.wrapping_add(column))
-            },
-        )
     }
 }

@@ -116,7 +116,7 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
                 }
                 let mut flips = work.flips.open();
                 work.winners.list_corrections(simd, shape, &mut flips);
-                lines.apply(shape, &flips, None);
+                lines.apply::<false>(shape, &flips, None);
             }
         });
     }

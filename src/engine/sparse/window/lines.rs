@@ -1,6 +1,6 @@
 //! The state of every line in the window.
 
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Number};
 use super::slab::COUNT_SHIFT;
 use super::spots::{Collector, Spots};
 use crate::bits::{Aligned, Wrapping};
@@ -16,15 +16,17 @@ pub(super) struct Lines {
     pub syndromes: Vec<u64>,
     /// [`OPEN`], [`STUCK`], or 0 for a clean line.
     pub flags: Aligned<i8>,
-    /// For each position: whether the bit differs from the channel's decision.
+    /// Whether each bit differs from the channel's decision: by spot if a rule reads it
+    /// (`in_rows`), and else only [in the backs](Number::InBacks).
     pub changed: Aligned<u64>,
+    pub in_rows: bool,
     /// As in a [`Slab`](super::slab::Slab).
     pub erased: Aligned<u64>,
     pub complements: Vec<u64>,
     /// The syndrome of one error at each position.
     pub columns: Box<[u64; POSITIONS]>,
     /// Scratch.
-    pub crossings: Spots,
+    pub crossings: [Spots; 2],
 }
 
 /// The flag of a line that has just changed. With `distance` erasures or more it has no result.
@@ -48,19 +50,39 @@ impl Lines {
     }
 
     /// Flips the bit at each spot, and passes that on to its crossing line but not to its own.
+    /// `IN_ROWS` is as the lines' own.
     #[inline(always)]
-    pub fn apply(&mut self, shape: &Geometry, spots: &Collector, distance: Option<u64>) {
+    pub fn apply<const IN_ROWS: bool>(
+        &mut self,
+        shape: &Geometry,
+        spots: &Collector,
+        distance: Option<u64>,
+    ) {
         let (mut sums, columns) = (
             Sums::new(shape, &mut self.syndromes, &mut self.flags),
             &*self.columns,
         );
-        let mut changed = Wrapping::of_mut(&mut self.changed, shape.word_room());
-        let crossings = shape.cross(spots, &mut self.crossings);
-        for (&spot, &crossing) in spots.as_slice().iter().zip(crossings.as_slice()) {
+        let mut changed = Wrapping::of_mut(
+            &mut self.changed,
+            shape.word_room() / if IN_ROWS { 1 } else { 2 },
+        );
+        let [crossings, in_backs] = shape.cross(
+            spots,
+            (!IN_ROWS).then_some(Number::InBacks),
+            &mut self.crossings,
+        );
+        let bits = if IN_ROWS {
+            spots.as_slice()
+        } else {
+            in_backs.as_slice()
+        };
+        for (&bit, &crossing) in bits.iter().zip(crossings.as_slice()) {
             let (index, position) = shape.split(crossing);
             sums.set(index, sums.syndromes[index] ^ columns[position], distance);
-            changed.toggle(spot);
-            changed.toggle(crossing);
+            changed.toggle(bit);
+            if IN_ROWS {
+                changed.toggle(crossing);
+            }
         }
     }
 
@@ -73,7 +95,7 @@ impl Lines {
         );
         let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
         let mut complements = Wrapping::of_mut(&mut self.complements, shape.room);
-        for &crossing in shape.cross(spots, &mut self.crossings).as_slice() {
+        for &crossing in shape.cross(spots, None, &mut self.crossings)[0].as_slice() {
             let (index, position) = shape.split(crossing);
             sums.set(
                 index,

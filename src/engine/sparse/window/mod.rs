@@ -9,6 +9,7 @@
 //! The stages hold no bits, only syndromes and a plane of changes. They copy what they need from a
 //! slab, and send it back with the changes of the step that leaves. The halves share no other memory.
 
+mod backs;
 mod bit_rows;
 mod byte_rows;
 mod checker;
@@ -78,6 +79,6 @@ impl Window for SparseWindow {
     }
 
     fn state(&mut self, step: u64) -> State {
-        self.stages.state(step, self.dock.hard(step))
+        self.stages.state(step, |step| self.dock.hard(step))
     }
 }

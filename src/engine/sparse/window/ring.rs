@@ -56,16 +56,18 @@ impl Ring {
         let slots = (rules.delay() as usize + coupling.memory + 2).next_power_of_two();
         let shape = Geometry::new(coupling, slots);
         let (len, erases) = (shape.room, rules.config.algorithm == Algorithm::Drsd);
+        let in_rows = matches!(rules.config.algorithm, Algorithm::DrsdList | Algorithm::Tpd);
         let erasing = len * usize::from(erases);
         Self {
             lines: Lines {
                 syndromes: vec![0; len],
                 flags: Aligned::zeroed(len),
-                changed: Aligned::zeroed(len * shape.row_len() / 64),
+                changed: Aligned::zeroed(shape.word_room() / if in_rows { 1 } else { 2 }),
+                in_rows,
                 erased: Aligned::zeroed(erasing * shape.row_len() / 64),
                 complements: vec![0; erasing],
                 columns: Box::new(coupling.component().bdd().columns),
-                crossings: Spots::new(),
+                crossings: [Spots::new(), Spots::new()],
             },
             shape,
             steps: Steps::default(),
@@ -80,14 +82,25 @@ impl Ring {
         base * words..(base + self.shape.lines) * words
     }
 
+    /// Where its changes are.
+    #[inline(always)]
+    pub fn changes_of(&self, step: u64) -> Range<usize> {
+        let (words, halved) = (self.words_of(step), u32::from(!self.lines.in_rows));
+        words.start >> halved..words.end >> halved
+    }
+
     /// Makes room for a step to come, whose lines gather the changes to their fronts.
     #[inline(always)]
     pub fn expect(&mut self, step: u64) {
-        let (base, words) = (self.shape.base(step), self.words_of(step));
+        let (base, words, changes) = (
+            self.shape.base(step),
+            self.words_of(step),
+            self.changes_of(step),
+        );
         let (indices, lines) = (base..base + self.shape.lines, &mut self.lines);
         lines.syndromes[indices.clone()].fill(ABSENT);
         lines.flags[indices.clone()].fill(OPEN);
-        lines.changed[words.clone()].fill(0);
+        lines.changed[changes].fill(0);
         if self.distance.is_some() {
             lines.erased[words].fill(0);
             lines.complements[indices].fill(0);

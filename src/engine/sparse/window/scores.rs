@@ -3,9 +3,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Number};
 use super::slab::Slab;
-use super::spots::{Collector, Eight, LANES, MOST_LINES, Spot, Spots, each, eighths};
+use super::spots::{Eight, LANES, MOST_LINES, Spot, Spots, each, eighths};
 use super::winners::{ByLine, Winners};
 use crate::bits::{Aligned, QUINTET_MAX, Quintets, Wrapping, quintet_shift};
 use crate::rules::MAX_SCORE;
@@ -33,18 +33,6 @@ pub(super) struct Scores {
     /// By winner: its anchor threshold. By slot and winner: what to XOR onto the pair.
     limits: Box<ByLine>,
     changes: Vec<u32>,
-}
-
-/// The crossings and the cells of the spots in a list.
-#[inline(always)]
-fn locate<'a>(
-    shape: &Geometry,
-    spots: &Collector,
-    [crossings, cells]: &'a mut [Spots; 2],
-) -> [Collector<'a>; 2] {
-    let crossings = shape.cross(spots, crossings);
-    let cells = shape.cells(spots, &crossings, cells);
-    [crossings, cells]
 }
 
 /// Eight entries of a list, from any one on.
@@ -119,18 +107,10 @@ impl Scores {
         magnitudes: &[i8],
         out: &mut Vec<u8>,
     ) {
-        let known = if shape.is_known(index, 0) {
-            shape.front
-        } else {
-            0
-        };
         let [spots, scratch @ ..] = &mut self.lists;
-        let mut spots = spots.open();
-        for position in known..shape.n {
-            spots.push_if((index << shape.row_shift | position) as Spot, true);
-        }
+        let (known, spots) = (shape.known_len(index), shape.list_line(index, spots));
         out.extend(std::iter::repeat_n(MAX_SCORE, known));
-        let [crossings, cells] = locate(shape, &spots, scratch);
+        let [crossings, cells] = shape.cross(&spots, Some(Number::Cell), scratch);
         for (position, (&crossing, &cell)) in
             (known..).zip(crossings.as_slice().iter().zip(cells.as_slice()))
         {
@@ -165,7 +145,7 @@ impl Scores {
                 );
             }
         }
-        let [crossings, cells] = locate(shape, &spots, scratch);
+        let [crossings, cells] = shape.cross(&spots, Some(Number::Cell), scratch);
         let (rises, samples) = (
             Wrapping::of(&self.rises, shape.room),
             Wrapping::of(&self.samples, shape.cell_room()),

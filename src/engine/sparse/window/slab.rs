@@ -20,7 +20,7 @@ pub(super) type ShortKeys = [[u8; WEAK_PER_LINE]; 2];
 
 /// The length of a row of bytes: a power of two, and whole pairs of words once it is sliced to bits.
 pub(super) fn row_len(coupling: &Coupling) -> usize {
-    coupling.n().next_power_of_two().max(128)
+    128 * coupling.back_words()
 }
 
 /// Arrays go line by line. Those that the algorithm does not use are empty.
@@ -43,7 +43,7 @@ pub(crate) struct Slab {
     pub(super) levels: Levels,
     /// For `tpd`: the channel's decision at each position.
     pub(super) hard: Vec<u64>,
-    /// On the way out: where the decoder's decisions differ from the channel's.
+    /// On the way out: where the decoder's decisions on the backs differ from the channel's.
     pub(super) changed: Aligned<u64>,
     pub(super) verdict: Verdict,
     /// Whether it goes from core to core.
@@ -68,7 +68,7 @@ impl Slab {
             short_keys: Vec::new(),
             levels: Levels::default(),
             hard: Vec::new(),
-            changed: Aligned::zeroed(lines * len / 64),
+            changed: Aligned::zeroed(lines * coupling.back_words()),
             verdict: Verdict::default(),
             travels,
         }

@@ -159,36 +159,40 @@ impl Collector<'_> {
         self.len = kept;
     }
 
-    /// `convert` of each entry and its like in `other`, in vectors.
+    /// `first` of each entry, in vectors, and where there is a `second`, that of both.
     #[inline(always)]
-    pub fn zip<'a>(
+    pub fn map<'a>(
         &self,
-        other: &Collector,
-        out: &'a mut Spots,
-        convert: impl Fn(u32, u32) -> u32,
-    ) -> Collector<'a> {
+        [firsts, seconds]: &'a mut [Spots; 2],
+        first: impl Fn(u32) -> u32,
+        second: Option<impl Fn(u32, u32) -> u32>,
+    ) -> [Collector<'a>; 2] {
+        let (entries, firsts, seconds) = (self.eights(), &mut *firsts.0, &mut *seconds.0);
         for eighth in eighths(self.len) {
-            let (own, others) = (self.eight(eighth), other.eight(eighth));
-            out.0.as_chunks_mut().0[eighth] = each(
+            let own = entries[eighth];
+            let converted = each(
                 #[inline(always)]
-                |lane| convert(own[lane], others[lane]),
+                |lane| first(own[lane]),
             );
+            firsts.as_chunks_mut().0[eighth] = converted;
+            if let Some(second) = &second {
+                seconds.as_chunks_mut().0[eighth] = each(
+                    #[inline(always)]
+                    |lane| second(own[lane], converted[lane]),
+                );
+            }
         }
-        Collector {
-            entries: &mut out.0,
-            len: self.len,
-        }
-    }
-
-    /// `convert` of each entry, likewise.
-    #[inline(always)]
-    pub fn map<'a>(&self, out: &'a mut Spots, convert: impl Fn(u32) -> u32) -> Collector<'a> {
-        self.zip(
-            self,
-            out,
-            #[inline(always)]
-            |entry, _| convert(entry),
-        )
+        let len = self.len;
+        [
+            Collector {
+                entries: firsts,
+                len,
+            },
+            Collector {
+                entries: seconds,
+                len: len * usize::from(second.is_some()),
+            },
+        ]
     }
 
     #[inline(always)]

@@ -1,11 +1,14 @@
 //! The half of a window that decodes: its ring of lines, and an algorithm's rule for a stage.
 
+use super::backs::take_backs;
 use super::drsd::Drsd;
+use super::geometry::Number;
 use super::ibdd::Ibdd;
 use super::list::List;
 use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::slab::Slab;
+use super::spots::Spots;
 use super::tpd::Tpd;
 use crate::Algorithm;
 use crate::bits::bit_at;
@@ -18,6 +21,7 @@ pub(crate) struct Stages {
     simd: AnySimd,
     ring: Ring,
     rule: Box<dyn Rule>,
+    scratch: [Spots; 3],
 }
 
 fn build<S: Simd, const T: usize>(rules: &WindowRules, ring: &Ring, simd: S) -> Box<dyn Rule> {
@@ -43,6 +47,7 @@ impl Stages {
             simd,
             ring,
             rule,
+            scratch: [(); 3].map(|()| Spots::new()),
         };
         stages.reset(false);
         stages
@@ -84,9 +89,13 @@ impl Stages {
     pub fn release(&mut self, slab: &mut Slab) {
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory as u64);
         let step = ring.steps.ticks - 1 - self.rules.delay();
-        let words = ring.words_of(step);
-        slab.changed.copy_from_slice(&ring.lines.changed[words]);
         let (open_lines, open_crossings) = dispatch!(self.simd, simd => kernel!(simd, {
+            let changed = &ring.lines.changed[ring.changes_of(step)];
+            if ring.lines.in_rows {
+                take_backs(self.rules.coupling(), changed, &mut slab.changed);
+            } else {
+                slab.changed.copy_from_slice(changed);
+            }
             (ring.open_lines(simd, step..step + 1), ring.open_lines(simd, step + 1..step + 1 + memory))
         }));
         slab.verdict = Verdict {
@@ -97,17 +106,28 @@ impl Stages {
         };
     }
 
-    /// `hard` holds the channel's decisions on the step's lines.
-    pub(super) fn state(&mut self, step: u64, hard: &[u64]) -> State {
-        let (shape, mut state) = (&self.ring.shape, State::default());
-        let changed = &self.ring.lines.changed[self.ring.words_of(step)];
-        for line in 0..shape.lines {
-            let bit = |at: usize| u8::from(bit_at(hard, at) != bit_at(changed, at));
+    /// `hard` gives the channel's decisions on a step's backs.
+    pub(super) fn state<'a>(&mut self, step: u64, hard: impl Fn(u64) -> &'a [u64]) -> State {
+        let (Ring { shape, lines, .. }, mut state) = (&self.ring, State::default());
+        let (step_bits, [spots, scratch @ ..]) =
+            (shape.step_len() * shape.row_len() / 2, &mut self.scratch);
+        for index in (shape.base(step)..).take(shape.lines) {
+            let spots = shape.list_line(index, spots);
+            let [_, in_backs] = shape.cross(&spots, Some(Number::InBacks), scratch);
             state
                 .bits
-                .extend((line << shape.row_shift..).take(shape.n).map(bit));
-            self.rule
-                .describe(&self.ring, shape.base(step) + line, &mut state);
+                .extend(std::iter::repeat_n(0, shape.known_len(index)));
+            for (&spot, &bit) in spots.as_slice().iter().zip(in_backs.as_slice()) {
+                let age = shape.slot(step).wrapping_sub(bit as usize / step_bits) % shape.slots();
+                let changed = bit_at(
+                    &lines.changed,
+                    if lines.in_rows { spot } else { bit } as usize,
+                );
+                state.bits.push(u8::from(
+                    bit_at(hard(step - age as u64), bit as usize % step_bits) != changed,
+                ));
+            }
+            self.rule.describe(&self.ring, index, &mut state);
         }
         state
     }

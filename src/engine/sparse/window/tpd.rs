@@ -30,7 +30,7 @@ pub(super) struct Tpd<S, const T: usize> {
     columns: Vec<i8>,
     channel: Vec<i8>,
     output: Vec<i8>,
-    spots: [Spots; 2],
+    spots: [Spots; 3],
 }
 
 /// Writes a line's values, from position `first` on, to the inputs of its crossings.
@@ -39,7 +39,7 @@ fn hand_over<S: Simd>(
     simd: S,
     (shape, index): (&Geometry, usize),
     (values, first): (&[i8], usize),
-    [spots, crossings]: &mut [Spots; 2],
+    [spots, scratch @ ..]: &mut [Spots; 3],
     inputs: &mut [i8],
 ) {
     let mut spots = spots.open();
@@ -51,19 +51,13 @@ fn hand_over<S: Simd>(
             u32::MAX >> (position + 32).saturating_sub(values.len()),
         );
     }
-    for (&crossing, &value) in shape
-        .cross(&spots, crossings)
+    for (&crossing, &value) in shape.cross(&spots, None, scratch)[0]
         .as_slice()
         .iter()
         .zip(&values[first..])
     {
         inputs[crossing as usize] = value;
     }
-}
-
-/// How many of a line's first positions are known.
-fn known_len(shape: &Geometry, index: usize) -> usize {
-    shape.front * usize::from(shape.is_known(index, 0))
 }
 
 impl<S: Simd, const T: usize> Tpd<S, T> {
@@ -83,7 +77,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
             columns: vec![0; shape.n * shape.n + LINES],
             channel: batch(),
             output: batch(),
-            spots: [Spots::new(), Spots::new()],
+            spots: [(); 3].map(|()| Spots::new()),
         }
     }
 
@@ -148,7 +142,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
         });
         for lane in 0..count {
             let (index, values) = (first + lane, &self.output[lane * n..][..n]);
-            let known = known_len(shape, index);
+            let known = shape.known_len(index);
             kernel!(
                 simd,
                 hand_over(
@@ -193,7 +187,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
             }
         }
         lines.flags[index] = flag_of(lines.syndromes[index], None);
-        lines.apply(shape, &flips, None);
+        lines.apply::<true>(shape, &flips, None);
     }
 }
 
@@ -205,7 +199,7 @@ impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
             let first = index << shape.row_shift;
             self.llrs[first..][..row.len()].copy_from_slice(row);
             // Any other front has been written by the first pass over its earlier lines.
-            let start = shape.front - known_len(shape, index);
+            let start = shape.front - shape.known_len(index);
             self.inputs[first..][start..row.len()].copy_from_slice(&row[start..]);
             if step < ring.steps.first_whole {
                 hand_over(

@@ -194,7 +194,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 let (first, positions) = (index << shape.row_shift, tested[index].positions);
                 flips.push_chosen(simd, each(|lane| first | u32::from(positions[lane])), fill);
             }
-            lines.apply(shape, &flips, None);
+            lines.apply::<true>(shape, &flips, None);
         });
     }
 

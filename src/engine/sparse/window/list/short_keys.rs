@@ -122,7 +122,7 @@ fn split(simd: Avx2, keys: Bytes) -> ShortKeys {
 pub(super) fn gather(simd: Avx2, rows: &[i8], slab: &mut Slab) {
     kernel!(simd, {
         let (level, mut lists) = (slab.levels.erasure_level, [([0u8; 288], 0); BATCH]);
-        let claimed = Prefetcher::new(cast_slice(&slab.rows), rows.len() / 64);
+        let claimed = Prefetcher::by_lines(cast_slice(&slab.rows));
         let mut steps = claimed.take(rows.len() / 64);
         // In batches, as a vector load of fresh single bytes would stall.
         for (rows, keys) in rows
