@@ -31,16 +31,6 @@ impl<T: Pod> Aligned<T> {
         array.fill(value);
         array
     }
-
-    /// Gives its contents to an array as long: as a copy if that is `far`, on another core, and
-    /// else by changing places.
-    pub fn hand_to(&mut self, other: &mut Self, far: bool) {
-        if far {
-            other.copy_from_slice(self);
-        } else {
-            std::mem::swap(self, other);
-        }
-    }
 }
 
 impl<T: Pod> Deref for Aligned<T> {

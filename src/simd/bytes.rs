@@ -186,6 +186,20 @@ impl Bytes {
         }
     }
 
+    /// The same, but the compiler does not move a long sum's terms past it, which would spill them.
+    #[inline(always)]
+    pub fn settled(self) -> Self {
+        #[target_feature(enable = "avx")]
+        #[inline]
+        fn settle(mut value: __m256i) -> __m256i {
+            unsafe {
+                std::arch::asm!("/* {0} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags))
+            };
+            value
+        }
+        Self(unsafe { settle(self.0) })
+    }
+
     #[inline(always)]
     pub fn least_lane(self) -> u16 {
         unsafe {

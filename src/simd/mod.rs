@@ -21,7 +21,7 @@ use crate::{Error, named::named_enum};
 #[cfg(target_arch = "x86_64")]
 pub(crate) use avx2::Avx2;
 pub(crate) use portable::Portable;
-pub(crate) use prefetch::Prefetcher;
+pub(crate) use prefetch::{Prefetcher, prefetch};
 
 named_enum! {
     /// The code that does the work. Every back end gives the same bits.

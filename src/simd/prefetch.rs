@@ -20,6 +20,16 @@ pub(crate) struct Steps {
     step: usize,
 }
 
+/// All at once, for a few cache lines.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T]) {
+    let mut steps = Steps {
+        address: items.as_ptr().addr(),
+        step: CACHE_LINE,
+    };
+    (0..size_of_val(items).div_ceil(CACHE_LINE)).for_each(|_| steps.step());
+}
+
 impl Prefetcher {
     /// Covers `bytes` in about `steps` steps.
     pub fn new(bytes: &[u8], steps: usize) -> Self {
@@ -42,10 +52,10 @@ impl Prefetcher {
         }
     }
 
-    /// Whether it was given nothing to walk through.
+    /// Whether it has nothing more to walk through.
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
-        self.step == 0
+        self.address.get() >= self.end
     }
 
     #[inline(always)]

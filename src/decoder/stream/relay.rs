@@ -14,6 +14,7 @@ use crate::engine::sparse::window::SparseWindow;
 use crate::engine::sparse::window::slab::Slab;
 use crate::rules::window::{Arrival, WindowRules};
 use crate::schedule::{Patience, Workers, lock};
+use crate::simd::prefetch;
 
 /// With fewer samples, waking the threads costs more than they save.
 const LEAST_SAMPLES: usize = 1 << 17;
@@ -74,7 +75,7 @@ impl Relay {
             LOAD_SAMPLES.div_ceil(rules.code.step_bits()),
         );
         for load in &self.0 {
-            lock(&load.0).resize_with(per_load, || Slab::new(rules, true));
+            lock(&load.0).resize_with(per_load, || Slab::new(rules));
         }
         // Which of this push's ticks see a step leave.
         let leaving = rules.delay().saturating_sub(*ticks) as usize..steps;
@@ -86,12 +87,27 @@ impl Relay {
         workers.run(|index, panicked| {
             if index == 1 {
                 let stages = &mut **lock(&stages);
+                let mut next = None;
                 for number in 0..loads {
-                    let Some(mut load) = self.take(number, (filled, number + 1), panicked) else {
+                    let take = || self.take(number, (filled, number + 1), panicked);
+                    let Some(mut load) = next.take().or_else(take) else {
                         return;
                     };
-                    for (tick, slab) in (number * per_load..steps).zip(&mut *load) {
-                        stages.advance(Some(slab));
+                    // Where the dock is ahead, prefetching goes on into the next load.
+                    if number + 1 < loads && filled.load(Ordering::Acquire) > number + 1 {
+                        next = self.take(number + 1, (filled, 0), panicked);
+                    }
+                    let (mut slabs, later) =
+                        (&mut load[..], next.as_deref().map_or(&[][..], |next| next));
+                    for tick in number * per_load..steps {
+                        let Some(slab) = slabs.split_off_first_mut() else {
+                            break;
+                        };
+                        let mut coming = slabs.iter().chain(later);
+                        let upcoming = coming.next().map_or(&[][..], Slab::summon);
+                        prefetch(coming.next().map_or(&[], std::slice::from_ref));
+                        stages.claim(slab);
+                        stages.advance(Some(slab), upcoming);
                         stages.run(&rules.passes);
                         if leaving.contains(&tick) {
                             stages.release(slab);

@@ -98,13 +98,19 @@ fn slice_twisted<S: Simd>(
     }
     let samples: &[[[i8; 32]; LINES / 2]] = &cast_slice(samples)[..GROUPS];
     let mut steps = ahead.take(LINES);
-    for pair in 0..LINES / 2 {
-        for group in 0..GROUPS {
-            groups[group].as_chunks_mut::<2>().0[pair] = cast(test(
-                &simd.shuffle(&samples[group][pair], &TWISTS[pair % 8]),
-            ));
+    for (group, samples) in groups.iter_mut().zip(samples) {
+        for (pair, (bits, samples)) in group
+            .as_chunks_mut::<2>()
+            .0
+            .iter_mut()
+            .zip(samples)
+            .enumerate()
+        {
+            *bits = cast(test(&simd.shuffle(samples, &TWISTS[pair % 8])));
+            if pair % 4 == 0 {
+                steps.step();
+            }
         }
-        (0..2).for_each(|_| steps.step());
     }
 }
 

@@ -59,7 +59,7 @@ impl Dock {
             free: Vec::new(),
             ranked: (levels, levels.initial_scores(0)),
             values: vec![0; coupling.step_bits()],
-            rows: Slab::new(rules, false).rows,
+            rows: Slab::new(rules).rows,
             decisions: Aligned::zeroed(coupling.lines * row_len(coupling) / 64),
         }
     }
@@ -160,7 +160,7 @@ impl Dock {
                 }
             );
         }
-        self.rows.hand_to(&mut slab.rows, slab.travels);
+        std::mem::swap(&mut self.rows, &mut slab.rows);
     }
 
     pub fn deliver(&mut self, slab: &Slab, outlet: Outlet) -> Verdict {

@@ -72,6 +72,14 @@ impl<S: Simd, const T: usize> Work<S, T> {
             self.winners.close(&shape, lines);
         });
     }
+
+    fn correct(&mut self, shape: &Geometry, lines: &mut Lines) {
+        sized_kernel!(self.simd, shape, {
+            let mut flips = self.flips.open();
+            self.winners.list_corrections(self.simd, shape, &mut flips);
+            lines.apply::<false>(shape, &flips, None);
+        });
+    }
 }
 
 impl<S: Simd, const T: usize> Ibdd<S, T> {
@@ -97,6 +105,7 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
         let (shape, steps, lines, work) =
             (&ring.shape, ring.steps, &mut ring.lines, &mut self.work);
         let table = bdd.table().filter(|_| T == 2 && !shape.has_known());
+        let whole = shape;
         sized_kernel!(simd, shape, {
             let mut passes = passes;
             loop {
@@ -114,9 +123,7 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
                     Some(table) => work.look_up(table, shape, lines, &due),
                     None => work.solve(bdd, *shape, lines, due.as_slice()),
                 }
-                let mut flips = work.flips.open();
-                work.winners.list_corrections(simd, shape, &mut flips);
-                lines.apply::<false>(shape, &flips, None);
+                work.correct(whole, lines);
             }
         });
     }

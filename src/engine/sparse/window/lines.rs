@@ -5,6 +5,7 @@ use super::slab::COUNT_SHIFT;
 use super::spots::{Collector, Spots};
 use crate::bits::{Aligned, Wrapping};
 use crate::component::bdd::POSITIONS;
+use crate::simd::Prefetcher;
 
 /// A line's flag if it is not clean. The sign says that it is due to be decoded.
 pub(super) const OPEN: i8 = -1;
@@ -25,6 +26,8 @@ pub(super) struct Lines {
     pub complements: Vec<u64>,
     /// The syndrome of one error at each position.
     pub columns: Box<[u64; POSITIONS]>,
+    /// What the stages prefetch as they go.
+    pub ahead: Prefetcher,
     /// Scratch.
     pub crossings: [Spots; 2],
 }
@@ -76,9 +79,11 @@ impl Lines {
         } else {
             in_backs.as_slice()
         };
+        let mut steps = self.ahead.take(bits.len());
         for (&bit, &crossing) in bits.iter().zip(crossings.as_slice()) {
             let (index, position) = shape.split(crossing);
             sums.set(index, sums.syndromes[index] ^ columns[position], distance);
+            steps.step();
             changed.toggle(bit);
             if IN_ROWS {
                 changed.toggle(crossing);

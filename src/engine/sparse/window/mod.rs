@@ -6,7 +6,7 @@
 //! dock:    hard decisions XOR changes -> message
 //! ```
 //!
-//! The stages hold no bits, only syndromes and a plane of changes. They copy what they need from a
+//! The stages hold no bits, only syndromes and a plane of changes. They keep what they need of a
 //! slab, and send it back with the changes of the step that leaves. The halves share no other memory.
 
 mod backs;
@@ -51,7 +51,7 @@ impl SparseWindow {
         Self {
             dock: Dock::new(rules, simd),
             stages: Stages::new(rules, simd),
-            slab: Slab::new(rules, false),
+            slab: Slab::new(rules),
         }
     }
 }
@@ -63,10 +63,19 @@ impl Window for SparseWindow {
     }
 
     fn advance(&mut self, arrival: Option<&Arrival>) {
-        if let Some(arrival) = arrival {
-            self.dock.admit(arrival, &mut self.slab);
-        }
-        self.stages.advance(arrival.map(|_| &mut self.slab));
+        let Some(arrival) = arrival else {
+            return self.stages.advance(None, &[]);
+        };
+        // The two halves share the prefetching, which stalls if it comes in a burst.
+        let (upcoming, later) = arrival.upcoming.split_at(arrival.upcoming.len() / 2);
+        self.dock.admit(
+            &Arrival {
+                upcoming,
+                ..*arrival
+            },
+            &mut self.slab,
+        );
+        self.stages.advance(Some(&mut self.slab), later);
     }
 
     fn run(&mut self, passes: &[Pass]) {

@@ -58,10 +58,10 @@ impl Nibbles {
             }
             for (bytes, tables) in simd.transpose_halves(pairs).into_iter().zip(tables) {
                 let bytes = simd.bytes(bytes);
-                parity = parity ^ bytes;
+                parity = (parity ^ bytes).settled();
                 for (nibbles, tables) in [bytes & low, bytes.shr(4) & low].into_iter().zip(tables) {
                     for (sum, &table) in sums.iter_mut().zip(tables) {
-                        *sum = *sum ^ simd.bytes(table).shuffle(nibbles);
+                        *sum = (*sum ^ simd.bytes(table).shuffle(nibbles)).settled();
                     }
                 }
             }
@@ -89,7 +89,7 @@ impl Nibbles {
         let (rows, rest) = rows[..syndromes.len()].as_chunks();
         let (whole, last) = syndromes.as_chunks_mut();
         kernel!(self.simd, {
-            let (mut steps, is_idle) = (ahead.take(ROWS * whole.len()), ahead.is_idle());
+            let (is_idle, mut steps) = (ahead.is_idle(), ahead.take(ROWS * whole.len()));
             for (syndromes, rows) in whole.iter_mut().zip(rows) {
                 *syndromes = self.syndromes(rows);
                 if !is_idle {

@@ -9,7 +9,7 @@ use super::spots::Spots;
 use crate::Algorithm;
 use crate::bits::{Aligned, Wrapping};
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::Simd;
+use crate::simd::{Prefetcher, Simd};
 
 /// Keeps the syndrome of a line that has not arrived from ever being zero.
 const ABSENT: u64 = 1 << (COUNT_SHIFT - 1);
@@ -67,6 +67,7 @@ impl Ring {
                 erased: Aligned::zeroed(erasing * shape.row_len() / 64),
                 complements: vec![0; erasing],
                 columns: Box::new(coupling.component().bdd().columns),
+                ahead: Prefetcher::default(),
                 crossings: [Spots::new(), Spots::new()],
             },
             shape,

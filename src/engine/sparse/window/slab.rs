@@ -7,6 +7,7 @@ use crate::engine::sparse::list::weak_bits::{Key, LANES};
 use crate::rules::list::WEAK_PER_LINE;
 use crate::rules::ranking::Levels;
 use crate::rules::window::{Verdict, WindowRules};
+use crate::simd::prefetch;
 
 /// A line's syndrome has the number of its erasures from this bit up.
 pub(super) const COUNT_SHIFT: u32 = 48;
@@ -24,6 +25,7 @@ pub(super) fn row_len(coupling: &Coupling) -> usize {
 }
 
 /// Arrays go line by line. Those that the algorithm does not use are empty.
+#[repr(align(64))]
 pub(crate) struct Slab {
     pub(super) syndromes: Vec<u64>,
     /// The magnitude at each position; for `tpd`, the channel's LLR. Padding and known zeros
@@ -46,12 +48,10 @@ pub(crate) struct Slab {
     /// On the way out: where the decoder's decisions on the backs differ from the channel's.
     pub(super) changed: Aligned<u64>,
     pub(super) verdict: Verdict,
-    /// Whether it goes from core to core.
-    pub(super) travels: bool,
 }
 
 impl Slab {
-    pub fn new(rules: &WindowRules, travels: bool) -> Self {
+    pub fn new(rules: &WindowRules) -> Self {
         let (coupling, algorithm) = (rules.coupling(), rules.config.algorithm);
         let (lines, len) = (coupling.lines, row_len(coupling));
         let erasing = lines * usize::from(algorithm == Algorithm::Drsd);
@@ -70,7 +70,21 @@ impl Slab {
             hard: Vec::new(),
             changed: Aligned::zeroed(lines * coupling.back_words()),
             verdict: Verdict::default(),
-            travels,
         }
+    }
+
+    /// Starts to bring its small arrays from another core, and returns the large one, which is
+    /// better prefetched little by little.
+    pub fn summon(&self) -> &[u8] {
+        prefetch(&self.syndromes);
+        prefetch(&self.complements);
+        prefetch(&self.erased);
+        #[cfg(target_arch = "x86_64")]
+        prefetch(&self.short_keys);
+        bytemuck::cast_slice(if self.rows.is_empty() {
+            &self.samples
+        } else {
+            &self.rows[..]
+        })
     }
 }

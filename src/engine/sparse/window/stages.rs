@@ -14,7 +14,7 @@ use crate::Algorithm;
 use crate::bits::bit_at;
 use crate::rules::State;
 use crate::rules::window::{Pass, Verdict, WindowRules};
-use crate::simd::{AnySimd, Simd, dispatch, kernel};
+use crate::simd::{AnySimd, Prefetcher, Simd, dispatch, kernel};
 
 pub(crate) struct Stages {
     rules: WindowRules,
@@ -65,8 +65,9 @@ impl Stages {
         }
     }
 
-    /// As [`Window::advance`](crate::rules::window::Window::advance).
-    pub fn advance(&mut self, slab: Option<&mut Slab>) {
+    /// As [`Window::advance`](crate::rules::window::Window::advance). The tick prefetches `upcoming`.
+    pub fn advance(&mut self, slab: Option<&mut Slab>, upcoming: &[u8]) {
+        self.ring.lines.ahead = Prefetcher::by_lines(upcoming);
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
         ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
         ring.steps.ticks += 1;
@@ -79,6 +80,21 @@ impl Stages {
             self.rule.expect(&ring.shape, step + memory as u64);
             self.rule.admit(ring, step, slab);
         }
+    }
+
+    /// Starts to take what [`Self::release`] will write from the core that read it last.
+    pub fn claim(&self, slab: &Slab) {
+        #[cfg(target_arch = "x86_64")]
+        if let AnySimd::Avx2(simd) = self.simd {
+            let (changed, lines) = (
+                bytemuck::cast_slice(&slab.changed),
+                slab.changed.len().div_ceil(8),
+            );
+            let mut steps = Prefetcher::by_lines(changed).take(lines);
+            (0..lines).for_each(|_| steps.claim(simd));
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = slab;
     }
 
     pub fn run(&mut self, passes: &[Pass]) {

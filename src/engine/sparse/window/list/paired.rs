@@ -203,7 +203,9 @@ impl Search<'_> {
                 },
                 mut won,
             ) = (self, 0);
+            let mut steps = lines.ahead.take(trials.len());
             for trials in &mut *trials {
+                steps.step();
                 for entry in &mut trials.entries {
                     *entry = table.get((*entry).into());
                 }

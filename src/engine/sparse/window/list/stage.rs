@@ -43,7 +43,7 @@ impl Kept {
 
     pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &mut Slab) {
         let (base, slot) = (shape.base(step), shape.slot(step));
-        slab.rows.hand_to(&mut self.rows[slot], slab.travels);
+        std::mem::swap(&mut slab.rows, &mut self.rows[slot]);
         self.levels[slot] = slab.levels;
         self.weak[slot].clone_from(&slab.weak);
         #[cfg(target_arch = "x86_64")]
