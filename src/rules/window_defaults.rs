@@ -7,12 +7,12 @@ use crate::{Algorithm, Config, ListRule};
 pub(super) fn with_defaults(coupling: &Coupling, config: &Config) -> Config {
     let is_list = config.algorithm == Algorithm::DrsdList;
     let (window, spacing, repeats) = match (config.algorithm, &coupling.shape) {
-        (Algorithm::DrsdList, Shape::Ofec(_)) => (60, 3, 1),
+        (Algorithm::DrsdList, Shape::Ofec(_)) => (64, 4, 1),
         (Algorithm::DrsdList, _) => (10, 1, 2),
         (Algorithm::Drsd, Shape::Ofec(_)) => (96, 4, 1),
         (Algorithm::Tpd, Shape::Ofec(_)) => (48, 4, 1),
         (Algorithm::Tpd, _) => (8, 1, 1),
-        (_, Shape::Ofec(_)) => (120, 4, 1),
+        (_, Shape::Ofec(_)) => (144, 6, 1),
         (_, Shape::Staircase(_)) => (12, 1, 3),
         (_, Shape::G709(_)) => (7, 1, 7),
     };

@@ -35,8 +35,11 @@ pub(super) struct Lines {
 /// The flag of a line that has just changed. With `distance` erasures or more it has no result.
 #[inline(always)]
 pub(super) fn flag_of(syndrome: u64, distance: Option<u64>) -> i8 {
-    let is_hopeless = distance.is_some_and(|distance| syndrome >= distance << COUNT_SHIFT);
-    OPEN * i8::from(syndrome != 0) + (STUCK - OPEN) * i8::from(is_hopeless)
+    let Some(distance) = distance else {
+        return OPEN * i8::from(syndrome != 0);
+    };
+    let flag = (syndrome.wrapping_sub(distance << COUNT_SHIFT) as i64 >> 63) as i8 | STUCK;
+    std::hint::select_unpredictable(syndrome == 0, 0, flag)
 }
 
 impl Lines {

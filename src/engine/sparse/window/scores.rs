@@ -1,8 +1,6 @@
 //! A window's scores: each bit's initial score, plus the rises of its two lines, less its falls.
 //! Only the falls are kept by bit, at 5 bits each.
 
-use std::hint::select_unpredictable;
-
 use super::geometry::{Geometry, Number};
 use super::slab::Slab;
 use super::spots::{Eight, LANES, MOST_LINES, Spot, Spots, each, eighths};
@@ -27,11 +25,12 @@ pub(super) struct Scores {
     thresholds: Vec<u8>,
     /// Scratch: the bits that are being read, with their crossings and their cells.
     lists: [Spots; 3],
-    /// For each of those: its pair of bytes of falls, above its score without them. That is 0 for
-    /// an erased bit.
+    /// For each of those: its initial score plus its crossing line's rises, then its pair of bytes
+    /// of falls, and in the top bit whether it is erased.
     readings: Vec<u32>,
-    /// By winner: its anchor threshold. By slot and winner: what to XOR onto the pair.
+    /// By winner: its rises, above its anchor threshold.
     limits: Box<ByLine>,
+    /// By slot and winner: what to XOR onto the pair.
     changes: Vec<u32>,
 }
 
@@ -156,13 +155,14 @@ impl Scores {
         let places = spots.iter().zip(crossings.as_slice()).zip(cells.as_slice());
         for (((&spot, &crossing), &cell), reading) in places.zip(&mut *readings) {
             let initial = tables[cell >> shape.cell_shift][usize::from(samples[cell] as u8)];
-            let risen = initial + rises[shape.split(spot).0] + rises[shape.split(crossing).0];
+            let risen = initial + rises[shape.split(crossing).0];
             let pair = u32::from(falls.pair(cell as usize & last_cell));
-            *reading = select_unpredictable(is_erased(spot), 0, pair << 8 | u32::from(risen));
+            *reading = pair << 8 | u32::from(risen) | u32::from(is_erased(spot)) << 31;
         }
         let thresholds = Wrapping::of(&self.thresholds, shape.room / 32);
         for (limit, &spot) in self.limits.iter_mut().zip(&spots[..len]) {
-            *limit = thresholds[shape.split(spot).0 / 32].into();
+            let index = shape.split(spot).0;
+            *limit = u32::from_le_bytes([thresholds[index / 32], 0, rises[index], 0]);
         }
         let (limits, changes) = (
             &*self.limits,
@@ -175,6 +175,8 @@ impl Scores {
             |winners, eighth| {
                 let (mut scores, mut falling, mut highest) =
                     ([[0; LANES]; T], [[0; LANES]; T], [0; LANES]);
+                let both = eight_at(limits, LANES * eighth);
+                let (limits, own) = (each(|lane| both[lane] % 256), each(|lane| both[lane] >> 16));
                 for slot in 0..T {
                     let (first, positions) =
                         (slot * len + LANES * eighth, winners.positions(slot, eighth));
@@ -186,9 +188,10 @@ impl Scores {
                         readings[lane] >> 8 >> quintet_shift(cells[lane]) & u32::from(QUINTET_MAX)
                     });
                     scores[slot] = each(|lane| {
-                        let is_used =
-                            u32::from((positions[lane] as i32) < shape.n as i32).wrapping_neg();
-                        (readings[lane] % 256).wrapping_sub(fallen[lane]) & is_used
+                        let is_flip =
+                            positions[lane].wrapping_sub(shape.n as u32) & !readings[lane];
+                        (readings[lane] % 256 + own[lane]).wrapping_sub(fallen[lane])
+                            & (is_flip as i32 >> 31) as u32
                     });
                     falling[slot] = each(|lane| {
                         let next = (fallen[lane] + 1).min(MAX_FALLS.into());
@@ -196,7 +199,6 @@ impl Scores {
                     });
                     highest = each(|lane| highest[lane].max(scores[slot][lane]));
                 }
-                let limits = eight_at(limits, LANES * eighth);
                 let conflicts = each(|lane| {
                     u32::from(highest[lane] as i32 > limits[lane] as i32).wrapping_neg()
                 });
