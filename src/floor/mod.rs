@@ -31,6 +31,7 @@ mod residue;
 mod run;
 mod settings;
 mod shape;
+mod shifts;
 mod suspects;
 mod team;
 mod tilt;

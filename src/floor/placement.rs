@@ -6,6 +6,7 @@ use super::Random;
 use super::levels::{binomial, distinct};
 use super::link::Link;
 use super::shape::{Shape, Side};
+use super::shifts::Shifts;
 use super::words::Words;
 
 /// The lines of a planted grid.
@@ -22,6 +23,8 @@ pub(super) struct Placements<'a> {
     pub line_words: Option<Words>,
     /// The codewords of a line that lie within its crossings with one group.
     pub group_words: Option<Words>,
+    /// What takes their place otherwise.
+    pub shifts: Option<Shifts>,
 }
 
 pub(super) struct Placed {
@@ -67,6 +70,7 @@ impl<'a> Placements<'a> {
             shapes: Vec::new(),
             line_words,
             group_words,
+            shifts: (!is_aligned).then(|| Shifts::new(link)).flatten(),
         };
         let shapes = Shape::all(component).into_iter();
         placements.shapes = shapes.filter_map(|shape| placements.place(shape)).collect();
@@ -80,6 +84,13 @@ impl<'a> Placements<'a> {
             Side::Any(span) => {
                 reaches = self.reaches(shape.lines.len(), span);
                 reaches.last()?.cumulative / shape.lines.len() as f64
+            }
+            Side::Word(span) if self.shifts.is_some() => {
+                let is_whole = span == component.distance() && matches!(shape.lines, Side::Any(_));
+                self.shifts
+                    .as_ref()
+                    .filter(|_| is_whole)?
+                    .count(link, shape.lines.len())
             }
             Side::Word(span) => {
                 let lines = match shape.lines {
@@ -138,6 +149,9 @@ impl<'a> Placements<'a> {
             let before = |reach: &Reach| reach.cumulative < point;
             let reach = &placed.reaches[placed.reaches.partition_point(before)];
             return Some(reach.draw(placed.shape, size, random));
+        }
+        if let Some(shifts) = &self.shifts {
+            return shifts.draw(link, lines.len(), random);
         }
         let group = random.random_range(link.home());
         let mut word = |words: &Option<Words>, line, len| -> Option<Vec<usize>> {

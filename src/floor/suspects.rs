@@ -11,6 +11,7 @@ use super::link::Link;
 use super::placement::{Placement, Placements, viewer};
 use super::residue::Residue;
 use super::shape::{Shape, Side};
+use super::shifts::shift;
 use super::tilt::Ratios;
 
 /// Suspects on a side, beyond the lines of the largest plant. Each doubles the sum's terms.
@@ -163,7 +164,7 @@ impl Line {
     }
 }
 
-/// The suspects of one group, the codewords of theirs that they cross, and those that they form.
+/// Suspects of one group, or partners: the codewords of theirs that they cross, and those that they form.
 struct Group {
     members: u32,
     spans: Vec<u32>,
@@ -181,6 +182,49 @@ fn members(mut mask: u32) -> impl Iterator<Item = usize> {
 fn of_size(masks: &[u32], size: usize) -> impl Iterator<Item = u32> {
     let masks = masks.iter().copied();
     masks.filter(move |mask| mask.count_ones() as usize == size)
+}
+
+impl Group {
+    /// One for each codeword of a suspect, with those that are its [partners](super::shifts).
+    fn of_partners(lines: &[usize], span: &[usize], placements: &Placements) -> Vec<Self> {
+        let (link, Some(shifts)) = (placements.link, &placements.shifts) else {
+            return Vec::new();
+        };
+        let crossed = |&line: &usize| {
+            span.iter()
+                .map(|&other| Some(link.meeting(line, other)?.position))
+                .collect()
+        };
+        let (crossed, mut groups): (Vec<Vec<_>>, _) =
+            (lines.iter().map(crossed).collect(), Vec::new());
+        for (first, own) in crossed.iter().enumerate() {
+            for word in of_size(
+                &shifts.line_words.among(link.component(), own),
+                link.component().distance(),
+            ) {
+                let is_partner = |line: &usize| {
+                    let mut moves =
+                        members(word).map(|at| shift(link, own[at]?, crossed[*line][at]?));
+                    moves
+                        .next()
+                        .flatten()
+                        .is_some_and(|by| moves.all(|other| other == Some(by)))
+                };
+                let members: u32 = (0..lines.len())
+                    .filter(is_partner)
+                    .map(|line| 1 << line)
+                    .sum();
+                if members.trailing_zeros() as usize == first {
+                    groups.push(Self {
+                        members,
+                        spans: vec![word],
+                        words: Vec::new(),
+                    });
+                }
+            }
+        }
+        groups
+    }
 }
 
 impl View {
@@ -225,7 +269,11 @@ impl View {
             lines: lines.iter().map(line).collect(),
             span: span.len(),
             spans,
-            groups: groups.into_iter().filter_map(group).collect(),
+            groups: groups
+                .into_iter()
+                .filter_map(group)
+                .chain(Group::of_partners(lines, span, placements))
+                .collect(),
         }
     }
 
