@@ -9,6 +9,11 @@ use super::tilt::{Lessons, Tilt};
 
 /// The share of trials that have no plant. They bound every weight, and show what no plant covers.
 pub(super) const UNPLANTED: f64 = 0.1;
+/// Where brute force begins to see failures, it finds those best that plants cover least. So their
+/// share then grows to this, as the failures that the trials would have had without plants go
+/// from the first number to the second.
+const MOST_UNPLANTED: f64 = 0.7;
+const NATURAL_FAILURES: (f64, f64) = (0.1, 2.0);
 /// The share that is spread evenly, since a plant that has found little may yet find more.
 const EXPLORING: f64 = 0.3;
 /// How far a plant is sharpened after a round without failures, before and after its first one.
@@ -76,7 +81,7 @@ impl Mixture {
         let t = placements.link.component().t();
         let plant = |placed| Plant::new(placed, t, levels);
         let mut mixture = Self(placements.shapes.iter().map(plant).collect());
-        mixture.share_out();
+        mixture.share_out(UNPLANTED);
         mixture
     }
 
@@ -92,21 +97,34 @@ impl Mixture {
 
     pub fn is_sound(&self) -> bool {
         let is_sound = |plant: &Plant| plant.share > 0.0 && plant.tilt.is_sound();
-        let shares: f64 = self.0.iter().map(|plant| plant.share).sum();
-        self.0.iter().all(is_sound) && (shares + UNPLANTED - 1.0).abs() < 1e-9
+        let allowed = UNPLANTED - 1e-9..MOST_UNPLANTED + 1e-9;
+        self.0.iter().all(is_sound) && allowed.contains(&self.unplanted())
     }
 
-    /// Ends a round of `trials` trials.
-    pub fn learn(&mut self, trials: u64, levels: &Levels) {
+    /// The share of trials without a plant.
+    pub fn unplanted(&self) -> f64 {
+        let rest = 1.0 - self.0.iter().map(|plant| plant.share).sum::<f64>();
+        // Rounding must not move the least share.
+        if (rest - UNPLANTED).abs() < 1e-9 {
+            UNPLANTED
+        } else {
+            rest
+        }
+    }
+
+    /// Ends a round of `trials` trials. All so far would have had `natural` failures without plants.
+    pub fn learn(&mut self, trials: u64, natural: f64, levels: &Levels) {
         for plant in &mut self.0 {
             plant.learn(trials, levels);
         }
-        self.share_out();
+        let (few, many) = NATURAL_FAILURES;
+        let growth = ((natural - few) / (many - few)).clamp(0.0, 1.0);
+        self.share_out(UNPLANTED + (MOST_UNPLANTED - UNPLANTED) * growth);
     }
 
     /// Shares in proportion to the spreads give the least variance, but one heavy failure
     /// would then take all. So they follow the spreads' roots.
-    fn share_out(&mut self) {
+    fn share_out(&mut self, unplanted: f64) {
         let even = 1.0 / self.0.len() as f64;
         let total: f64 = self.0.iter().map(|plant| plant.spread.sqrt()).sum();
         for plant in &mut self.0 {
@@ -115,7 +133,8 @@ impl Mixture {
             } else {
                 even
             };
-            plant.share = EXPLORING * even + (1.0 - UNPLANTED - EXPLORING) * earned;
+            let share = EXPLORING * even + (1.0 - UNPLANTED - EXPLORING) * earned;
+            plant.share = share * ((1.0 - unplanted) / (1.0 - UNPLANTED));
         }
     }
 }

@@ -82,8 +82,8 @@ impl Point {
             .map_or(0, |round| round.end - self.trials)
     }
 
-    /// Takes in the next trial.
-    pub fn add(&mut self, outcome: Outcome, levels: &Levels) {
+    /// Takes in the next trial, which looks at `observed` frames or steps.
+    pub fn add(&mut self, outcome: Outcome, levels: &Levels, observed: usize) {
         let round = self.rounds.last_mut().expect("a round is always under way");
         let mut plant = outcome.plant.map(|plant| &mut self.mixture.0[plant]);
         if let Some(plant) = &mut plant {
@@ -108,7 +108,9 @@ impl Point {
         self.trials += 1;
         if self.trials == round.end {
             let length = round.end - round.start;
-            self.mixture.learn(length, levels);
+            let kinds = self.rounds.iter().flat_map(|round| round.kinds.values());
+            let natural = observed as f64 * kinds.map(|tally| tally.frames).sum::<f64>();
+            self.mixture.learn(length, natural, levels);
             self.rounds.push(Round {
                 start: self.trials,
                 end: self.trials.saturating_add(length + length / 4),

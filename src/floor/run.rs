@@ -159,13 +159,13 @@ impl Floor {
         let mut point = self.resume(ebn0_db, Mixture::new(trials.placements, &trials.levels))?;
         let mut batch = team.size();
         loop {
-            if limits.fraction(point.trials, point.seconds) < 1.0 {
+            if point.trials == 0 || limits.fraction(&Estimate::new(self.settings(), &point)) < 1.0 {
                 let start = Instant::now();
                 let allowed = limits.max_trials.unwrap_or(u64::MAX) - point.trials;
                 let count = batch.min(allowed).min(point.rest_of_round());
                 let indices = point.trials..point.trials + count;
                 for outcome in team.run(trials, &point.mixture, indices)? {
-                    point.add(outcome, &trials.levels);
+                    point.add(outcome, &trials.levels, trials.placements.link.observed());
                 }
                 let seconds = start.elapsed().as_secs_f64();
                 let fitting = (count as f64 * BATCH_SECONDS / seconds) as u64;
@@ -176,9 +176,10 @@ impl Floor {
             if (self.checkpoint.as_ref()).is_some_and(|file| file.age() >= CHECKPOINT_INTERVAL) {
                 self.keep()?;
             }
-            let fraction = limits.fraction(point.trials, point.seconds);
+            let estimate = Estimate::new(self.settings(), &point);
+            let fraction = limits.fraction(&estimate);
             let progress = Progress {
-                estimate: Estimate::new(self.settings(), &point),
+                estimate,
                 fraction,
                 finished: fraction == 1.0,
             };

@@ -47,6 +47,7 @@ pub(super) struct Trials<'a> {
 /// A mixture, with the ratios of each plant's tilt.
 pub(super) struct Proposal<'a> {
     mixture: &'a Mixture,
+    unplanted: f64,
     ratios: Vec<Ratios>,
 }
 
@@ -55,6 +56,7 @@ impl Trials<'_> {
         let ratios = mixture.0.iter().map(|at| at.tilt.ratios(&self.levels));
         Proposal {
             mixture,
+            unplanted: mixture.unplanted(),
             ratios: ratios.collect(),
         }
     }
@@ -70,7 +72,8 @@ impl Trials<'_> {
         // The codeword is fixed, so a trial's message generator is free for the plant.
         let mut random = Random::seed_from_u64(seed_for(self.seed, index, Draw::Message));
         let shares = plants.iter().map(|plant| plant.share);
-        let plant = choose([UNPLANTED].into_iter().chain(shares), &mut random).checked_sub(1);
+        let plant =
+            choose([proposal.unplanted].into_iter().chain(shares), &mut random).checked_sub(1);
         receiver.receive(&self.channel, index, samples)?;
         let grid = plant.map(|at| self.plant(at, &plants[at].tilt, samples, &mut random));
         let failure = match grid {
@@ -131,12 +134,15 @@ impl Trials<'_> {
             let divergence = placed.shape.lines.len() as f64 * ratios.divergence;
             planted += plant.share * exp(log(sum / placed.count) + divergence);
         }
-        let unplanted = UNPLANTED * link.observed() as f64;
+        let unplanted = proposal.unplanted * link.observed() as f64;
         // `max` also takes the NaN of a sum that overflowed to the lightest weight.
         let weight = (unplanted + planted).recip().max(LIGHTEST);
         let (kind, is_compact) = residue.kind(link);
+        // As the shares are at first, so that a kind does not depend on how they have moved.
+        let is_planted = planted * (1.0 - UNPLANTED) / (1.0 - proposal.unplanted)
+            > UNPLANTED * link.observed() as f64;
         Some(Failure {
-            kind: (is_compact || weight * unplanted < 0.5).then_some(kind),
+            kind: (is_compact || is_planted).then_some(kind),
             bits: weight * f64::from(errors.bits),
             frames: weight * f64::from(errors.frames),
             planted: grid.map_or(Vec::new(), |grid| grid.planted),

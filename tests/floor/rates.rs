@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
 use drsd::channel::Model;
-use drsd::floor::{Floor, Settings};
+use drsd::floor::{Floor, Limits, Settings};
 use drsd::sim::{self, Simulation};
 use drsd::stream::StreamCode;
 use drsd::{Algorithm, Code, CodeSpec, Config};
@@ -68,6 +68,41 @@ fn a_soft_decoder_agrees_with_brute_force() {
     let found = estimate(settings(&code.into(), Algorithm::Drsd), 4.5, 3000);
     assert_within(2.0, found.ber, measured.ber);
     assert_within(2.0, found.fer, measured.fer);
+}
+
+/// Three lines that miscorrect to one word look clean, and the six across them cannot be decoded.
+/// Plain grids alone put this floor near 1e-45.
+#[test]
+fn ofecs_floor_is_on_common_codewords() {
+    let mut config = Config::new(Algorithm::DrsdList);
+    config.window = Some(32);
+    let settings = Settings::new(&StreamCode::ofec().into(), &config, Model::Awgn).unwrap();
+    let found = estimate(settings, 4.0, 3500);
+    assert!((1e-24..1e-15).contains(&found.ber), "{:e}", found.ber);
+    assert!(
+        found.patterns[0].kind.ends_with("x6 stall"),
+        "{:?}",
+        found.patterns[0]
+    );
+}
+
+#[test]
+fn a_firm_estimate_ends_at_the_earlier_time() {
+    let mut limits = Limits::new(Some(50_000), None);
+    limits.firm_seconds = Some(1e-6);
+    let mut floor = Floor::new(settings(&product(32, 26), Algorithm::Ibdd));
+    (floor.run(
+        &[11.0],
+        limits,
+        &plan(2),
+        &mut |_| ControlFlow::Continue(()),
+    ))
+    .unwrap();
+    let found = &floor.estimates()[0];
+    assert!(
+        found.effective_failures >= 100.0 && found.trials < 50_000,
+        "{found:?}"
+    );
 }
 
 #[test]

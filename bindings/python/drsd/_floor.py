@@ -112,7 +112,7 @@ def floor(
     threads: int | None = None,
     pin: bool = False,
 ) -> Floor:
-    """Estimates error floors, as `drsd floor` does. Without a limit, a point takes 20 s.
+    """Estimates error floors, as `drsd floor` does. Without a limit, a point takes 20 to 50 s.
 
     `path` is the floor file, which is kept up to date and resumed. `progress` is called with the
     current point some 20 times a second; an exception from it ends the run.

@@ -37,7 +37,7 @@ pub struct Args {
     /// bsc keeps only the hard decisions of awgn, for ibdd
     #[arg(long, default_value = "awgn", value_parser = one_of(Model::ALL, Model::name))]
     channel: Model,
-    /// End a point after this time, as in 90s or 2h [default: 20s, if --max-trials is not given either]
+    /// End a point after this time, as in 90s or 2h [default: 20s, or up to 50s for a weak estimate, if --max-trials is not given either]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     max_time: Option<Duration>,
     /// End a point after this many trials, which gives the same result on every run
