@@ -194,6 +194,36 @@ fn ofec_in_waves_of_several_stages() {
 }
 
 #[test]
+fn rings_that_wrap_under_changing_levels() {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(6);
+    // Several spans, and several times round the ring.
+    for (code, steps, ebn0_db) in [
+        (staircase(32, 26, 0), 600, 3.5),
+        (StreamCode::ofec(), 70, 3.8),
+    ] {
+        let mut config = random_config(&mut random, &code, Algorithm::Drsd);
+        let memory = code.memory() as u32;
+        (config.window, config.spacing) = (Some(memory + 1), Some(memory));
+        (config.repeats, config.erasure_threshold) = (Some(1), None);
+        random_case(&mut random, &code, &config, steps, ebn0_db);
+    }
+}
+
+/// These lines have kernels with constant sizes, but for the longest windows.
+#[test]
+fn lines_of_256_bits_in_short_windows_and_long() {
+    let (code, mut random) = (staircase(256, 239, 0), Xoshiro256PlusPlus::seed_from_u64(7));
+    for (window, spacing) in [(3, 1), (80, 40)] {
+        for algorithm in &DECODERS[..3] {
+            let mut config = random_config(&mut random, &code, *algorithm);
+            (config.window, config.spacing) = (Some(window), Some(spacing));
+            (config.repeats, config.effort) = (Some(1), Some(4));
+            random_case(&mut random, &code, &config, 4, 3.8);
+        }
+    }
+}
+
+#[test]
 fn ofec_with_the_default_list() {
     let (code, mut config) = (StreamCode::ofec(), Config::new(Algorithm::DrsdList));
     (config.window, config.spacing) = (Some(24), Some(5));

@@ -14,7 +14,7 @@ use crate::engine::sparse::window::SparseWindow;
 use crate::engine::sparse::window::slab::Slab;
 use crate::rules::window::{Arrival, WindowRules};
 use crate::schedule::{Patience, Workers, lock};
-use crate::simd::prefetch;
+use crate::simd::{Prefetcher, prefetch};
 
 /// With fewer samples, waking the threads costs more than they save.
 const LEAST_SAMPLES: usize = 1 << 17;
@@ -107,7 +107,7 @@ impl Relay {
                         let upcoming = coming.next().map_or(&[][..], Slab::summon);
                         prefetch(coming.next().map_or(&[], std::slice::from_ref));
                         stages.claim(slab);
-                        stages.advance(Some(slab), upcoming);
+                        stages.advance(Some(slab), Prefetcher::by_lines(upcoming));
                         stages.run(&rules.passes);
                         if leaving.contains(&tick) {
                             stages.release(slab);

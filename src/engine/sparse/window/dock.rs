@@ -100,7 +100,10 @@ impl Dock {
             row_len(coupling) / 64,
             (self.step, samples),
         );
-        let (ahead, hard) = (&Prefetcher::by_lines(upcoming), &mut self.decisions[..]);
+        let (ahead, hard) = (
+            &Prefetcher::new(upcoming, samples.len().div_ceil(64)),
+            &mut self.decisions[..],
+        );
         self.signs
             .arrange(simd, coupling, step, (Test::Negative, ahead), hard);
         self.checker

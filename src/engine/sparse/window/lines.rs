@@ -103,7 +103,9 @@ impl Lines {
         );
         let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
         let mut complements = Wrapping::of_mut(&mut self.complements, shape.room);
+        let mut steps = self.ahead.take(spots.as_slice().len());
         for &crossing in shape.cross(spots, None, &mut self.crossings)[0].as_slice() {
+            steps.step();
             let (index, position) = shape.split(crossing);
             sums.set(
                 index,

@@ -35,7 +35,7 @@ mod winners;
 
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Verdict, Window, WindowRules};
-use crate::simd::AnySimd;
+use crate::simd::{AnySimd, Prefetcher};
 use dock::Dock;
 use slab::Slab;
 use stages::Stages;
@@ -44,6 +44,8 @@ pub(crate) struct SparseWindow {
     pub dock: Dock,
     pub stages: Stages,
     slab: Slab,
+    /// The dock prefetches one of this many shares of the input, and the stages the others.
+    shares: usize,
 }
 
 impl SparseWindow {
@@ -52,6 +54,11 @@ impl SparseWindow {
             dock: Dock::new(rules, simd),
             stages: Stages::new(rules, simd),
             slab: Slab::new(rules),
+            shares: if rules.config.algorithm.is_soft() {
+                4
+            } else {
+                2
+            },
         }
     }
 }
@@ -64,10 +71,13 @@ impl Window for SparseWindow {
 
     fn advance(&mut self, arrival: Option<&Arrival>) {
         let Some(arrival) = arrival else {
-            return self.stages.advance(None, &[]);
+            return self.stages.advance(None, Prefetcher::default());
         };
-        // The two halves share the prefetching, which stalls if it comes in a burst.
-        let (upcoming, later) = arrival.upcoming.split_at(arrival.upcoming.len() / 2);
+        // Prefetching stalls if it comes in a burst.
+        let (upcoming, later) = arrival
+            .upcoming
+            .split_at(arrival.upcoming.len() / self.shares);
+        let later = Prefetcher::new(later, self.shares * arrival.samples.len().div_ceil(128));
         self.dock.admit(
             &Arrival {
                 upcoming,

@@ -19,8 +19,10 @@ pub(super) struct Scores {
     /// By cell. Both are empty if no pass is scored.
     samples: Aligned<i8>,
     falls: Quintets,
-    /// By slot: the initial score of each sample.
+    /// The initial score of each sample, for each run of cells that share their levels.
     tables: Aligned<u8>,
+    /// Such a run is 2 to this power long.
+    table_shift: u32,
     /// By group of 32 lines: the anchor threshold of their current pass.
     thresholds: Vec<u8>,
     /// Scratch: the bits that are being read, with their crossings and their cells.
@@ -43,7 +45,15 @@ fn eight_at(list: &[u32], first: usize) -> Eight {
 impl Scores {
     pub fn new(rules: &WindowRules, shape: &Geometry) -> Self {
         let cells = usize::from(rules.is_scored()) * shape.cell_room();
+        // A run's table is replaced when its first step comes round again.
+        let spare = shape.slots() - rules.delay() as usize - 1;
+        let shared = if rules.code.line().is_some() {
+            1
+        } else {
+            rules.span_steps().min(spare)
+        };
         Self {
+            table_shift: shape.cell_shift + shared.ilog2(),
             rises: Aligned::zeroed(shape.room),
             samples: Aligned::zeroed(cells),
             falls: Quintets::new(cells),
@@ -62,9 +72,9 @@ impl Scores {
 
     pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &Slab) {
         let (slot, len) = (shape.slot(step), slab.samples.len());
-        self.tables[256 * slot..][..256].copy_from_slice(&slab.scores);
+        let first = slot << shape.cell_shift;
+        self.tables[256 * (first >> self.table_shift)..][..256].copy_from_slice(&slab.scores);
         if len > 0 {
-            let first = slot << shape.cell_shift;
             self.samples[first..][..len].copy_from_slice(&slab.samples);
             self.falls.clear(first..first + len.next_multiple_of(8));
         }
@@ -118,7 +128,7 @@ impl Scores {
                 Some(&sample) => (sample, self.falls.as_mut().get(cell)),
                 None => (magnitudes[position], 0),
             };
-            let initial = self.tables[256 * (cell >> shape.cell_shift) + usize::from(sample as u8)];
+            let initial = self.tables[256 * (cell >> self.table_shift) + usize::from(sample as u8)];
             out.push((initial + self.rises[index] + self.rises[crossing] - falls).min(MAX_SCORE));
         }
     }
@@ -152,12 +162,16 @@ impl Scores {
         let tables = Wrapping::of(self.tables.as_chunks::<256>().0, shape.room / 32);
         let (mut falls, last_cell) = (self.falls.first(shape.cell_room()), shape.cell_room() - 1);
         let (spots, readings) = (spots.as_slice(), &mut self.readings[..]);
+        // A short loop of its own has more cache misses under way at once.
+        let table_shift = self.table_shift;
+        for (&cell, reading) in cells.as_slice().iter().zip(&mut *readings) {
+            *reading = tables[cell >> table_shift][usize::from(samples[cell] as u8)].into();
+        }
         let places = spots.iter().zip(crossings.as_slice()).zip(cells.as_slice());
         for (((&spot, &crossing), &cell), reading) in places.zip(&mut *readings) {
-            let initial = tables[cell >> shape.cell_shift][usize::from(samples[cell] as u8)];
-            let risen = initial + rises[shape.split(crossing).0];
+            let risen = *reading + u32::from(rises[shape.split(crossing).0]);
             let pair = u32::from(falls.pair(cell as usize & last_cell));
-            *reading = pair << 8 | u32::from(risen) | u32::from(is_erased(spot)) << 31;
+            *reading = pair << 8 | risen | u32::from(is_erased(spot)) << 31;
         }
         let thresholds = Wrapping::of(&self.thresholds, shape.room / 32);
         for (limit, &spot) in self.limits.iter_mut().zip(&spots[..len]) {

@@ -65,9 +65,9 @@ impl Stages {
         }
     }
 
-    /// As [`Window::advance`](crate::rules::window::Window::advance). The tick prefetches `upcoming`.
-    pub fn advance(&mut self, slab: Option<&mut Slab>, upcoming: &[u8]) {
-        self.ring.lines.ahead = Prefetcher::by_lines(upcoming);
+    /// As [`Window::advance`](crate::rules::window::Window::advance). The tick walks through `ahead`.
+    pub fn advance(&mut self, slab: Option<&mut Slab>, ahead: Prefetcher) {
+        self.ring.lines.ahead = ahead;
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
         ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
         ring.steps.ticks += 1;
