@@ -78,6 +78,10 @@ pub(crate) trait Vector:
 
 /// A binary polynomial P of degree D, prepared for Barrett's reduction.
 #[derive(Clone, Copy)]
+#[cfg_attr(
+    not(target_arch = "x86_64"),
+    expect(dead_code, reason = "only AVX2 divides")
+)]
 pub(crate) struct Divisor {
     /// The quotient of x^(64 + D) by P, without its leading term.
     pub reciprocal: u64,

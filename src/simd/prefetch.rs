@@ -53,6 +53,7 @@ impl Prefetcher {
     }
 
     /// Whether it has nothing more to walk through.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
         self.address.get() >= self.end

@@ -1,14 +1,13 @@
 //! Error floors, and their files.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use drsd::floor::{self, Limits, Progress, Settings};
-use drsd::sim;
 use pyo3::prelude::*;
 
 use crate::convert::{self, OrRaise, PlanParts, to_json};
 use crate::frames::Code;
+use crate::watch::watch;
 
 #[pyclass(module = "drsd._native")]
 pub struct Floor(floor::Floor);
@@ -52,25 +51,10 @@ impl Floor {
             (None, None) => Limits::default(),
             (trials, seconds) => Limits::new(trials, seconds),
         };
-        let (plan, py, progress) = (convert::plan(plan)?, progress.py(), progress.as_unbound());
-        let mut raised = None;
-        let outcome = py.detach(|| {
-            self.0
-                .run(&ebn0_db, limits, &plan, &mut |state: &Progress| {
-                    raised = Python::attach(|py| {
-                        py.check_signals()?;
-                        progress.call1(py, (to_json(&state.estimate),)).map(drop)
-                    })
-                    .err();
-                    match raised {
-                        Some(_) => ControlFlow::Break(()),
-                        None => ControlFlow::Continue(()),
-                    }
-                })
-        });
-        match (outcome, raised) {
-            (Err(sim::Error::Cancelled), Some(error)) => Err(error),
-            (outcome, _) => outcome.or_raise(),
-        }
+        let plan = convert::plan(plan)?;
+        watch(progress, |report| {
+            let mut observer = |state: &Progress| report(to_json(&state.estimate));
+            self.0.run(&ebn0_db, limits, &plan, &mut observer)
+        })
     }
 }

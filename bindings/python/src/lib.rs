@@ -9,6 +9,7 @@ mod frames;
 mod receiver;
 mod simulation;
 mod stream;
+mod watch;
 
 #[pyo3::pymodule]
 mod _native {

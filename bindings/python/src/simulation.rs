@@ -1,6 +1,5 @@
 //! Sweeps, threshold searches, result files, and the tasks of a cluster.
 
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use drsd::AnyCode;
@@ -11,6 +10,7 @@ use pyo3::prelude::*;
 
 use crate::convert::{self, LimitParts, OrRaise, PlanParts, from_json, to_json};
 use crate::frames::Code;
+use crate::watch::watch;
 
 #[pyclass(frozen, module = "drsd._native")]
 pub struct Results(sim::Results<AnyCode>);
@@ -91,25 +91,11 @@ impl Simulation {
         work: impl Send + FnOnce(&mut sim::Simulation<AnyCode>, &mut Observer) -> Result<T, sim::Error>,
     ) -> PyResult<T> {
         let simulation = self.0.as_mut().ok_or_else(taken_over)?;
-        let (py, progress) = (progress.py(), progress.as_unbound());
-        let mut raised = None;
-        let outcome = py.detach(|| {
+        watch(progress, |report| {
             work(simulation, &mut |state: &Progress| {
-                raised = Python::attach(|py| {
-                    py.check_signals()?;
-                    progress.call1(py, (to_json(&state.estimate),)).map(drop)
-                })
-                .err();
-                match raised {
-                    Some(_) => ControlFlow::Break(()),
-                    None => ControlFlow::Continue(()),
-                }
+                report(to_json(&state.estimate))
             })
-        });
-        match (outcome, raised) {
-            (Err(sim::Error::Cancelled), Some(error)) => Err(error),
-            (outcome, _) => outcome.or_raise(),
-        }
+        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! Slabs go round in a ring of *loads*. The dock fills a load, the stages decode its steps and put
 //! into it those that leave, and the dock takes these out before it fills the load again.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
@@ -12,6 +13,7 @@ use super::strand::{Engine, Extras, Strand};
 use crate::decoder::Samples;
 use crate::engine::sparse::window::SparseWindow;
 use crate::engine::sparse::window::slab::Slab;
+use crate::engine::sparse::window::stages::Stages;
 use crate::rules::window::{Arrival, WindowRules};
 use crate::schedule::{Patience, Workers, lock};
 use crate::simd::{Prefetcher, prefetch};
@@ -32,14 +34,37 @@ pub(super) struct Relay([Apart<Mutex<Vec<Slab>>>; LOADS]);
 #[repr(align(128))]
 struct Apart<T>(T);
 
-impl Relay {
+/// One push on its way through the ring. Its ticks count from 0.
+struct Run<'a> {
+    relay: &'a Relay,
+    rules: &'a WindowRules,
+    steps: usize,
+    per_load: usize,
+    /// The ticks in which a step leaves.
+    leaving: Range<usize>,
+    /// How many loads each side has handed on.
+    filled: Apart<AtomicUsize>,
+    decoded: Apart<AtomicUsize>,
+}
+
+type Load<'a> = MutexGuard<'a, Vec<Slab>>;
+
+impl Run<'_> {
+    fn loads(&self) -> usize {
+        self.steps.div_ceil(self.per_load)
+    }
+
+    fn load(&self, number: usize) -> Load<'_> {
+        lock(&self.relay.0[number % LOADS].0)
+    }
+
     /// Takes load `number`, once `done` has reached `needed`, unless the other worker panics.
-    fn take(
+    fn wait_for(
         &self,
         number: usize,
         (done, needed): (&AtomicUsize, usize),
         panicked: &AtomicBool,
-    ) -> Option<MutexGuard<'_, Vec<Slab>>> {
+    ) -> Option<Load<'_>> {
         let mut patience = Patience::default();
         while done.load(Ordering::Acquire) < needed {
             if panicked.load(Ordering::Relaxed) {
@@ -47,9 +72,70 @@ impl Relay {
             }
             patience.wait();
         }
-        Some(lock(&self.0[number % LOADS].0))
+        Some(self.load(number))
     }
 
+    fn run_stages(&self, stages: &mut Stages, panicked: &AtomicBool) {
+        let (Apart(filled), mut next) = (&self.filled, None);
+        for number in 0..self.loads() {
+            let wait = || self.wait_for(number, (filled, number + 1), panicked);
+            let Some(mut load) = next.take().or_else(wait) else {
+                return;
+            };
+            // Where the dock is ahead, prefetching goes on into the next load.
+            let is_ready = number + 1 < filled.load(Ordering::Acquire).min(self.loads());
+            next = is_ready.then(|| self.load(number + 1));
+            let (mut slabs, later) = (&mut load[..], next.as_deref().map_or(&[][..], |next| next));
+            for tick in number * self.per_load..self.steps {
+                let Some(slab) = slabs.split_off_first_mut() else {
+                    break;
+                };
+                let mut coming = slabs.iter().chain(later);
+                let upcoming = coming.next().map_or(&[][..], Slab::summon);
+                prefetch(coming.next().map_or(&[], std::slice::from_ref));
+                stages.claim(slab);
+                stages.advance(Some(slab), Prefetcher::by_lines(upcoming));
+                stages.run(&self.rules.passes);
+                if self.leaving.contains(&tick) {
+                    stages.release(slab);
+                }
+            }
+            drop(load);
+            self.decoded.0.store(number + 1, Ordering::Release);
+        }
+    }
+
+    /// `visit` meets each slab in turn, with whether a step has left in it, and the next to arrive.
+    fn run_dock(
+        &self,
+        (spans, samples): (&mut Spans, Samples),
+        panicked: &AtomicBool,
+        mut visit: impl FnMut(&mut Slab, bool, Option<&Arrival>),
+    ) {
+        let (per_load, mut held, mut tick) = (self.per_load, None, 0);
+        let mut next_slab = |arrival: Option<&Arrival>| {
+            let (number, place) = (tick / per_load, tick % per_load);
+            if place == 0 {
+                let needed = (number + 1).saturating_sub(LOADS);
+                held = self.wait_for(number, (&self.decoded.0, needed), panicked);
+            }
+            if let Some(load) = &mut held {
+                let has_left = self.leaving.contains(&tick.wrapping_sub(LOADS * per_load));
+                visit(&mut load[place], has_left, arrival);
+            }
+            tick += 1;
+            if place + 1 == per_load {
+                held = None;
+                self.filled.0.store(number + 1, Ordering::Release);
+            }
+        };
+        spans.for_each_step(self.rules, samples, |arrival| next_slab(Some(arrival)));
+        // Once more round the ring, for the steps that are still in it.
+        (self.steps..(self.loads() + LOADS) * per_load).for_each(|_| next_slab(None));
+    }
+}
+
+impl Relay {
     /// Decodes whole spans, if that pays. Returns whether it did.
     pub fn decode(
         &self,
@@ -77,74 +163,32 @@ impl Relay {
         for load in &self.0 {
             lock(&load.0).resize_with(per_load, || Slab::new(rules));
         }
-        // Which of this push's ticks see a step leave.
-        let leaving = rules.delay().saturating_sub(*ticks) as usize..steps;
+        let run = Run {
+            relay: self,
+            rules,
+            steps,
+            per_load,
+            leaving: rules.delay().saturating_sub(*ticks) as usize..steps,
+            filled: Apart::default(),
+            decoded: Apart::default(),
+        };
         *ticks += steps as u64;
         let SparseWindow { dock, stages, .. } = &mut **window;
         let (shore, stages) = (Mutex::new((spans, dock, ledger, out)), Mutex::new(stages));
-        let [Apart(filled), Apart(decoded)] = &<[Apart<AtomicUsize>; 2]>::default();
-        let loads = steps.div_ceil(per_load);
         workers.run(|index, panicked| {
             if index == 1 {
-                let stages = &mut **lock(&stages);
-                let mut next = None;
-                for number in 0..loads {
-                    let take = || self.take(number, (filled, number + 1), panicked);
-                    let Some(mut load) = next.take().or_else(take) else {
-                        return;
-                    };
-                    // Where the dock is ahead, prefetching goes on into the next load.
-                    if number + 1 < loads && filled.load(Ordering::Acquire) > number + 1 {
-                        next = self.take(number + 1, (filled, 0), panicked);
-                    }
-                    let (mut slabs, later) =
-                        (&mut load[..], next.as_deref().map_or(&[][..], |next| next));
-                    for tick in number * per_load..steps {
-                        let Some(slab) = slabs.split_off_first_mut() else {
-                            break;
-                        };
-                        let mut coming = slabs.iter().chain(later);
-                        let upcoming = coming.next().map_or(&[][..], Slab::summon);
-                        prefetch(coming.next().map_or(&[], std::slice::from_ref));
-                        stages.claim(slab);
-                        stages.advance(Some(slab), Prefetcher::by_lines(upcoming));
-                        stages.run(&rules.passes);
-                        if leaving.contains(&tick) {
-                            stages.release(slab);
-                        }
-                    }
-                    drop(load);
-                    decoded.store(number + 1, Ordering::Release);
-                }
-                return;
+                return run.run_stages(&mut lock(&stages), panicked);
             }
-            let ((spans, dock, ledger, out), mut held, mut tick) = (&mut *lock(&shore), None, 0);
-            let mut visit = |arrival: Option<&Arrival>| {
-                let (number, place) = (tick / per_load, tick % per_load);
-                if place == 0 {
-                    held = self.take(
-                        number,
-                        (decoded, (number + 1).saturating_sub(LOADS)),
-                        panicked,
-                    );
+            let (spans, dock, ledger, out) = &mut *lock(&shore);
+            run.run_dock((spans, samples), panicked, |slab, has_left, arrival| {
+                if has_left {
+                    ledger.leave(rules, extras, out, |outlet| dock.deliver(slab, outlet));
                 }
-                if let Some(slab) = held.as_mut().map(|load| &mut load[place]) {
-                    if leaving.contains(&tick.wrapping_sub(LOADS * per_load)) {
-                        ledger.leave(rules, extras, out, |outlet| dock.deliver(slab, outlet));
-                    }
-                    if let Some(arrival) = arrival {
-                        ledger.enter(arrival.samples);
-                        dock.admit(arrival, slab);
-                    }
+                if let Some(arrival) = arrival {
+                    ledger.enter(arrival.samples);
+                    dock.admit(arrival, slab);
                 }
-                tick += 1;
-                if place + 1 == per_load {
-                    held = None;
-                    filled.store(number + 1, Ordering::Release);
-                }
-            };
-            spans.for_each_step(rules, samples, |arrival| visit(Some(arrival)));
-            (steps..(loads + LOADS) * per_load).for_each(|_| visit(None));
+            });
         });
         true
     }

@@ -42,6 +42,50 @@ fn eight_at(list: &[u32], first: usize) -> Eight {
     list[first..first + LANES].as_chunks().0[0]
 }
 
+/// One correction of each of eight winners.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    positions: Eight,
+    readings: Eight,
+    cells: Eight,
+}
+
+/// All ones for the winners that flip an anchor, and for each slot the changes to its falls.
+#[inline(always)]
+fn weigh<const T: usize>(n: usize, limits: Eight, slots: [Slot; T]) -> (Eight, [Eight; T]) {
+    let above = |a: u32, b: u32| u32::from(a as i32 > b as i32).wrapping_neg();
+    let (thresholds, rises) = (
+        each(|lane| limits[lane] % 256),
+        each(|lane| limits[lane] >> 16),
+    );
+    let (mut scores, mut changes, mut highest) = ([[0; LANES]; T], [[0; LANES]; T], [0; LANES]);
+    for (
+        slot,
+        Slot {
+            positions,
+            readings,
+            cells,
+        },
+    ) in slots.into_iter().enumerate()
+    {
+        let shifts = each(|lane| quintet_shift(cells[lane]));
+        let falls = each(|lane| readings[lane] >> 8 >> shifts[lane] & u32::from(QUINTET_MAX));
+        scores[slot] = each(|lane| {
+            let is_flip = above(0, positions[lane].wrapping_sub(n as u32) & !readings[lane]);
+            (readings[lane] % 256 + rises[lane]).wrapping_sub(falls[lane]) & is_flip
+        });
+        changes[slot] =
+            each(|lane| (falls[lane] ^ (falls[lane] + 1).min(MAX_FALLS.into())) << shifts[lane]);
+        highest = each(|lane| highest[lane].max(scores[slot][lane]));
+    }
+    let conflicts = each(|lane| above(highest[lane], thresholds[lane]));
+    for (changes, scores) in changes.iter_mut().zip(scores) {
+        *changes =
+            each(|lane| changes[lane] & above(scores[lane], thresholds[lane] & conflicts[lane]));
+    }
+    (conflicts, changes)
+}
+
 impl Scores {
     pub fn new(rules: &WindowRules, shape: &Geometry) -> Self {
         let cells = usize::from(rules.is_scored()) * shape.cell_room();
@@ -80,7 +124,7 @@ impl Scores {
         }
     }
 
-    /// Begins a pass over a group of 32 lines. If it is scored, every score of each clean line rises.
+    /// What begins a pass over a group of 32 lines: if it is scored, each clean line rises.
     #[inline(always)]
     pub fn rewarder(&mut self, shape: &Geometry) -> impl FnMut(&Pass, u32, [i8; 32]) {
         let mut rises = Wrapping::of_mut(self.rises.as_chunks_mut::<32>().0, shape.room / 32);
@@ -97,14 +141,12 @@ impl Scores {
                     .min(MAX_RISES);
             }
             // Scores are compared before they saturate.
-            (rises[group], thresholds[group]) = (
-                risen,
-                if threshold < MAX_SCORE {
-                    threshold
-                } else {
-                    u8::MAX
-                },
-            );
+            thresholds[group] = if threshold < MAX_SCORE {
+                threshold
+            } else {
+                u8::MAX
+            };
+            rises[group] = risen;
         }
     }
 
@@ -187,41 +229,18 @@ impl Scores {
             simd,
             #[inline(always)]
             |winners, eighth| {
-                let (mut scores, mut falling, mut highest) =
-                    ([[0; LANES]; T], [[0; LANES]; T], [0; LANES]);
-                let both = eight_at(limits, LANES * eighth);
-                let (limits, own) = (each(|lane| both[lane] % 256), each(|lane| both[lane] >> 16));
-                for slot in 0..T {
-                    let (first, positions) =
-                        (slot * len + LANES * eighth, winners.positions(slot, eighth));
-                    let (readings, cells) = (
-                        eight_at(readings, first),
-                        eight_at(cells.eights().as_flattened(), first),
-                    );
-                    let fallen = each(|lane| {
-                        readings[lane] >> 8 >> quintet_shift(cells[lane]) & u32::from(QUINTET_MAX)
-                    });
-                    scores[slot] = each(|lane| {
-                        let is_flip =
-                            positions[lane].wrapping_sub(shape.n as u32) & !readings[lane];
-                        (readings[lane] % 256 + own[lane]).wrapping_sub(fallen[lane])
-                            & (is_flip as i32 >> 31) as u32
-                    });
-                    falling[slot] = each(|lane| {
-                        let next = (fallen[lane] + 1).min(MAX_FALLS.into());
-                        (fallen[lane] ^ next) << quintet_shift(cells[lane])
-                    });
-                    highest = each(|lane| highest[lane].max(scores[slot][lane]));
+                let mut slots = [Slot::default(); T];
+                for (index, slot) in slots.iter_mut().enumerate() {
+                    let first = index * len + LANES * eighth;
+                    *slot = Slot {
+                        positions: winners.positions(index, eighth),
+                        readings: eight_at(readings, first),
+                        cells: eight_at(cells.eights().as_flattened(), first),
+                    };
                 }
-                let conflicts = each(|lane| {
-                    u32::from(highest[lane] as i32 > limits[lane] as i32).wrapping_neg()
-                });
-                for slot in 0..T {
-                    changes[slot].as_chunks_mut().0[eighth] = each(|lane| {
-                        let falls =
-                            scores[slot][lane] as i32 > (limits[lane] & conflicts[lane]) as i32;
-                        falling[slot][lane] & u32::from(falls).wrapping_neg()
-                    });
+                let (conflicts, changed) = weigh(shape.n, eight_at(limits, LANES * eighth), slots);
+                for (changes, changed) in changes.iter_mut().zip(changed) {
+                    changes.as_chunks_mut().0[eighth] = changed;
                 }
                 !simd.top_bits(conflicts)
             },

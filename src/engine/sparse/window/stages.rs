@@ -16,6 +16,8 @@ use crate::rules::State;
 use crate::rules::window::{Pass, Verdict, WindowRules};
 use crate::simd::{AnySimd, Prefetcher, Simd, dispatch, kernel};
 
+/// It keeps to cache lines of its own, as the dock may be on another core.
+#[repr(align(128))]
 pub(crate) struct Stages {
     rules: WindowRules,
     simd: AnySimd,

@@ -105,7 +105,7 @@ impl<const T: usize> Winners<T> {
         self.len = len;
         for (eighth, &indices) in eighths(self.len()).zip(indices) {
             let both: Eight = entries.as_chunks().0[eighth];
-            let fills = each(|lane| u32::from(both[lane] % (1 << 16) == 0));
+            let fills = each(|lane| u32::from(both[lane] as u16 == 0));
             let entries = each(|lane| (both[lane] >> (16 * fills[lane])) % (1 << 16));
             self.tags.as_chunks_mut().0[eighth] =
                 each(|lane| indices[lane] | fills[lane] << FILL_SHIFT);

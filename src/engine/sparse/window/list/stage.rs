@@ -42,12 +42,13 @@ impl Kept {
     }
 
     pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &mut Slab) {
-        let (base, slot) = (shape.base(step), shape.slot(step));
+        let slot = shape.slot(step);
         std::mem::swap(&mut slab.rows, &mut self.rows[slot]);
         self.levels[slot] = slab.levels;
         self.weak[slot].clone_from(&slab.weak);
         #[cfg(target_arch = "x86_64")]
-        self.short_keys[base..][..slab.short_keys.len()].copy_from_slice(&slab.short_keys);
+        self.short_keys[shape.base(step)..][..slab.short_keys.len()]
+            .copy_from_slice(&slab.short_keys);
     }
 
     /// The step whose first index is `base`.
