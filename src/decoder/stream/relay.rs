@@ -94,7 +94,9 @@ impl Run<'_> {
                 let upcoming = coming.next().map_or(&[][..], Slab::summon);
                 prefetch(coming.next().map_or(&[], std::slice::from_ref));
                 stages.claim(slab);
-                stages.advance(Some(slab), Prefetcher::by_lines(upcoming));
+                let samples = std::mem::take(&mut slab.samples);
+                stages.advance(Some((slab, &samples)), Prefetcher::by_lines(upcoming));
+                slab.samples = samples;
                 stages.run(&self.rules.passes);
                 if self.leaving.contains(&tick) {
                     stages.release(slab);
@@ -187,6 +189,9 @@ impl Relay {
                 if let Some(arrival) = arrival {
                     ledger.enter(arrival.samples);
                     dock.admit(arrival, slab);
+                    if rules.is_scored() {
+                        arrival.samples.clone_into(&mut slab.samples);
+                    }
                 }
             });
         });

@@ -131,9 +131,6 @@ impl Dock {
             self.bytes
                 .arrange(simd, coupling, (self.step, &self.values), &mut self.rows);
         }
-        if self.rules.is_scored() {
-            slab.samples.copy_from_slice(samples);
-        }
         if self.ranked.0 != *levels {
             self.ranked = (*levels, kernel!(simd, levels.initial_scores(0)));
         }

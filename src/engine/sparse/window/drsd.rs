@@ -25,7 +25,7 @@ use crate::engine::sparse::shared::sweep::LINE_BITS;
 use crate::rules::State;
 use crate::rules::random::Pattern;
 use crate::rules::window::{Pass, WindowRules};
-use crate::simd::{Prefetcher, Simd, kernel};
+use crate::simd::{Simd, kernel};
 
 /// With fewer erasures than this syndrome has, every pattern gives the same two trials.
 const PATTERNED: u64 = 2 << COUNT_SHIFT;
@@ -111,13 +111,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
             filled.copy_from_slice(&row[..words]);
         }
         let sums = &mut self.sums[..self.checker.round_up(due.len())];
-        self.checker.check(
-            self.simd,
-            code,
-            (&self.filled, words),
-            sums,
-            &Prefetcher::default(),
-        );
+        self.checker
+            .check(self.simd, code, (&self.filled, words), sums, &lines.ahead);
     }
 
     /// Finds the due lines' winners.
@@ -235,7 +230,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
         });
     }
 
-    fn accept(&mut self, shape: &Geometry, lines: &mut Lines, distance: u64) {
+    fn accept(&mut self, shape: &Geometry, lines: &mut Lines) {
+        let whole = shape;
         sized_kernel!(self.simd, shape, {
             let (simd, winners, [resolved, flips]) = (self.simd, &*self.winners, &mut self.lists);
             let (mut resolved, mut flips) = (resolved.open(), flips.open());
@@ -251,8 +247,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
             );
             self.erasures
                 .take(simd, (shape, winners), masks, [&mut resolved, &mut flips]);
-            lines.resolve(shape, &resolved, distance);
-            lines.apply::<false>(shape, &flips, Some(distance));
+            lines.resolve::<S, T>(simd, whole, &resolved);
+            lines.apply::<S, T, false, true>(simd, whole, &flips);
         });
     }
 
@@ -275,7 +271,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
             self.judge(shape, &lines.erased);
         }
         if self.winners.len() > 0 {
-            self.accept(shape, lines, code.distance() as u64);
+            self.accept(shape, lines);
         }
     }
 }
@@ -308,8 +304,10 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
-        self.work.scores.admit(&ring.shape, step, slab);
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, samples: &[i8]) {
+        self.work
+            .scores
+            .admit(&ring.shape, step, &slab.scores, samples);
     }
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {

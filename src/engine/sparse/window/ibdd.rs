@@ -73,12 +73,11 @@ impl<S: Simd, const T: usize> Work<S, T> {
         });
     }
 
-    fn correct(&mut self, shape: &Geometry, lines: &mut Lines) {
-        sized_kernel!(self.simd, shape, {
-            let mut flips = self.flips.open();
-            self.winners.list_corrections(self.simd, shape, &mut flips);
-            lines.apply::<false>(shape, &flips, None);
-        });
+    #[inline(always)]
+    fn correct(&mut self, [shape, whole]: [&Geometry; 2], lines: &mut Lines) {
+        let mut flips = self.flips.open();
+        self.winners.list_corrections(self.simd, shape, &mut flips);
+        lines.apply::<S, T, false, false>(self.simd, whole, &flips);
     }
 }
 
@@ -123,7 +122,7 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
                     Some(table) => work.look_up(table, shape, lines, &due),
                     None => work.solve(bdd, *shape, lines, due.as_slice()),
                 }
-                work.correct(whole, lines);
+                work.correct([shape, whole], lines);
             }
         });
     }

@@ -1,11 +1,11 @@
 //! The state of every line in the window.
 
-use super::geometry::{Geometry, Number};
+use super::geometry::{Geometry, Number, sized_kernel};
 use super::slab::COUNT_SHIFT;
 use super::spots::{Collector, Spots};
 use crate::bits::{Aligned, Wrapping};
 use crate::component::bdd::POSITIONS;
-use crate::simd::Prefetcher;
+use crate::simd::{Prefetcher, Simd};
 
 /// A line's flag if it is not clean. The sign says that it is due to be decoded.
 pub(super) const OPEN: i8 = -1;
@@ -26,6 +26,8 @@ pub(super) struct Lines {
     pub complements: Vec<u64>,
     /// The syndrome of one error at each position.
     pub columns: Box<[u64; POSITIONS]>,
+    /// The code's.
+    pub distance: u64,
     /// What the stages prefetch as they go.
     pub ahead: Prefetcher,
     /// Scratch.
@@ -35,11 +37,8 @@ pub(super) struct Lines {
 /// The flag of a line that has just changed. With `distance` erasures or more it has no result.
 #[inline(always)]
 pub(super) fn flag_of(syndrome: u64, distance: Option<u64>) -> i8 {
-    let Some(distance) = distance else {
-        return OPEN * i8::from(syndrome != 0);
-    };
-    let flag = (syndrome.wrapping_sub(distance << COUNT_SHIFT) as i64 >> 63) as i8 | STUCK;
-    std::hint::select_unpredictable(syndrome == 0, 0, flag)
+    let is_hopeless = distance.is_some_and(|distance| syndrome >= distance << COUNT_SHIFT);
+    OPEN * i8::from(syndrome != 0) + (STUCK - OPEN) * i8::from(is_hopeless)
 }
 
 impl Lines {
@@ -56,65 +55,79 @@ impl Lines {
     }
 
     /// Flips the bit at each spot, and passes that on to its crossing line but not to its own.
-    /// `IN_ROWS` is as the lines' own.
-    #[inline(always)]
-    pub fn apply<const IN_ROWS: bool>(
+    /// `IN_ROWS` is as the lines' own, and with `ERASES` they have erasures.
+    pub fn apply<S: Simd, const T: usize, const IN_ROWS: bool, const ERASES: bool>(
         &mut self,
+        simd: S,
         shape: &Geometry,
         spots: &Collector,
-        distance: Option<u64>,
     ) {
-        let (mut sums, columns) = (
-            Sums::new(shape, &mut self.syndromes, &mut self.flags),
-            &*self.columns,
-        );
-        let mut changed = Wrapping::of_mut(
-            &mut self.changed,
-            shape.word_room() / if IN_ROWS { 1 } else { 2 },
-        );
-        let [crossings, in_backs] = shape.cross(
-            spots,
-            (!IN_ROWS).then_some(Number::InBacks),
-            &mut self.crossings,
-        );
-        let bits = if IN_ROWS {
-            spots.as_slice()
-        } else {
-            in_backs.as_slice()
-        };
-        let mut steps = self.ahead.take(bits.len());
-        for (&bit, &crossing) in bits.iter().zip(crossings.as_slice()) {
-            let (index, position) = shape.split(crossing);
-            sums.set(index, sums.syndromes[index] ^ columns[position], distance);
-            steps.step();
-            changed.toggle(bit);
-            if IN_ROWS {
-                changed.toggle(crossing);
+        sized_kernel!(simd, shape, {
+            let (mut sums, columns) = (
+                Sums::new(shape, &mut self.syndromes, &mut self.flags),
+                &*self.columns,
+            );
+            let mut changed = Wrapping::of_mut(
+                &mut self.changed,
+                shape.word_room() / if IN_ROWS { 1 } else { 2 },
+            );
+            let [crossings, in_backs] = shape.cross(
+                spots,
+                (!IN_ROWS).then_some(Number::InBacks),
+                &mut self.crossings,
+            );
+            let bits = if IN_ROWS {
+                spots.as_slice()
+            } else {
+                in_backs.as_slice()
+            };
+            // Erasures leave this loop no registers for prefetching.
+            let (distance, mut steps) = (
+                ERASES.then_some(self.distance),
+                (!ERASES).then(|| self.ahead.take(bits.len())),
+            );
+            for (&bit, &crossing) in bits.iter().zip(crossings.as_slice()) {
+                let (index, position) = shape.split(crossing);
+                sums.set(index, sums.syndromes[index] ^ columns[position], distance);
+                changed.toggle(bit);
+                if IN_ROWS {
+                    changed.toggle(crossing);
+                }
+                if let Some(steps) = &mut steps {
+                    steps.step();
+                }
             }
-        }
+        });
     }
 
     /// Takes the erasure at each spot off its crossing line.
-    #[inline(always)]
-    pub fn resolve(&mut self, shape: &Geometry, spots: &Collector, distance: u64) {
-        let (mut sums, columns) = (
-            Sums::new(shape, &mut self.syndromes, &mut self.flags),
-            &*self.columns,
-        );
-        let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
-        let mut complements = Wrapping::of_mut(&mut self.complements, shape.room);
-        let mut steps = self.ahead.take(spots.as_slice().len());
-        for &crossing in shape.cross(spots, None, &mut self.crossings)[0].as_slice() {
-            steps.step();
-            let (index, position) = shape.split(crossing);
-            sums.set(
-                index,
-                sums.syndromes[index].wrapping_sub(1 << COUNT_SHIFT),
-                Some(distance),
+    pub fn resolve<S: Simd, const T: usize>(
+        &mut self,
+        simd: S,
+        shape: &Geometry,
+        spots: &Collector,
+    ) {
+        sized_kernel!(simd, shape, {
+            let (mut sums, columns) = (
+                Sums::new(shape, &mut self.syndromes, &mut self.flags),
+                &*self.columns,
             );
-            complements[index] ^= columns[position];
-            erased.toggle(crossing);
-        }
+            let mut erased = Wrapping::of_mut(&mut self.erased, shape.word_room());
+            let (mut complements, distance) = (
+                Wrapping::of_mut(&mut self.complements, shape.room),
+                self.distance,
+            );
+            for &crossing in shape.cross(spots, None, &mut self.crossings)[0].as_slice() {
+                let (index, position) = shape.split(crossing);
+                sums.set(
+                    index,
+                    sums.syndromes[index].wrapping_sub(1 << COUNT_SHIFT),
+                    Some(distance),
+                );
+                complements[index] ^= columns[position];
+                erased.toggle(crossing);
+            }
+        });
     }
 }
 

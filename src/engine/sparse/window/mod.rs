@@ -85,7 +85,8 @@ impl Window for SparseWindow {
             },
             &mut self.slab,
         );
-        self.stages.advance(Some(&mut self.slab), later);
+        self.stages
+            .advance(Some((&mut self.slab, arrival.samples)), later);
     }
 
     fn run(&mut self, passes: &[Pass]) {

@@ -45,8 +45,7 @@ pub(super) struct Ring {
     pub shape: Geometry,
     pub steps: Steps,
     pub lines: Lines,
-    /// The code's, if lines have erasures.
-    distance: Option<u64>,
+    erases: bool,
 }
 
 impl Ring {
@@ -67,12 +66,13 @@ impl Ring {
                 erased: Aligned::zeroed(erasing * shape.row_len() / 64),
                 complements: vec![0; erasing],
                 columns: Box::new(coupling.component().bdd().columns),
+                distance: coupling.component().distance() as u64,
                 ahead: Prefetcher::default(),
                 crossings: [Spots::new(), Spots::new()],
             },
             shape,
             steps: Steps::default(),
-            distance: erases.then_some(coupling.component().distance() as u64),
+            erases,
         }
     }
 
@@ -102,7 +102,7 @@ impl Ring {
         lines.syndromes[indices.clone()].fill(ABSENT);
         lines.flags[indices.clone()].fill(OPEN);
         lines.changed[changes].fill(0);
-        if self.distance.is_some() {
+        if self.erases {
             lines.erased[words].fill(0);
             lines.complements[indices].fill(0);
         }
@@ -111,7 +111,11 @@ impl Ring {
     #[inline(always)]
     pub fn admit(&mut self, slab: &Slab) {
         let step = self.steps.arrived;
-        let (base, words, distance) = (self.shape.base(step), self.words_of(step), self.distance);
+        let (base, words, distance) = (
+            self.shape.base(step),
+            self.words_of(step),
+            self.erases.then_some(self.lines.distance),
+        );
         let (lines, present) = (
             &mut self.lines,
             ABSENT * u64::from(step >= self.steps.first_whole),

@@ -10,8 +10,8 @@ pub(super) trait Rule: Send {
     /// Makes room for a step to come.
     fn expect(&mut self, _shape: &Geometry, _step: u64) {}
 
-    /// Keeps what it needs of a step that the ring has just admitted.
-    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut Slab) {}
+    /// Keeps what it needs of a step that the ring has just admitted. The samples are for scores.
+    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut Slab, _samples: &[i8]) {}
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]);
 

@@ -2,7 +2,6 @@
 //! Only the falls are kept by bit, at 5 bits each.
 
 use super::geometry::{Geometry, Number};
-use super::slab::Slab;
 use super::spots::{Eight, LANES, MOST_LINES, Spot, Spots, each, eighths};
 use super::winners::{ByLine, Winners};
 use crate::bits::{Aligned, QUINTET_MAX, Quintets, Wrapping, quintet_shift};
@@ -114,12 +113,12 @@ impl Scores {
         self.rises[shape.base(step)..][..shape.lines].fill(0);
     }
 
-    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &Slab) {
-        let (slot, len) = (shape.slot(step), slab.samples.len());
+    pub fn admit(&mut self, shape: &Geometry, step: u64, table: &[u8; 256], samples: &[i8]) {
+        let (slot, len) = (shape.slot(step), samples.len());
         let first = slot << shape.cell_shift;
-        self.tables[256 * (first >> self.table_shift)..][..256].copy_from_slice(&slab.scores);
-        if len > 0 {
-            self.samples[first..][..len].copy_from_slice(&slab.samples);
+        self.tables[256 * (first >> self.table_shift)..][..256].copy_from_slice(table);
+        if !self.samples.is_empty() {
+            self.samples[first..][..len].copy_from_slice(samples);
             self.falls.clear(first..first + len.next_multiple_of(8));
         }
     }

@@ -31,9 +31,9 @@ pub(crate) struct Slab {
     /// The magnitude at each position; for `tpd`, the channel's LLR. Padding and known zeros
     /// hold the surest zero.
     pub(super) rows: Aligned<i8>,
-    /// Where there are scores: the samples in the order sent,
-    pub(super) samples: Vec<i8>,
-    /// and the initial score of each, read as a `u8`.
+    /// A copy of the samples, for stages on another core that keep scores.
+    pub samples: Vec<i8>,
+    /// The initial score of each sample, read as a `u8`.
     pub(super) scores: [u8; 256],
     /// For `drsd`: a bit for each position, and the syndrome of those bits.
     pub(super) erased: Aligned<u64>,
@@ -59,7 +59,7 @@ impl Slab {
         Self {
             syndromes: vec![0; lines],
             rows: Aligned::filled(rows * len, i8::MAX),
-            samples: vec![0; coupling.step_bits() * usize::from(rules.is_scored())],
+            samples: Vec::new(),
             scores: [0; 256],
             erased: Aligned::zeroed(erasing * len / 64),
             complements: vec![0; erasing],

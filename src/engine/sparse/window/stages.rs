@@ -68,19 +68,19 @@ impl Stages {
     }
 
     /// As [`Window::advance`](crate::rules::window::Window::advance). The tick walks through `ahead`.
-    pub fn advance(&mut self, slab: Option<&mut Slab>, ahead: Prefetcher) {
+    pub fn advance(&mut self, arrival: Option<(&mut Slab, &[i8])>, ahead: Prefetcher) {
         self.ring.lines.ahead = ahead;
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
         ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
         ring.steps.ticks += 1;
-        if let Some(slab) = slab {
+        if let Some((slab, samples)) = arrival {
             let step = ring.steps.arrived;
             dispatch!(self.simd, simd => kernel!(simd, {
                 ring.expect(step + memory as u64);
                 ring.admit(slab);
             }));
             self.rule.expect(&ring.shape, step + memory as u64);
-            self.rule.admit(ring, step, slab);
+            self.rule.admit(ring, step, slab, samples);
         }
     }
 

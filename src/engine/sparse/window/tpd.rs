@@ -187,12 +187,12 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
             }
         }
         lines.flags[index] = flag_of(lines.syndromes[index], None);
-        lines.apply::<true>(shape, &flips, None);
+        lines.apply::<S, T, true, false>(self.simd, shape, &flips);
     }
 }
 
 impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, _: &[i8]) {
         let (shape, base, words) = (&ring.shape, ring.shape.base(step), ring.words_of(step));
         self.hard[words].copy_from_slice(&slab.hard);
         for (index, row) in (base..).zip(slab.rows.chunks_exact(shape.row_len())) {

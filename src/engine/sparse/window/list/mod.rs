@@ -194,7 +194,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 let (first, positions) = (index << shape.row_shift, tested[index].positions);
                 flips.push_chosen(simd, each(|lane| first | u32::from(positions[lane])), fill);
             }
-            lines.apply::<true>(shape, &flips, None);
+            lines.apply::<S, T, true, false>(simd, stage.shape, &flips);
         });
     }
 
@@ -269,8 +269,10 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab) {
-        self.work.scores.admit(&ring.shape, step, slab);
+    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, samples: &[i8]) {
+        self.work
+            .scores
+            .admit(&ring.shape, step, &slab.scores, samples);
         self.kept.admit(&ring.shape, step, slab);
     }
 
