@@ -7,7 +7,7 @@ const STAIRCASE: &str = "--code staircase:64,51 --chain-bits 2e4";
 #[test]
 fn ofec_is_clean_at_its_threshold_and_its_collapses_are_reported_apart() {
     let folder = Folder::new();
-    let command = "simulate --code ofec --decoder drsd-list --input-ber 3e-2,2e-2 --chain-bits 3e5 --max-bits 6e5";
+    let command = "simulate --code ofec --decoder drsd-list --input-ber 3e-2,2e-2 --chain-bits 4e5 --max-bits 8e5";
     let table = folder.run(&format!("{command} -o run.json --csv run.csv"));
     let lines = folder.json("merge run.json");
     let (lost, clean) = (&lines[0], &lines[1]);
@@ -21,7 +21,7 @@ fn ofec_is_clean_at_its_threshold_and_its_collapses_are_reported_apart() {
         (&clean["bit_errors"], &clean["collapses"]),
         (&0.into(), &0.into())
     );
-    assert_eq!(clean["bits"], 2 * 85 * 3552);
+    assert_eq!(clean["bits"], 2 * 113 * 3552);
     assert!((clean["ebn0_db"].as_f64().unwrap() - 3.86).abs() < 0.005);
     // Two chains say little about collapses, however many bits they hold.
     assert!(clean["collapse_probability_high"].as_f64().unwrap() > 0.8);
