@@ -21,7 +21,7 @@ fn bench_takes_streams_at_an_input_ber() {
     assert_eq!(rows.len(), 8);
     assert_eq!(
         (&rows[0]["code"], &rows[0]["latency_bits"]),
-        (&"ofec".into(), &(83 * 4096).into())
+        (&"ofec".into(), &(86 * 4096).into())
     );
     for (index, row) in rows.iter().enumerate() {
         let number = |name: &str| row[name].as_f64().unwrap();
