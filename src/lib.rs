@@ -48,6 +48,7 @@ mod error;
 pub mod floor;
 pub mod framing;
 mod gaussian;
+pub mod link;
 mod named;
 pub mod predict;
 pub mod receiver;
