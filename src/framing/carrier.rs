@@ -7,28 +7,24 @@
 //! 3. In 16QAM, decisions correct that phase twice between pilots.
 
 use std::f64::consts::TAU;
-use std::ops::{Add, Mul};
 
 use num_complex::Complex64;
-use wide::f32x4;
+use wide::f64x2;
 
 use super::FrameFormat;
+use super::block::{Block, HALF, Rotation};
 use super::known::{BLOCK, OPENING, PILOTS, TRAINING};
-use super::mapping::Block;
 use super::pilots::{Track, View, correlation, direction, magnitude};
 use super::tracker::Held;
 
-/// The multiples of the pilots' rate that are tried either way, which reach past 5% of the
-/// symbol rate.
-const ALIASES: i32 = 4;
+/// The multiples of the pilots' rate that are tried either way, up to half the symbol rate.
+const ALIASES: i32 = BLOCK as i32 / 2;
 /// The distance in pilots over which the phase's wander is measured.
 const WANDER_LAG: usize = 16;
 /// In rad² from pilot to pilot. Less cannot be measured in one frame.
 const LEAST_WANDER: f64 = 1e-4;
 /// Caps the SNR of a signal without noise.
 const LEAST_NOISE: f64 = 1e-10;
-/// The symbols whose decisions give one correction.
-const HALF: usize = BLOCK / 2;
 
 /// What a frame's pilots say of one polarisation.
 #[derive(Default)]
@@ -39,13 +35,16 @@ pub(super) struct Carrier {
     pub noise: f64,
     /// The variance of the phase's step from one pilot to the next.
     wander: f64,
-    /// What takes the phase off each pilot, less the frequency's share.
+    /// What takes the frequency off each pilot.
+    spins: Vec<Complex64>,
+    /// The pilots without it.
+    still: Vec<Complex64>,
+    /// What takes the phase off each of those. The last stands twice, to end its block.
     phasors: Vec<Complex64>,
     /// Of each subframe.
     gains: Vec<f64>,
-    /// What takes the frequency off within a block, and from one block to the next.
-    ramp: Block,
-    pub turn: Complex64,
+    /// What takes the frequency off within a block.
+    pub ramp: Block,
 }
 
 fn phasor(turns: f64) -> Complex64 {
@@ -57,20 +56,25 @@ fn turns(value: Complex64) -> f64 {
     libm::atan2(value.im, value.re) / TAU
 }
 
-/// The Wiener smoother of a random walk, whose steps have `ratio` times the noise's variance.
+/// The pole of the Wiener smoother for a random walk whose steps have `ratio` times the noise's
+/// variance.
+fn pole(ratio: f64) -> f64 {
+    1.0 + ratio / 2.0 - (ratio + ratio * ratio / 4.0).sqrt()
+}
+
+/// That smoother, on two sequences at once: each step has to wait for the last.
 #[inline(always)]
-fn smooth<T: Copy + Add<Output = T> + Mul<f64, Output = T>>(values: &mut [T], ratio: f64) {
-    let pole = 1.0 + ratio / 2.0 - (ratio + ratio * ratio / 4.0).sqrt();
-    let mut state = values[0] * 0.0;
+fn smooth(values: &mut [[f64; 2]], poles: [f64; 2]) {
+    let (pole, mut state) = (f64x2::from_array(poles), f64x2::ZERO);
     for value in values.iter_mut() {
-        state = state * pole + *value * (1.0 - pole);
-        *value = state;
+        state = state * pole + f64x2::from_array(*value) * (1.0 - pole);
+        *value = state.to_array();
     }
     // This start makes the two passes one symmetric filter, up to the very end.
-    state = state * (pole / (1.0 + pole));
+    state *= pole / (1.0 + pole);
     for value in values.iter_mut().rev() {
-        state = state * pole + *value * (1.0 - pole);
-        *value = state;
+        state = state * pole + f64x2::from_array(*value) * (1.0 - pole);
+        *value = state.to_array();
     }
 }
 
@@ -93,7 +97,7 @@ fn resolve_alias(view: View, held: &Held, track: Track, fine: f64) -> f64 {
             .fold(Complex64::ZERO, |sum, lag| sum * turn + lag)
             .re
     };
-    let aliases = (-ALIASES..=ALIASES).map(|alias| fine + f64::from(alias) / BLOCK as f64);
+    let aliases = (-ALIASES..ALIASES).map(|alias| fine + f64::from(alias) / BLOCK as f64);
     let best = aliases.map(|frequency| (frequency, power(frequency)));
     best.max_by(|a, b| a.1.total_cmp(&b.1))
         .map_or(fine, |best| best.0)
@@ -128,7 +132,6 @@ impl Carrier {
         self.wander = (2.0 * fading / (lag - 1.0)).clamp(LEAST_WANDER, 1.0);
         let jitter = ((energy / magnitude(near) - 1.0 - self.wander / 2.0) / 2.0).max(1e-6);
 
-        self.turn = phasor(-per_block);
         let (mut spin, step) = (Complex64::ONE, phasor(-self.frequency));
         let mut ramp = Block::ZERO;
         for (i, q) in ramp.i.iter_mut().zip(&mut ramp.q) {
@@ -137,33 +140,40 @@ impl Carrier {
         }
         self.ramp = ramp;
 
-        let mut spin = Complex64::ONE;
-        let mut still = Vec::with_capacity(held.pilots.len() * PILOTS);
-        for pilots in subframes() {
-            for response in &pilots.responses {
-                still.push(response * spin);
-                spin *= self.turn;
+        let (mut spin, turn) = (Complex64::ONE, phasor(-per_block));
+        let count = held.pilots.len() * PILOTS;
+        self.spins.resize(count, spin);
+        self.still.resize(count, spin);
+        let within: [Complex64; PILOTS] = std::array::from_fn(|_| {
+            let next = spin * turn;
+            std::mem::replace(&mut spin, next)
+        });
+        let (mut first, across) = (Complex64::ONE, spin);
+        let rows = self.spins.chunks_exact_mut(PILOTS);
+        let rows = rows.zip(self.still.chunks_exact_mut(PILOTS));
+        for ((spins, still), pilots) in rows.zip(subframes()) {
+            for index in 0..PILOTS {
+                spins[index] = first * within[index];
+                still[index] = pilots.responses[index] * spins[index];
             }
+            first *= across;
         }
-        self.phasors.clone_from(&still);
-        smooth(&mut self.phasors, self.wander / jitter);
-        for phasor in &mut self.phasors {
-            *phasor = direction(phasor.conj());
+        let mut smoothed: Vec<[f64; 2]> = self.still.iter().map(|it| [it.re, it.im]).collect();
+        smooth(&mut smoothed, [pole(self.wander / jitter); 2]);
+        self.phasors.resize(count, spin);
+        for (phasor, &[re, im]) in self.phasors.iter_mut().zip(&smoothed) {
+            *phasor = direction(Complex64::new(re, -im));
         }
-        self.measure(format, &still, subframes().map(|pilots| pilots.is_coherent));
+        self.phasors.push(self.phasors[count - 1]);
+        self.measure(format, subframes().map(|pilots| pilots.is_coherent));
     }
 
     /// Takes the gains and the noise from the pilots' radial part, which the phase hardly reaches.
     #[inline(always)]
-    fn measure(
-        &mut self,
-        format: FrameFormat,
-        still: &[Complex64],
-        coherent: impl Iterator<Item = bool>,
-    ) {
+    fn measure(&mut self, format: FrameFormat, coherent: impl Iterator<Item = bool>) {
         let level = f64::from(format.outer_level());
         let (mut means, mut spread) = (Vec::new(), 0.0);
-        let subframes = still.chunks(PILOTS).zip(self.phasors.chunks(PILOTS));
+        let subframes = self.still.chunks(PILOTS).zip(self.phasors.chunks(PILOTS));
         for ((responses, phasors), is_coherent) in subframes.zip(coherent) {
             let radial = responses
                 .iter()
@@ -191,114 +201,47 @@ impl Carrier {
         }));
     }
 
-    /// Takes gain and carrier off the frame's block `index`. `spin` is the frequency's share at
-    /// its pilot.
+    /// What takes gain and carrier off each block of the `nth` subframe that is held.
     #[inline(always)]
-    pub fn derotate(
-        &self,
-        track: Track,
-        symbols: &[[f32; 4]; BLOCK],
-        index: usize,
-        spin: Complex64,
-        block: &mut Block,
-    ) {
-        let spin = spin * self.gains[index / PILOTS].recip();
-        let first = self.phasors[index] * spin;
-        let last = self
-            .phasors
-            .get(index + 1)
-            .map_or(first, |next| next * spin);
-        let slope = (last - first) * (BLOCK as f64).recip();
-        let [first_i, first_q, slope_i, slope_q] = [
-            first.re as f32,
-            first.im as f32,
-            slope.re as f32,
-            slope.im as f32,
-        ];
-        let (ramp, sense) = (&self.ramp, if track.is_conjugated { -1.0 } else { 1.0 });
-        let mut raw = Block::ZERO;
-        match track.column {
-            0 => pick::<0>(symbols, &mut raw),
-            _ => pick::<2>(symbols, &mut raw),
-        }
-        for slot in 0..BLOCK {
-            let time = slot as i32 as f32;
-            let (phase_i, phase_q) = (first_i + slope_i * time, first_q + slope_q * time);
-            let (i, q) = (raw.i[slot], raw.q[slot] * sense);
-            let (i, q) = (i * phase_i - q * phase_q, i * phase_q + q * phase_i);
-            block.i[slot] = i * ramp.i[slot] - q * ramp.q[slot];
-            block.q[slot] = i * ramp.q[slot] + q * ramp.i[slot];
+    pub fn rotations(&self, nth: usize, rotations: &mut [Rotation; PILOTS]) {
+        let (first, scale) = (nth * PILOTS, self.gains[nth].recip());
+        let narrow = |value: Complex64| [value.re as f32, value.im as f32];
+        let spins = &self.spins[first..][..PILOTS];
+        let phasors = &self.phasors[first..][..PILOTS + 1];
+        for (index, rotation) in rotations.iter_mut().enumerate() {
+            let spin = spins[index] * scale;
+            let (start, end) = (phasors[index] * spin, phasors[index + 1] * spin);
+            *rotation = Rotation {
+                start: narrow(start),
+                slope: narrow((end - start) * (BLOCK as f64).recip()),
+            };
         }
     }
 
-    /// Corrects a subframe's phase by 16QAM's decisions.
-    #[inline(always)]
-    pub fn refine(&self, blocks: &mut [[Block; 2]], polarisation: usize) {
+    /// What turns the sum of half a block's phase errors into an angle.
+    fn error_weight(&self) -> f64 {
         const ENERGY: f64 = 10.0;
         // Wrong decisions hide a part of the error: the density at the three boundaries.
         let hidden = 3.0 * libm::exp(-0.5 / self.noise) / (TAU * self.noise).sqrt();
-        let slope = (1.0 - hidden).max(0.5);
-        let weight = (ENERGY * HALF as f64 * slope).recip();
-        let mut errors = [0.0; 2 * PILOTS];
-        for (errors, block) in errors.as_chunks_mut::<2>().0.iter_mut().zip(&*blocks) {
-            let [early, late] = phase_errors(&block[polarisation]);
-            *errors = [f64::from(early) * weight, f64::from(late) * weight];
-        }
-        smooth(
-            &mut errors,
-            (self.wander / 2.0 / (self.noise * weight)).min(1e3),
-        );
-        for (errors, block) in errors.as_chunks::<2>().0.iter().zip(blocks) {
-            let Block { i, q } = &mut block[polarisation];
-            let halves = i
-                .as_chunks_mut::<HALF>()
-                .0
-                .iter_mut()
-                .zip(q.as_chunks_mut::<HALF>().0);
-            for ((i, q), &angle) in halves.zip(errors) {
-                let angle = angle as f32;
-                for slot in 0..HALF {
-                    (i[slot], q[slot]) = (i[slot] + angle * q[slot], q[slot] - angle * i[slot]);
-                }
-            }
-        }
+        (ENERGY * HALF as f64 * (1.0 - hidden).max(0.5)).recip()
     }
 }
 
+/// Turns the sums of a subframe's phase errors, in X and in Y, into smooth angles.
 #[inline(always)]
-fn pick<const FIRST: usize>(symbols: &[[f32; 4]; BLOCK], block: &mut Block) {
-    for (slot, symbol) in symbols.iter().enumerate() {
-        (block.i[slot], block.q[slot]) = (symbol[FIRST], symbol[FIRST + 1]);
+pub(super) fn refine(carriers: &[Carrier; 2], sums: &mut [[[f32; 2]; PILOTS]; 2]) {
+    let weights = carriers.each_ref().map(Carrier::error_weight);
+    let ratio = |at: usize| carriers[at].wander / 2.0 / (carriers[at].noise * weights[at]);
+    let [x, y] = sums.each_mut().map(|sums| sums.as_flattened_mut());
+    let mut angles = [[0.0; 2]; 2 * PILOTS];
+    for (half, angles) in angles.iter_mut().enumerate() {
+        *angles = [
+            f64::from(x[half]) * weights[0],
+            f64::from(y[half]) * weights[1],
+        ];
     }
-}
-
-/// The lesser of the two, or `limit` for NaN. Unlike `f32::min`, it is one instruction.
-#[inline(always)]
-fn at_most(value: f32, limit: f32) -> f32 {
-    if value < limit { value } else { limit }
-}
-
-/// Im(symbol × conjugate of its decision in 16QAM). A glitch or NaN stays small.
-#[inline(always)]
-fn phase_error(i: f32, q: f32) -> f32 {
-    let (size_i, size_q) = (at_most(i.abs(), 5.0), at_most(q.abs(), 5.0));
-    let outer = |size: f32, other: f32| if size > 2.0 { other } else { 0.0 };
-    let error = (size_q - size_i) + 2.0 * (outer(size_i, size_q) - outer(size_q, size_i));
-    f32::from_bits(error.to_bits() ^ ((i.to_bits() ^ q.to_bits()) & (1 << 31)))
-}
-
-/// Those errors, summed over each half of a block in an order that runs in vectors.
-#[inline(always)]
-fn phase_errors(block: &Block) -> [f32; 2] {
-    let mut errors = [0.0; BLOCK];
-    for (slot, error) in errors.iter_mut().enumerate() {
-        *error = phase_error(block.i[slot], block.q[slot]);
+    smooth(&mut angles, [0, 1].map(|at| pole(ratio(at).min(1e3))));
+    for (half, angles) in angles.iter().enumerate() {
+        (x[half], y[half]) = (angles[0] as f32, angles[1] as f32);
     }
-    let halves: &[[f32x4; HALF / 4]; 2] = &bytemuck::cast(errors);
-    let mut sums = [0.0; 2];
-    for (sum, &[a, b, c, d, e, f, g, h]) in sums.iter_mut().zip(halves) {
-        let [a, b, c, d] = (((a + c) + (e + g)) + ((b + d) + (f + h))).to_array();
-        *sum = (a + c) + (b + d);
-    }
-    sums
 }

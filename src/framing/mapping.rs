@@ -3,29 +3,9 @@
 //! The bits take turns between X and Y. Those of I come first, and a sign before its magnitude.
 
 use super::FrameFormat;
+use super::block::Block;
 use super::known::{self, BLOCK, FRAME};
 use crate::stream::Line;
-
-/// One polarisation's symbols from a pilot to the next, at the levels that were sent.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-pub(super) struct Block {
-    pub i: [f32; BLOCK],
-    pub q: [f32; BLOCK],
-}
-
-impl Block {
-    pub const ZERO: Self = Self {
-        i: [0.0; BLOCK],
-        q: [0.0; BLOCK],
-    };
-}
-
-impl Default for Block {
-    fn default() -> Self {
-        Self::ZERO
-    }
-}
 
 /// Appends a frame's levels.
 pub(super) fn map(format: FrameFormat, bits: &[u8], levels: &mut Vec<i8>) {
@@ -69,10 +49,10 @@ fn middle(floor: i8) -> i8 {
     floor.saturating_add(floor) | 1
 }
 
-/// Fills `llrs` with the max-log LLRs of a block's last symbols, in the line's order. `scales` are
+/// Fills `llrs` with the max-log LLRs of a block, in the line's order. `scales` are
 /// those of X and Y for a distance of 1 from a boundary, and no more than 40.
 #[inline(always)]
-pub(super) fn demap(line: Line, [x, y]: &[Block; 2], scales: [i8; 2], llrs: &mut [i8]) {
+pub(super) fn demap(line: Line, [x, y]: [&Block; 2], scales: [i8; 2], llrs: &mut [i8]) {
     // 16QAM takes steps of two, so that its outer levels fit a byte.
     let unit = if line == Line::DpQpsk { -1.0 } else { -0.5 };
     let (x_scale, y_scale) = (unit * f32::from(scales[0]), unit * f32::from(scales[1]));
@@ -88,7 +68,7 @@ pub(super) fn demap(line: Line, [x, y]: &[Block; 2], scales: [i8; 2], llrs: &mut
     }
     let levels: &mut [i8] = bytemuck::cast_slice_mut(&mut words);
     if line == Line::DpQpsk {
-        return llrs.copy_from_slice(&levels[levels.len() - llrs.len()..]);
+        return llrs.copy_from_slice(levels);
     }
     let mut rings = [i16::from_ne_bytes([scales[0] as u8, scales[1] as u8]); 2 * BLOCK];
     for (level, ring) in levels
@@ -109,6 +89,5 @@ pub(super) fn demap(line: Line, [x, y]: &[Block; 2], scales: [i8; 2], llrs: &mut
     {
         *both = [signs, rings];
     }
-    let all: &[i8] = bytemuck::cast_slice(&both);
-    llrs.copy_from_slice(&all[all.len() - llrs.len()..]);
+    llrs.copy_from_slice(bytemuck::cast_slice(&both));
 }

@@ -25,6 +25,7 @@
 //! # Ok::<(), drsd::Error>(())
 //! ```
 
+mod block;
 mod carrier;
 mod crc;
 mod demodulator;

@@ -41,11 +41,13 @@ pub(super) struct Track {
     pub start: i64,
 }
 
+#[inline(always)]
 pub(super) fn magnitude(value: Complex64) -> f64 {
     value.norm_sqr().sqrt()
 }
 
 /// `value` at magnitude 1, or zero if it has no direction.
+#[inline(always)]
 pub(super) fn direction(value: Complex64) -> Complex64 {
     let size = magnitude(value);
     if size.is_normal() {
@@ -102,9 +104,10 @@ impl Track {
 
     pub fn pilots(self, view: View, subframe: usize) -> Pilots {
         let (symbols, known) = (self.subframe(view, subframe), &KNOWN[self.polarisation]);
-        let mut responses: [Complex64; PILOTS] = std::array::from_fn(|pilot| {
-            self.response(&symbols[pilot * BLOCK], known.pilots[pilot])
-        });
+        let mut responses = [Complex64::ZERO; PILOTS];
+        for (pilot, response) in responses.iter_mut().enumerate() {
+            *response = self.response(&symbols[pilot * BLOCK], known.pilots[pilot]);
+        }
         let mut some: [f64; PILOTS / 8] =
             std::array::from_fn(|index| responses[8 * index].norm_sqr());
         let limit = GLITCH * *some.select_nth_unstable_by(PILOTS / 10, f64::total_cmp).1;

@@ -11,6 +11,7 @@ use super::{FrameFormat, FrameReport, Lock, Received, Summary};
 use crate::receiver::is_mid_stream;
 use crate::schedule::Plan;
 use crate::simd::AnySimd;
+use crate::simd::lanes::AnyLanes;
 use crate::stream::{Decoded, StreamDecoder};
 use crate::{Backend, Config, Error};
 
@@ -73,11 +74,12 @@ impl Receiver {
             return Err(Error::setting("input bits", "a framed line's LLRs have 8"));
         }
         let simd = AnySimd::select(config.backend)?.unwrap_or_else(AnySimd::best);
+        let lanes = AnyLanes::select(config.backend)?;
         let chain = Chain {
             format,
             simd,
             tracker: Tracker::default(),
-            demodulator: Demodulator::new(format, simd),
+            demodulator: Demodulator::new(format, simd, lanes),
             decoder,
             is_decoding: false,
             llrs: Vec::new(),
@@ -159,22 +161,23 @@ impl Receiver {
         self.chain.decode_waiting(out)
     }
 
-    /// Ends the capture, appends its last whole frames, and returns the totals.
+    /// Ends the capture, appends its last whole frames, and returns the totals. The next push
+    /// starts another capture.
     ///
     /// It fails with [`Error::NoFrame`] if there was no whole frame.
-    pub fn finish(mut self, out: &mut Received) -> Result<Summary, Error> {
+    pub fn finish(&mut self, out: &mut Received) -> Result<Summary, Error> {
         self.kept.resize(self.kept.len() + 4 * MARGIN, 0.0);
         let kept = View {
             symbols: self.kept.as_chunks().0,
             first: self.first,
         };
-        let chain = &mut self.chain;
-        chain.run(kept, Some(chain.summary.symbols as i64), out)?;
-        chain.end_stream(out)?;
-        if chain.summary.frames == 0 {
-            return Err(chain.no_frame(chain.summary.symbols as i64));
-        }
-        Ok(self.chain.summary)
+        let outcome = self.chain.finish(kept, out);
+        self.kept.clear();
+        self.kept.resize(4 * MARGIN, 0.0);
+        self.first = -(MARGIN as i64);
+        self.chain.tracker = Tracker::default();
+        let summary = std::mem::take(&mut self.chain.summary);
+        outcome.map(|()| summary)
     }
 }
 
@@ -205,6 +208,17 @@ impl Chain {
                 }
             }
         }
+    }
+
+    /// Takes the last of a capture, and empties the decoder.
+    fn finish(&mut self, view: View, out: &mut Received) -> Result<(), Error> {
+        let symbols = self.summary.symbols as i64;
+        self.run(view, Some(symbols), out)?;
+        self.end_stream(out)?;
+        if self.summary.frames == 0 {
+            return Err(self.no_frame(symbols));
+        }
+        Ok(())
     }
 
     /// Queues the whole steps that are held of a frame.
@@ -267,10 +281,11 @@ impl Chain {
     }
 
     fn no_frame(&self, symbols: i64) -> Error {
-        let cause = if !self.summary.locks.is_empty() || symbols < FRAME as i64 {
+        let may_lack_word = self.tracker.saw_pilots && symbols < 2 * FRAME as i64;
+        let cause = if !self.summary.locks.is_empty() || symbols < FRAME as i64 || may_lack_word {
             format!("a frame takes {FRAME}, from its alignment word on")
         } else if self.tracker.saw_pilots {
-            "they have its pilots, but no alignment word".into()
+            "they have its pilots, but no alignment word, as when X and Y are still mixed".into()
         } else if self.tracker.saw_one_polarisation {
             format!(
                 "only the first polarisation has its pilots. The second must have the other's, within {MAX_SKEW} symbols"

@@ -94,6 +94,35 @@ fn the_known_symbols_undo_what_an_equaliser_leaves_open() {
 }
 
 #[test]
+fn every_back_end_receives_the_same_at_any_frequency_offset() {
+    for (line, esn0_db, offset) in [(Line::DpQpsk, 7.0, -0.31), (Line::Dp16Qam, 13.3, 0.08)] {
+        let format = format(line);
+        let mut symbols = send(format, 1);
+        impair(format, &mut symbols, esn0_db, 0.0);
+        for (at, symbol) in symbols.iter_mut().enumerate() {
+            let (sin, cos) = (std::f64::consts::TAU * offset * at as f64).sin_cos();
+            let turn = |i: f32, q: f32| {
+                let (sin, cos) = (sin as f32, cos as f32);
+                [i * cos - q * sin, i * sin + q * cos]
+            };
+            let ([xi, xq], [yi, yq]) = (turn(symbol[0], symbol[1]), turn(symbol[2], symbol[3]));
+            *symbol = [yi, -yq, xi, xq];
+        }
+        symbols[70_001] = [f32::NAN, f32::INFINITY, f32::MAX, 0.0];
+        let first = receive(format, &symbols);
+        let summary = &first.1;
+        assert!(
+            (summary.frequency_offset - offset).abs() < 1e-4,
+            "{summary:?}"
+        );
+        assert!(summary.corrected_bits > 5_000, "{summary:?}");
+        for backend in [Backend::Portable, Backend::LaneModel] {
+            assert!(receive_in(format, &symbols, FRAME, backend).unwrap() == first);
+        }
+    }
+}
+
+#[test]
 fn corrections_are_counted_by_polarisation_and_direction() {
     for &line in Line::ALL {
         let mut symbols = send(format(line), 2);
@@ -151,6 +180,28 @@ fn it_locks_again_after_lost_symbols_however_the_capture_is_cut() {
 }
 
 #[test]
+fn after_its_end_a_capture_leaves_nothing_behind() {
+    let format = format(Line::DpQpsk);
+    let mut symbols = send(format, 3);
+    impair(format, &mut symbols, 7.0, 0.01);
+    let mut receiver = Receiver::new(format, &Config::new(Algorithm::DrsdList)).unwrap();
+    for capture in [
+        &symbols[50_000..450_000],
+        &symbols[9..FRAME],
+        &symbols[..FRAME],
+    ] {
+        let mut received = Received::default();
+        receiver
+            .push(capture.as_flattened(), &mut received)
+            .unwrap();
+        let again = receiver
+            .finish(&mut received)
+            .map(|totals| (received, totals));
+        assert!(again.ok() == receive_in(format, capture, FRAME, Backend::Auto).ok());
+    }
+}
+
+#[test]
 fn a_long_burst_fails_crcs_and_keeps_the_lock() {
     let format = format(Line::DpQpsk);
     let mut symbols = send(format, 4);
@@ -173,6 +224,7 @@ fn a_capture_without_a_whole_frame_is_refused() {
     let doubled: Symbols = sent.iter().map(|&[i, q, ..]| [i, q, i, q]).collect();
     for (symbols, cause) in [
         (&sent[1..2 * FRAME - 1], "a frame takes"),
+        (&sent[1_000..FRAME + 5_000], "a frame takes"),
         (&[], "a frame takes"),
         (&doubled[..FRAME], "only the first polarisation"),
     ] {

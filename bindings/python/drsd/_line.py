@@ -47,7 +47,7 @@ class ReceivedFrames:
 
 
 class LineReceiver:
-    """Receives one capture, which may start anywhere and have any scale.
+    """Receives one capture after another. Each may start anywhere and have any scale.
 
     Without a `config`, the decoder is "drsd-list".
     """
@@ -73,7 +73,10 @@ class LineReceiver:
         return self._take(None)
 
     def finish(self) -> ReceivedFrames:
-        """Ends the capture. It raises `ValueError` if that held no whole frame."""
+        """Ends the capture, so that the next push starts another.
+
+        It raises `ValueError` if the capture held no whole frame.
+        """
         self._require_threads()
         return self._take(json.loads(self._native.finish()))
 

@@ -55,13 +55,9 @@ impl LineSender {
 #[pyclass(frozen, module = "drsd._native")]
 pub struct LineReceiver {
     /// Boxed, as Python does not align its objects for vectors.
-    state: Mutex<(Option<Box<Receiver>>, Received)>,
+    state: Mutex<(Box<Receiver>, Received)>,
     #[pyo3(get)]
     payload_bytes: usize,
-}
-
-fn ended() -> PyErr {
-    PyValueError::new_err("the capture has ended: make a new receiver")
 }
 
 #[pymethods]
@@ -78,7 +74,7 @@ impl LineReceiver {
             _ => Receiver::with_plan(format, &config, &plan),
         };
         Ok(Self {
-            state: Mutex::new((Some(receiver.or_raise()?.into()), Received::default())),
+            state: Mutex::new((receiver.or_raise()?.into(), Received::default())),
             payload_bytes: format.payload_bytes(),
         })
     }
@@ -87,11 +83,7 @@ impl LineReceiver {
         let values = values.as_slice()?;
         py.detach(|| {
             let (receiver, received) = &mut *lock(&self.state);
-            receiver
-                .as_mut()
-                .ok_or_else(ended)?
-                .push(values, received)
-                .or_raise()
+            receiver.push(values, received).or_raise()
         })
     }
 
@@ -99,13 +91,7 @@ impl LineReceiver {
     fn finish(&self, py: Python<'_>) -> PyResult<String> {
         py.detach(|| {
             let (receiver, received) = &mut *lock(&self.state);
-            Ok(to_json(
-                &receiver
-                    .take()
-                    .ok_or_else(ended)?
-                    .finish(received)
-                    .or_raise()?,
-            ))
+            Ok(to_json(&receiver.finish(received).or_raise()?))
         })
     }
 

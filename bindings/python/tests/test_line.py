@@ -16,8 +16,7 @@ def test_a_turned_and_cut_capture_gives_its_whole_frames():
     assert np.array_equal(received.payload, payload[1:])
     assert [report["failed_spans"] for report in received.reports] == [0, 0]
     assert received.summary["locks"][0]["exchanged"]
-    with pytest.raises(ValueError, match="has ended"):
-        receiver.push(capture)
+    assert receiver.decode(capture).summary == received.summary
 
 
 def test_refusals():

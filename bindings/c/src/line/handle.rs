@@ -13,7 +13,6 @@ use crate::options::Options;
 ///
 /// The rules of `drsd_codec` hold for it. A symbol is four floats: XI, XQ, YI and YQ.
 pub struct FramedLine {
-    options: Options,
     sender: Sender,
     receiver: Receiver,
     received: Received,
@@ -31,14 +30,6 @@ impl Handle for FramedLine {
     }
 }
 
-fn receiver(format: FrameFormat, options: &Options) -> Result<Receiver, Failure> {
-    let config = options.config_for(&format.code().into())?;
-    Ok(match options.stays_on_caller() {
-        true => Receiver::new(format, &config)?,
-        false => Receiver::with_plan(format, &config, &options.plan)?,
-    })
-}
-
 impl FramedLine {
     pub(crate) fn new(frame: &str, options: &str) -> Result<Self, Failure> {
         let names_preset = options
@@ -54,10 +45,13 @@ impl FramedLine {
         let line =
             line.ok_or_else(|| Failure::argument("give the option line=dp-qpsk or line=dp-16qam"))?;
         let format = FrameFormat::new(frame.parse()?, line);
+        let config = options.config_for(&format.code().into())?;
         Ok(Self {
             sender: Sender::new(format),
-            receiver: receiver(format, &options)?,
-            options,
+            receiver: match options.stays_on_caller() {
+                true => Receiver::new(format, &config)?,
+                false => Receiver::with_plan(format, &config, &options.plan)?,
+            },
             received: Received::default(),
             pulled: 0,
             latest: None,
@@ -108,8 +102,7 @@ impl FramedLine {
     }
 
     pub(crate) fn finish(&mut self) -> Result<c_int, Failure> {
-        let fresh = receiver(self.format(), &self.options)?;
-        std::mem::replace(&mut self.receiver, fresh).finish(&mut self.received)?;
+        self.receiver.finish(&mut self.received)?;
         Ok(self.waiting())
     }
 
