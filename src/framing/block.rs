@@ -47,8 +47,7 @@ impl Block {
         let mut block = Self::ZERO;
         let pairs: &[[u64; 2]] = &bytemuck::cast::<_, [[u64; 2]; BLOCK]>(*symbols);
         let mask = 0u64.wrapping_sub(column as u64);
-        for slot in 0..BLOCK {
-            let [first, second] = pairs[slot];
+        for (slot, &[first, second]) in pairs.iter().enumerate() {
             let pair = first ^ (first ^ second) & mask;
             [block.i[slot], block.q[slot]] = bytemuck::cast(pair);
         }
