@@ -1,6 +1,8 @@
-// Calls the library through DPI-C: a product code frame by frame, then an oFEC stream.
+// Calls the library through DPI-C: a product code frame by frame, an oFEC stream, and one frame
+// of the Open ROADM line.
 //
-// The arrays have fixed sizes, as an open array is passed as a handle and not as a pointer.
+// The library's arrays have fixed sizes, as an open array is passed as a handle and not as a
+// pointer. The line's are too long for that, and go through line_dpi.c.
 module dpi_tb;
   localparam int UNPACKED = 0, STEP_FAILED = 1, STEP_HEAD = 4, STEP_TAIL = 8;
 
@@ -42,6 +44,22 @@ module dpi_tb;
   import "DPI-C" function int drsd_stream_report(
       input chandle stream, input longint index, output longint step, output int flags,
       output int corrected_bits, output int open_lines);
+
+  import "DPI-C" function int drsd_line_new(input string frame, input string options, output chandle line);
+  import "DPI-C" function void drsd_line_free(input chandle line);
+  import "DPI-C" function int line_send(input chandle line, input byte unsigned payload[], output byte levels[]);
+  import "DPI-C" function int line_push(input chandle line, input shortint capture[]);
+  import "DPI-C" function int drsd_line_finish(input chandle line);
+  import "DPI-C" function int line_pull(input chandle line, output byte unsigned payload[]);
+  import "DPI-C" function int drsd_line_report(
+      input chandle line, output longint symbol, output int crc_failures, output int edge_failures,
+      output int corrected_bits);
+
+  // One frame of DP-16QAM: its packed payload, and XI, XQ, YI and YQ of each symbol.
+  localparam int PAYLOAD_BYTES = 149060, SYMBOLS = 175104;
+  byte unsigned payload[PAYLOAD_BYTES], received[PAYLOAD_BYTES];
+  byte levels[4 * SYMBOLS];
+  shortint capture[4 * SYMBOLS];
 
   bits_t message, bits, decoded;
   samples_t samples;
@@ -120,9 +138,29 @@ module dpi_tb;
     drsd_stream_free(stream);
   endtask
 
+  task automatic line_frame();
+    chandle line;
+    longint symbol;
+    int crc_failures, edge_failures, corrected;
+    require(drsd_line_new("openroadm", "line=dp-16qam", line));
+    foreach (payload[i]) payload[i] = 8'($urandom);
+    require(line_send(line, payload, levels));
+    // A level is 100 steps of the converter. The noise has a triangular density, and just crosses over.
+    foreach (levels[i]) capture[i] = 16'(100 * int'(levels[i]) + $urandom_range(105) - $urandom_range(105));
+    require(line_push(line, capture));
+    require(drsd_line_finish(line));
+    if (line_pull(line, received) != 1) $fatal(1, "no frame came out");
+    require(drsd_line_report(line, symbol, crc_failures, edge_failures, corrected));
+    foreach (payload[i]) if (received[i] != payload[i]) $fatal(1, "byte %0d of the payload is wrong", i);
+    if (symbol != 0 || crc_failures + edge_failures > 0 || corrected == 0) $fatal(1, "the report is wrong");
+    $display("Open ROADM: a frame of %0d symbols is right, with %0d bits corrected", SYMBOLS, corrected);
+    drsd_line_free(line);
+  endtask
+
   initial begin
     product_code(20);
     ofec(160);
+    line_frame();
     $finish;
   end
 endmodule
