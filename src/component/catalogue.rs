@@ -16,13 +16,13 @@ named_enum! {
 
 /// An unshortened component code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
+pub(crate) struct Parent {
     pub family: Family,
     pub m: usize,
     pub t: usize,
 }
 
-impl Shape {
+impl Parent {
     pub fn all() -> impl Iterator<Item = Self> {
         let sizes = (5..=10).flat_map(|m| (1..=if m == 5 { 3 } else { 4 }).map(move |t| (m, t)));
         sizes.flat_map(|(m, t)| Family::ALL.iter().map(move |&family| Self { family, m, t }))
@@ -38,7 +38,7 @@ impl Shape {
 
     pub fn find(n: usize, k: usize) -> Result<Self, Error> {
         Self::all()
-            .find(|shape| (shape.n(), shape.k()) == (n, k))
+            .find(|parent| (parent.n(), parent.k()) == (n, k))
             .ok_or_else(|| Error::UnsupportedCode {
                 n,
                 k,
@@ -48,19 +48,21 @@ impl Shape {
 }
 
 fn hint(n: usize, k: usize) -> String {
-    let mut shapes: Vec<Shape> = Shape::all().collect();
-    shapes.sort_by_key(|shape| (shape.n().abs_diff(n), shape.k().abs_diff(k)));
-    let name = |shape: &Shape| format!("({},{})", shape.n(), shape.k());
-    let nearest: Vec<String> = shapes[..4].iter().map(name).collect();
-    let parents: Vec<String> = shapes
+    let mut parents: Vec<Parent> = Parent::all().collect();
+    parents.sort_by_key(|parent| (parent.n().abs_diff(n), parent.k().abs_diff(k)));
+    let name = |parent: &Parent| format!("({},{})", parent.n(), parent.k());
+    let nearest: Vec<String> = parents[..4].iter().map(name).collect();
+    let shortened: Vec<String> = parents
         .iter()
-        .filter(|shape| k > 0 && shape.n() > n && n.checked_sub(k) == Some(shape.n() - shape.k()))
+        .filter(|parent| {
+            k > 0 && parent.n() > n && n.checked_sub(k) == Some(parent.n() - parent.k())
+        })
         .take(2)
-        .map(|shape| format!("{} shortened by {}", name(shape), shape.n() - n))
+        .map(|parent| format!("{} shortened by {}", name(parent), parent.n() - n))
         .collect();
     let mut hint = format!("the nearest are {}", nearest.join(", "));
-    if !parents.is_empty() {
-        hint += &format!("; for exactly this size, take {}", parents.join(" or "));
+    if !shortened.is_empty() {
+        hint += &format!("; for exactly this size, take {}", shortened.join(" or "));
     }
     hint
 }

@@ -4,6 +4,7 @@ pub(crate) mod bdd;
 pub(crate) mod catalogue;
 mod division;
 pub(crate) mod field;
+mod lines;
 mod locators;
 pub(crate) mod pair_table;
 mod roots;
@@ -15,7 +16,7 @@ use std::sync::OnceLock;
 
 use crate::{Error, named::named_enum};
 use bdd::Bdd;
-use catalogue::Shape;
+use catalogue::Parent;
 use field::Field;
 
 pub use catalogue::Family;
@@ -50,7 +51,7 @@ pub(crate) fn side_check(locator: usize) -> bool {
 
 /// A BCH code, perhaps shortened.
 pub(crate) struct Component {
-    shape: Shape,
+    parent: Parent,
     shorten: usize,
     convention: Convention,
     field: Field,
@@ -61,21 +62,21 @@ pub(crate) struct Component {
 
 impl Component {
     pub fn new(
-        shape: Shape,
+        parent: Parent,
         shorten: usize,
         convention: Convention,
         polynomial: u32,
     ) -> Result<Self, Error> {
-        let (n, k) = (shape.n(), shape.k());
+        let (n, k) = (parent.n(), parent.k());
         if shorten >= k {
             let reason = format!("dropping {shorten} bits leaves no message in the ({n},{k}) code");
             return Err(Error::setting("shortening", reason));
         }
         Ok(Self {
-            shape,
+            parent,
             shorten,
             convention,
-            field: Field::new(shape.m as u32, polynomial)?,
+            field: Field::new(parent.m as u32, polynomial)?,
             degrees: None,
             bdd: OnceLock::new(),
         })
@@ -84,12 +85,12 @@ impl Component {
     /// The component of ITU-T G.709.2, whose positions have these locators: an even-weight code
     /// with t = 3, and one more check, the [`side_check`].
     pub fn g709(locators: impl Iterator<Item = usize>) -> Self {
-        let shape = Shape {
+        let parent = Parent {
             family: Family::EvenWeight,
             m: 10,
             t: 3,
         };
-        let mut code = Self::new(shape, 1, Convention::Matlab, 0x409).expect("0x409 is primitive");
+        let mut code = Self::new(parent, 1, Convention::Matlab, 0x409).expect("0x409 is primitive");
         code.degrees = Some(locators.map(|locator| code.field.log(locator)).collect());
         code
     }
@@ -100,23 +101,23 @@ impl Component {
     }
 
     pub fn n(&self) -> usize {
-        self.shape.n() - self.shorten
+        self.parent.n() - self.shorten
     }
 
     pub fn k(&self) -> usize {
-        self.shape.k() - self.shorten - usize::from(self.has_side_check())
+        self.parent.k() - self.shorten - usize::from(self.has_side_check())
     }
 
     pub fn m(&self) -> usize {
-        self.shape.m
+        self.parent.m
     }
 
     pub fn t(&self) -> usize {
-        self.shape.t
+        self.parent.t
     }
 
     pub fn family(&self) -> Family {
-        self.shape.family
+        self.parent.family
     }
 
     pub fn convention(&self) -> Convention {

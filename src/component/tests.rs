@@ -4,40 +4,17 @@ use rand::RngExt;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::bdd::Corrections;
-use super::trial::TAG_SHIFT;
 use crate::engine::reference::component;
-use crate::simd::{AnySimd, dispatch};
 use crate::{Code, CodeSpec, Convention};
 
 /// For each syndrome the positions found, in rising order, or `None` for a failure.
 fn decode(code: &Code, syndromes: &[u64]) -> Vec<Option<Vec<usize>>> {
     let mut results = vec![None; syndromes.len()];
-    for_each_success(code, syndromes, |index, positions| {
-        results[index] = Some(positions.to_vec())
-    });
+    code.component()
+        .for_each_success(syndromes, |index, positions| {
+            results[index] = Some(positions.to_vec())
+        });
     results
-}
-
-fn for_each_success(code: &Code, syndromes: &[u64], mut visit: impl FnMut(usize, &[usize])) {
-    fn run<const T: usize>(code: &Code, trials: &[u64], visit: &mut dyn FnMut(usize, &[usize])) {
-        let mut found = Corrections::new(trials.len());
-        dispatch!(AnySimd::best(), simd => code.bdd().decode::<_, T>(simd, trials, &mut found));
-        let found = found.view::<T>();
-        for (index, &tag) in found.tags.iter().enumerate() {
-            let mut positions = found.positions(index);
-            positions.sort_unstable();
-            visit(
-                tag.into(),
-                &positions[..positions.partition_point(|&position| position < code.n())],
-            );
-        }
-    }
-    let trials: Vec<u64> = (0..)
-        .zip(syndromes)
-        .map(|(tag, syndrome)| syndrome | tag << TAG_SHIFT)
-        .collect();
-    [run::<1>, run::<2>, run::<3>, run::<4>][code.t() - 1](code, &trials, &mut visit);
 }
 
 fn syndrome(code: &Code, positions: &[usize]) -> u64 {
@@ -77,14 +54,15 @@ fn every_syndrome_of_the_small_codes() {
         let (low, mut successes) = (span(low), 0);
         for high in span(high) {
             let syndromes: Vec<u64> = low.iter().map(|low| low ^ high).collect();
-            for_each_success(&code, &syndromes, |index, positions| {
-                assert_eq!(syndrome(&code, positions), syndromes[index], "{code:?}");
-                assert!(
-                    positions.windows(2).all(|pair| pair[0] < pair[1]),
-                    "{code:?}"
-                );
-                successes += 1;
-            });
+            code.component()
+                .for_each_success(&syndromes, |index, positions| {
+                    assert_eq!(syndrome(&code, positions), syndromes[index], "{code:?}");
+                    assert!(
+                        positions.windows(2).all(|pair| pair[0] < pair[1]),
+                        "{code:?}"
+                    );
+                    successes += 1;
+                });
         }
         let patterns =
             (0..=code.t()).map(|weight| (0..weight).fold(1, |count, i| count * (n - i) / (i + 1)));
