@@ -36,14 +36,14 @@ pub struct Match {
 
 /// received = `gain` · sent + `offset`.
 #[derive(Clone, Copy)]
-struct Line {
+struct Response {
     gain: Complex,
     offset: Complex,
     /// The share of the received power that it explains.
     share: f32,
 }
 
-impl Line {
+impl Response {
     /// By least squares, from pairs of a sent and a received symbol.
     fn fit(pairs: impl Iterator<Item = (Complex, Complex)>) -> Self {
         type Wide = rustfft::num_complex::Complex64;
@@ -77,7 +77,7 @@ pub(super) struct Aligned<'a> {
     /// The pattern's index of the first received symbol.
     shift: usize,
     conjugated: bool,
-    line: Line,
+    response: Response,
     /// The received symbols that have a sent one: all, if the pattern loops.
     pub span: Range<usize>,
 }
@@ -115,7 +115,7 @@ impl<'a> Aligned<'a> {
                 source,
                 shift: (peak.start + period - start % period) % period,
                 conjugated,
-                line: Line::fit(std::iter::empty()),
+                response: Response::fit(std::iter::empty()),
                 span: 0..received.len(),
             };
             (peak.share >= least).then(|| found.settled(start..start + length))
@@ -145,12 +145,12 @@ impl<'a> Aligned<'a> {
     fn settled(mut self, probe: Range<usize>) -> Self {
         let within = |run: &Range<usize>| run.start.max(probe.start)..run.end.min(probe.end);
         let weight = |run: &Range<usize>| {
-            (Line::fit(self.pairs(within(run))).share * within(run).len() as f32) as usize
+            (Response::fit(self.pairs(within(run))).share * within(run).len() as f32) as usize
         };
         let runs = [probe.end - 1, probe.start.midpoint(probe.end), probe.start];
         let runs = runs.into_iter().map(|index| self.run_at(index));
         let home = runs.max_by_key(weight).expect("there are three");
-        self.line = Line::fit(self.pairs(within(&home)));
+        self.response = Response::fit(self.pairs(within(&home)));
 
         let before = home.start.saturating_sub(PROBE_SYMBOLS)..home.start;
         let after = home.end..self.received.len().min(home.end + PROBE_SYMBOLS);
@@ -158,26 +158,26 @@ impl<'a> Aligned<'a> {
             self.span = home;
         }
 
-        let first = self.line.gain;
+        let first = self.response.gain;
         let starts = self.span.clone().step_by(GAIN_BLOCK);
         let blocks = starts.map(|start| start..self.span.end.min(start + GAIN_BLOCK));
         let steady = blocks.filter(|block| {
-            let gain = Line::fit(self.pairs(block.clone())).gain;
+            let gain = Response::fit(self.pairs(block.clone())).gain;
             (gain - first).norm() < GAIN_TOLERANCE * first.norm()
         });
-        let refined = Line::fit(steady.flat_map(|block| self.pairs(block)));
+        let refined = Response::fit(steady.flat_map(|block| self.pairs(block)));
         if refined.share > 0.0 {
-            self.line = refined;
+            self.response = refined;
         }
         self
     }
 
     fn carries_pattern(&self, range: Range<usize>) -> bool {
         if range.len() >= GAIN_BLOCK {
-            return Line::fit(self.pairs(range)).share >= MIN_SHARE;
+            return Response::fit(self.pairs(range)).share >= MIN_SHARE;
         }
         // So few symbols correlate by chance, so they must have the known gain too.
-        let Line { gain, offset, .. } = self.line;
+        let Response { gain, offset, .. } = self.response;
         let excess = |(x, y): (Complex, Complex)| {
             (y - offset - gain * x).norm_sqr() - 0.5 * (gain * x).norm_sqr()
         };
@@ -186,14 +186,14 @@ impl<'a> Aligned<'a> {
 
     /// The received symbols of `range`, in the units of the sent ones.
     pub fn corrected(&self, range: Range<usize>) -> impl Iterator<Item = Complex> {
-        let (offset, inverse) = (self.line.offset, self.line.gain.inv());
+        let (offset, inverse) = (self.response.offset, self.response.gain.inv());
         self.pairs(range).map(move |(_, y)| (y - offset) * inverse)
     }
 
     /// `units` is the size of a received unit in sent ones.
     pub fn describe(&self, units: f64) -> Match {
         let (shift, period) = (self.shift as i64, self.pattern.len() as i64);
-        let gain = self.line.gain;
+        let gain = self.response.gain;
         let angle = if self.conjugated { gain.conj() } else { gain }.arg();
         Match {
             source: self.source,

@@ -6,7 +6,7 @@
 //!
 //! ```
 //! use drsd::predict::{Recording, Values};
-//! use drsd::{Code, Config, channel::Channel};
+//! use drsd::{Code, Config, channel::Channel, link::Link};
 //!
 //! let code = Code::new(127, 112)?;
 //! let bits: Vec<u8> = (0..50_000u64).map(|i| (i.pow(3) % 65_537 % 2) as u8).collect();
@@ -15,7 +15,7 @@
 //! Channel::awgn(&code, 5.0, 1)?.transmit_symbols(&bits, 0, &mut received);
 //!
 //! let recording = Recording::of_symbols(Values::real(&received), Values::real(&sent), None, None)?;
-//! let prediction = recording.predict(&code.into(), &Config::default(), 1e-3)?;
+//! let prediction = recording.predict(&Link::new(&code.into(), &Config::default())?, 1e-3)?;
 //! assert!(recording.summary().figures.ngmi > 0.9);
 //! assert!(prediction.ber == 0.0 && prediction.margin_db > Some(1.0));
 //! # Ok::<(), drsd::Error>(())
@@ -25,7 +25,8 @@ mod align;
 mod bursts;
 mod correlate;
 mod figures;
-mod llrs;
+mod of_llrs;
+mod of_symbols;
 mod points;
 mod prediction;
 mod recording;

@@ -3,11 +3,12 @@
 use serde::Serialize;
 
 use super::Recording;
-use super::replay::{Outcome, Replay, Source};
+use super::replay::{Outcome, Replay, Source, worsened};
 use super::symbols::{Noise, Symbols};
+use crate::link::Link;
 use crate::sim::heavy_failure;
 use crate::sim::interval::Bursts;
-use crate::{AnyCode, Config, Error};
+use crate::{AnyCode, Error};
 
 /// The BER after decoding above which a link counts as failed, unless the caller names another.
 pub const DEFAULT_TARGET_BER: f64 = 1e-4;
@@ -24,6 +25,8 @@ const CURVE_DB: [f64; 8] = [-0.1, -0.05, 0.0, 0.05, 0.1, 0.2, 0.4, 0.8];
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Prediction {
+    /// The message bits that the recording carries, counted once.
+    pub message_bits: u64,
     /// The error rate of message bits, in the recording's order.
     pub ber: f64,
     /// The lower end of its interval.
@@ -67,21 +70,24 @@ fn least_bits(target_ber: f64) -> Result<usize, Error> {
 
 impl Recording {
     /// Decodes the recording in its own order and shuffled, and finds its margin at `target_ber`.
+    /// `link` gives the code and the decoder, and the recording stands for its other stages.
+    ///
     /// The time grows with the recording, and as 1 / `target_ber`.
-    pub fn predict(
-        &self,
-        code: &AnyCode,
-        config: &Config,
-        target_ber: f64,
-    ) -> Result<Prediction, Error> {
+    pub fn predict(&self, link: &Link, target_ber: f64) -> Result<Prediction, Error> {
         let least_bits = least_bits(target_ber)?;
-        let mut replay = Replay::new(code, config, least_bits)?;
+        let mut replay = Replay::new(link, least_bits)?;
         let width = self.summary.bits_per_symbol;
-        let in_order = replay.run(Source::InOrder(&self.llrs, width), 1.0)?;
-        let shuffled = replay.run(Source::Shuffled(&self.llrs, width), 1.0)?;
-        let (ber_low, ber_high) = self.bounds(&replay, &in_order);
-        let (ber_shuffled_low, ber_shuffled_high) = self.bounds(&replay, &shuffled);
-        let passes = in_order.ber <= target_ber;
+        let worse = worsened(&self.llrs, link.decoder.seed);
+        let mut judge = |source, worse| -> Result<_, Error> {
+            let outcome = replay.run(source, 1.0)?;
+            let has_room = outcome.ber == 0.0 && replay.run(worse, 0.0)?.ber == 0.0;
+            Ok((self.bounds(&replay, &outcome, has_room), outcome.ber))
+        };
+        let [source, stress] = [&self.llrs, &worse].map(|llrs| Source::InOrder(llrs, width));
+        let ((ber_low, ber_high), ber) = judge(source, stress)?;
+        let [source, stress] = [&self.llrs, &worse].map(|llrs| Source::Shuffled(llrs, width));
+        let ((ber_shuffled_low, ber_shuffled_high), ber_shuffled) = judge(source, stress)?;
+        let passes = ber <= target_ber;
         let margin = |symbols| {
             crossing(passes, |loss_db| {
                 let source = Source::Impaired(symbols, Noise::Recorded(loss_db));
@@ -89,13 +95,14 @@ impl Recording {
             })
         };
         Ok(Prediction {
-            ber: in_order.ber,
+            message_bits: self.message_bits(&link.code) as u64,
+            ber,
             ber_low,
             ber_high,
-            ber_shuffled: shuffled.ber,
+            ber_shuffled,
             ber_shuffled_low,
             ber_shuffled_high,
-            order_matters: !passes && in_order.ber > 10.0 * shuffled.ber,
+            order_matters: !passes && ber > 10.0 * ber_shuffled,
             target_ber,
             margin_db: self.symbols.as_ref().map(margin).transpose()?.flatten(),
             loops: least_bits.div_ceil(self.llrs.len()),
@@ -104,13 +111,8 @@ impl Recording {
 
     /// The code's waterfall around `target_ber`, for the same sent symbols in Gaussian noise. For
     /// LLRs it is that of a binary link.
-    pub fn gaussian_curve(
-        &self,
-        code: &AnyCode,
-        config: &Config,
-        target_ber: f64,
-    ) -> Result<Vec<CurvePoint>, Error> {
-        let mut replay = Replay::new(code, config, least_bits(target_ber)?)?;
+    pub fn gaussian_curve(&self, link: &Link, target_ber: f64) -> Result<Vec<CurvePoint>, Error> {
+        let mut replay = Replay::new(link, least_bits(target_ber)?)?;
         let binary = Symbols::binary();
         let symbols = self.symbols.as_ref().unwrap_or(&binary);
         let mut run = |loss_db, enough_ber| {
@@ -130,27 +132,47 @@ impl Recording {
         CURVE_DB.iter().map(point).collect()
     }
 
+    fn message_bits(&self, code: &AnyCode) -> f64 {
+        self.llrs.len() as f64 * code.rate()
+    }
+
     /// Loops bring no new noise, so all counts shrink to those of one.
-    fn bounds(&self, replay: &Replay, outcome: &Outcome) -> (f64, f64) {
+    ///
+    /// A failure that has not shown may be the loss of a frame or a window. If the decoder
+    /// `has_room` for more errors, it is far from that, and only a small stall is left to fear.
+    fn bounds(&self, replay: &Replay, outcome: &Outcome, has_room: bool) -> (f64, f64) {
         let (code, window) = (replay.code, replay.window());
         let share = self.llrs.len() as f64 / (outcome.errors.len() * code.codeword_bits()) as f64;
-        let bits = self.llrs.len() as f64 * code.rate();
+        let bits = self.message_bits(code);
         // A stream's errors hang together for longer than a window.
         let trials = outcome.errors.chunks(window.map_or(1, |steps| 4 * steps));
         let sizes: Vec<f64> =
             (trials.map(|units| units.iter().copied().map(f64::from).sum())).collect();
         let total = |of: fn(f64) -> f64| share * sizes.iter().copied().map(of).sum::<f64>();
         let latency_bits = window.map(|steps| (steps * code.codeword_bits()) as u64);
+        let unseen = match has_room {
+            true => smallest_stall(code),
+            false => heavy_failure(code, latency_bits, outcome.input_ber),
+        };
         let (low, high) = Bursts {
             trials: share * sizes.len() as f64,
             failures: total(|size| size.min(1.0)),
             sum: total(|size| size),
             squares: total(|size| size * size),
-            heavy: heavy_failure(code, latency_bits, outcome.input_ber).min(bits),
+            heavy: unseen.min(bits),
         }
         .interval();
         (low / bits, (high / bits).max(outcome.ber).min(1.0))
     }
+}
+
+/// The wrong bits where t + 1 lines cross t + 1 others.
+fn smallest_stall(code: &AnyCode) -> f64 {
+    let t = match code {
+        AnyCode::Product(code) => code.t(),
+        AnyCode::Stream(code) => code.coupling().component().t(),
+    };
+    (t + 1).pow(2) as f64
 }
 
 /// The loss in dB at which a link stops passing: doubling steps from 0, then bisection.

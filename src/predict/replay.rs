@@ -12,10 +12,11 @@ use rand::{RngExt, SeedableRng};
 
 use super::symbols::{Noise, Symbols};
 use crate::channel::random_unit;
+use crate::link::Link;
 use crate::rules::random::{Draw, seed_for};
 use crate::sim::{HEAD_WINDOWS, differing_bits};
 use crate::stream::{Decoded, StreamDecoder, StreamEncoder};
-use crate::{AnyCode, Config, Decoder, Encoder, Error};
+use crate::{AnyCode, Decoder, Encoder, Error};
 
 /// Where the LLRs come from.
 #[derive(Clone, Copy)]
@@ -26,6 +27,19 @@ pub(super) enum Source<'a> {
     Shuffled(&'a [f32], usize),
     /// Demapped for each loop, with new noise.
     Impaired(&'a Symbols, Noise),
+}
+
+/// The same LLRs with a tenth more errors, and with as many more as chance may have spared them.
+/// The new errors are copies of their own, so this suits any LLRs.
+pub(super) fn worsened(llrs: &[f32], seed: u64) -> Vec<f32> {
+    let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, 1, Draw::Replay));
+    let wrong: Vec<f32> = llrs.iter().copied().filter(|&llr| llr <= 0.0).collect();
+    let (count, mut worse) = (wrong.len() as f64, llrs.to_vec());
+    for _ in 0..(0.1 * count + 2.0 * count.sqrt()) as usize {
+        let error = wrong[generator.random_range(0..wrong.len())];
+        worse[generator.random_range(0..llrs.len())] = error;
+    }
+    worse
 }
 
 /// The endless LLRs of a source.
@@ -126,7 +140,8 @@ pub(super) struct Replay<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(code: &'a AnyCode, config: &Config, least_bits: usize) -> Result<Self, Error> {
+    pub fn new(link: &'a Link, least_bits: usize) -> Result<Self, Error> {
+        let (code, config) = (&link.code, &link.decoder);
         let codec = match code {
             AnyCode::Product(code) => {
                 Codec::Product(Box::new((Encoder::new(code), Decoder::new(code, config)?)))

@@ -1,19 +1,15 @@
-//! A recording of symbols: each one's label and error, and their LLRs with more noise or less.
+//! A recording's symbols: each one's label and error, and their LLRs with more noise or less.
 
 use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
-use super::align::align;
 use super::figures::{Histogram, errors};
-use super::points::{Labelled, coordinates, entropy, frequencies, label};
-use super::{Complex, Figures, Polarisation, Recording, Summary, Values, refuse};
-use crate::Error;
+use super::points::coordinates;
+use super::{Complex, Figures};
 use crate::receiver::{Alphabet, Constellation, Modulation};
 
 /// Symbols that are demapped at once.
 const BLOCK: usize = 2048;
-/// As a share of the energy. It keeps the LLRs of a recording without noise finite.
-const MIN_VARIANCE: f64 = 1e-8;
 
 /// The noise to put on the sent symbols, in dB above the recording's.
 #[derive(Clone, Copy)]
@@ -25,110 +21,21 @@ pub(super) enum Noise {
 }
 
 /// One polarisation.
-struct Track {
-    labels: Vec<u16>,
-    errors: Vec<Complex>,
+pub(super) struct Track {
+    pub labels: Vec<u16>,
+    pub errors: Vec<Complex>,
     /// Of the errors on each axis.
-    variance: f64,
+    pub variance: f64,
 }
 
 /// Everything is in the units of the alphabet.
 pub(super) struct Symbols {
-    alphabet: Alphabet,
-    points: Vec<Complex>,
-    axes: usize,
+    pub alphabet: Alphabet,
+    pub points: Vec<Complex>,
+    pub axes: usize,
     /// The mean of the sent symbols' squared magnitudes.
-    energy: f64,
-    tracks: Vec<Track>,
-}
-
-impl Recording {
-    /// Aligns received symbols, one sample each, with the sent ones. Both may have any scale.
-    ///
-    /// Without a `constellation`, the sent points must form a grid or a ring, and get Gray labels.
-    /// Without `priors`, the points are as likely as they were frequent.
-    pub fn of_symbols(
-        received: Values,
-        sent: Values,
-        constellation: Option<&Constellation>,
-        priors: Option<&[f64]>,
-    ) -> Result<Self, Error> {
-        let (received, received_peak) =
-            received.polarisations("received symbols", constellation)?;
-        let (sent, sent_peak) = sent.polarisations("sent symbols", constellation)?;
-        let Labelled {
-            constellation,
-            labels,
-            scale,
-        } = label(&sent, constellation)?;
-        if constellation.is_complex() && received.iter().flatten().all(|y| y.im == 0.0) {
-            return refuse("the sent symbols are complex, and the received ones are real");
-        }
-        let (points, bits) = (coordinates(&constellation), constellation.bits_per_symbol());
-        let counted = || frequencies(labels.iter().flatten().copied(), points.len());
-        let priors = priors.map(<[f64]>::to_vec).or_else(counted);
-        let alphabet = constellation.alphabet_with(priors.as_deref())?;
-        let entropy = entropy(priors.as_deref(), bits);
-
-        let point = |&label: &u16| points[usize::from(label)];
-        let ideal = |labels: &Vec<u16>| labels.iter().map(point).collect();
-        let sent: Vec<Vec<Complex>> = labels.iter().map(ideal).collect();
-        let aligned = align(&received, &sent)?;
-        let spans = aligned.iter().map(|it| it.span.clone());
-        let span = spans.fold(0..usize::MAX, |a, b| a.start.max(b.start)..a.end.min(b.end));
-        if span.is_empty() {
-            return refuse("the two polarisations never carry the sent symbols at the same time");
-        }
-
-        let axes = constellation.axes();
-        let energy = (sent.iter()).map(|it| mean_square(it)).sum::<f64>() / sent.len() as f64;
-        let tracks = aligned.iter().map(|aligned| {
-            let label = |index| labels[aligned.source][aligned.sent_index(index)];
-            let labels: Vec<u16> = span.clone().map(label).collect();
-            let errors: Vec<Complex> = (aligned.corrected(span.clone()).zip(&labels))
-                .map(|(y, label)| y - point(label))
-                .map(|error| if axes == 2 { error } else { error.re.into() })
-                .collect();
-            Track {
-                variance: (mean_square(&errors) / axes as f64).max(MIN_VARIANCE * energy),
-                labels,
-                errors,
-            }
-        });
-        let symbols = Symbols {
-            tracks: tracks.collect(),
-            alphabet,
-            points,
-            axes,
-            energy,
-        };
-
-        let (llrs, figures) = symbols.measure(entropy);
-        let units = f64::from(received_peak) / f64::from(sent_peak) * scale;
-        let polarisations = aligned
-            .iter()
-            .zip(&figures)
-            .map(|(it, &figures)| Polarisation {
-                alignment: it.describe(units),
-                figures,
-            });
-        let summary = Summary {
-            symbols: span.len(),
-            first_symbol: span.start,
-            unmatched_symbols: received[0].len() - span.len(),
-            modulation: Some(constellation.to_string()),
-            bits_per_symbol: bits,
-            entropy,
-            figures: Figures::mean(&figures),
-            polarisations: polarisations.collect(),
-            bursts: Vec::new(),
-        };
-        Ok(Self::new(summary, llrs, Some(symbols)))
-    }
-}
-
-fn mean_square(symbols: &[Complex]) -> f64 {
-    symbols.iter().map(|s| f64::from(s.norm_sqr())).sum::<f64>() / symbols.len() as f64
+    pub energy: f64,
+    pub tracks: Vec<Track>,
 }
 
 impl Symbols {
@@ -192,7 +99,7 @@ impl Symbols {
 
     /// The recording's LLRs as a decoder gets them, and each polarisation's figures. GMI and ASI
     /// are those of exact LLRs.
-    fn measure(&self, entropy: f64) -> (Vec<f32>, Vec<Figures>) {
+    pub fn measure(&self, entropy: f64) -> (Vec<f32>, Vec<Figures>) {
         let (bits, mut all) = (self.bits_per_symbol(), vec![0.0; self.bits()]);
         let (mut values, mut llrs, mut exact) = (Vec::new(), Vec::new(), Vec::new());
         let mut figures = Vec::new();

@@ -74,10 +74,38 @@ def test_gmi_is_the_integral(bits, axes, shaping, snr_db):
 def test_gmi_is_opticommpys():
     from optic.comm.metrics import monteCarloGMI
 
-    # It scales by the power with the noise, which loses information at a lower SNR.
     rx, tx, _ = link(2, 15, (5000, 2))
     found = [it["gmi"] for it in predict(rx, tx)["polarisations"]]
     assert found == pytest.approx(monteCarloGMI(rx, tx, 16, "qam")[0], abs=0.005)
+
+
+@pytest.mark.parametrize("snr_db", [5, 11])
+def test_gmi_at_a_low_snr_is_that_of_opticommpys_llrs(snr_db):
+    """`monteCarloGMI` brings signal plus noise to the points' power, so its symbols are too small."""
+    from optic.comm.metrics import calcLLR, monteCarloGMI
+
+    rx, tx, _ = link(2, snr_db, (20_000,))
+    levels = axis(2)[0]
+    points = (levels[:, None] + 1j * levels).ravel()
+    bit_map = np.arange(16)[:, None] >> np.arange(3, -1, -1) & 1
+    signs = 1 - 2 * bit_map[np.abs(tx[:, None] - points).argmin(1)].ravel()
+
+    def gmi(y):
+        llrs = calcLLR(y, np.var(y - tx), points, bit_map, np.full(16, 1 / 16))
+        return 4 - 4 * np.mean(np.logaddexp(0, -signs * llrs)) / np.log(2)
+
+    assert predict(rx, tx)["gmi"] == pytest.approx(gmi(rx), abs=0.005)
+    shrunk = gmi(rx * np.sqrt(10 / np.mean(np.abs(rx) ** 2)))
+    (theirs,) = monteCarloGMI(rx.copy(), tx.copy(), 16, "qam")[0]
+    assert theirs == pytest.approx(shrunk, abs=0.005) and shrunk < gmi(rx)
+
+
+def test_without_errors_the_bound_is_tight_unless_the_decoder_is_near_its_limit():
+    far, near = (predict(*link(2, db, (100_000, 2))[:2], "") for db in (14, 12.6))
+    assert far["ber"] == near["ber"] == 0
+    assert far["message_bits"] == 800_000 * 111 // 128
+    assert 3 < far["ber_high"] * far["message_bits"] < 40
+    assert near["ber_high"] > 1e-3
 
 
 def test_ber_and_margin_are_the_simulators():

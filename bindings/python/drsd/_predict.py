@@ -54,6 +54,7 @@ class Prediction(_Figures):
     entropy: float
     polarisations: list[Polarisation]
     bursts: list[Burst]
+    message_bits: int
     ber: float
     ber_low: float
     ber_high: float

@@ -1,5 +1,6 @@
 //! The judgement of a recording.
 
+use drsd::link::Link;
 use drsd::predict::{Recording, Values};
 use drsd::receiver::Constellation;
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
@@ -51,8 +52,8 @@ impl NativeRecording {
     }
 
     fn predict(&self, py: Python<'_>, code: &Code, config: &str, target: f64) -> PyResult<String> {
-        let (code, config) = (code.any(), convert::config(config)?);
-        let prediction = py.detach(|| self.0.predict(&code, &config, target));
+        let link = Link::new(&code.any(), &convert::config(config)?).or_raise()?;
+        let prediction = py.detach(|| self.0.predict(&link, target));
         Ok(to_json(&prediction.or_raise()?))
     }
 }

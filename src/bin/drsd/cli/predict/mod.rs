@@ -6,9 +6,10 @@ mod text;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
+use drsd::Algorithm;
+use drsd::link::Link;
 use drsd::predict::{DEFAULT_TARGET_BER, Prediction, Recording, Summary, Values};
 use drsd::receiver::Constellation;
-use drsd::{Algorithm, AnyCode, Config};
 use serde::Serialize;
 
 use super::files::{ModulationArgs, PriorsArgs};
@@ -152,19 +153,18 @@ impl Args {
         recording.map_err(|error| anyhow!("{}: {error}", Input::name(path)))
     }
 
-    fn decoders(&self) -> Result<Vec<(AnyCode, Config)>> {
+    fn links(&self) -> Result<Vec<Link>> {
         let decoder = self.decoder.or(Algorithm::DrsdList);
         let build = |&name: &CodeName| {
             let code = self.variant.build(name)?;
-            let config = decoder.config_for(&code)?;
-            Ok((code, config))
+            Ok(Link::new(&code, &decoder.config_for(&code)?)?)
         };
         self.code.iter().map(build).collect()
     }
 }
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
-    let (decoders, constellation) = (args.decoders()?, args.modulation.constellation()?);
+    let (links, constellation) = (args.links()?, args.modulation.constellation()?);
     if let Some(path) = &args.plot {
         plot::check_extension(path)?;
         let sides = [
@@ -197,13 +197,13 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
             (false, true) if rows.is_empty() => console::print(text::heading(name_width))?,
             _ => {}
         }
-        for (code, config) in &decoders {
+        for link in &links {
             let row = Row {
                 file: Input::name(path),
-                code: code.to_string(),
-                decoder: config.algorithm,
+                code: link.code.to_string(),
+                decoder: link.decoder.algorithm,
                 summary: summary.clone(),
-                prediction: recording.predict(code, config, args.target_ber)?,
+                prediction: recording.predict(link, args.target_ber)?,
             };
             match (json, is_table) {
                 (true, _) => console::print_json(&row)?,
@@ -215,7 +215,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         first.get_or_insert(recording);
     }
     if let (Some(path), Some(recording)) = (&args.plot, &first) {
-        plot::save(&picture::draw(recording, &decoders, &rows)?, path)?;
+        plot::save(&picture::draw(recording, &links, &rows)?, path)?;
     }
     Ok(Status::Done)
 }

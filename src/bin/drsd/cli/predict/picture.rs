@@ -1,8 +1,8 @@
 //! The first recording's symbols and errors, and all results on the codes' curves.
 
 use anyhow::Result;
+use drsd::link::Link;
 use drsd::predict::Recording;
-use drsd::{AnyCode, Config};
 
 use super::Row;
 use super::text::POLARISATIONS;
@@ -27,8 +27,8 @@ fn result(input_ber: f64, [ber, low, high]: [f64; 3]) -> Point {
     }
 }
 
-/// `rows` has each recording under each of `decoders` in turn.
-pub fn draw(recording: &Recording, decoders: &[(AnyCode, Config)], rows: &[Row]) -> Result<String> {
+/// `rows` has each recording under each of `links` in turn.
+pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<String> {
     let mut symbols = Chart::new(&rows[0].file, Axis::linear("I"), Axis::linear("Q"));
     for (index, scatter) in recording.scatter(SYMBOLS).iter().enumerate() {
         let points = scatter.iter().map(|&[i, q]| Point::new(i.into(), q.into()));
@@ -52,12 +52,12 @@ pub fn draw(recording: &Recording, decoders: &[(AnyCode, Config)], rows: &[Row])
         Axis::linear("Input BER (%)"),
         Axis::log("BER"),
     );
-    for (index, (code, config)) in decoders.iter().enumerate() {
-        let curve = recording.gaussian_curve(code, config, rows[0].prediction.target_ber)?;
+    for (index, link) in links.iter().enumerate() {
+        let curve = recording.gaussian_curve(link, rows[0].prediction.target_ber)?;
         let seen = curve.iter().filter(|point| point.ber > 0.0);
         let points = seen.map(|point| Point::new(100.0 * point.input_ber, point.ber));
         let (mut in_order, mut shuffled) = (Vec::new(), Vec::new());
-        for row in rows.iter().skip(index).step_by(decoders.len()) {
+        for row in rows.iter().skip(index).step_by(links.len()) {
             let (input_ber, it) = (row.summary.figures.input_ber, row.prediction);
             in_order.push(result(input_ber, [it.ber, it.ber_low, it.ber_high]));
             shuffled.push(result(
@@ -67,7 +67,7 @@ pub fn draw(recording: &Recording, decoders: &[(AnyCode, Config)], rows: &[Row])
         }
         curves.series.extend([
             Series::new(
-                format!("{code}, Gaussian noise"),
+                format!("{}, Gaussian noise", link.code),
                 3 * index,
                 points.collect(),
             ),

@@ -70,7 +70,13 @@ pub fn verdict(row: &Row) -> String {
     let it = &row.prediction;
     let ber = |order: &str, values: [f64; 3]| {
         let [ber, low, high] = values.map(rate);
-        format!("  BER {order}  {ber} (95%: {low} to {high})")
+        match values[0] > 0.0 {
+            true => format!("  BER {order}  {ber} (95%: {low} to {high})"),
+            false => format!(
+                "  BER {order}  no error in {} bits (95%: below {high})",
+                it.message_bits
+            ),
+        }
     };
     let mut lines = vec![
         format!("{} with {}", row.code, row.decoder),
