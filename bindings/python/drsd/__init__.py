@@ -3,6 +3,7 @@
 `drsd.cluster` simulates on Dask.
 """
 
+from ._bdd import DecodedLines, bdd
 from ._channel import Channel
 from ._code import Code, StreamCode, StreamEncoder
 from ._decoder import Decoded, Decoder, decode
@@ -25,6 +26,7 @@ __all__ = [
     "Code",
     "Config",
     "Decoded",
+    "DecodedLines",
     "DecodedSteps",
     "Decoder",
     "Demapped",
@@ -45,6 +47,7 @@ __all__ = [
     "StreamEncoder",
     "Threshold",
     "__version__",
+    "bdd",
     "decode",
     "demap",
     "floor",

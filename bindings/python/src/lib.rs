@@ -2,6 +2,7 @@
 //!
 //! The Python files beside it give shapes, conversions and names.
 
+mod bdd;
 mod channel;
 mod convert;
 mod floor;
@@ -15,6 +16,8 @@ mod watch;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::bdd::bdd;
     #[pymodule_export]
     use crate::channel::Channel;
     #[pymodule_export]

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::component::Component;
 use crate::component::bdd::Bdd;
-use crate::component::catalogue::Shape;
+use crate::component::catalogue::Parent;
 use crate::{Convention, Error, Family};
 
 pub use encoder::Encoder;
@@ -54,11 +54,11 @@ impl CodeSpec {
 
     /// Checks the values, and builds the code.
     pub fn build(mut self) -> Result<Code, Error> {
-        let shape = Shape::find(self.n, self.k)?;
+        let parent = Parent::find(self.n, self.k)?;
         let polynomial = *self
             .polynomial
-            .get_or_insert(self.convention.polynomial(shape.m));
-        let component = Component::new(shape, self.shorten, self.convention, polynomial)?;
+            .get_or_insert(self.convention.polynomial(parent.m));
+        let component = Component::new(parent, self.shorten, self.convention, polynomial)?;
         Ok(Code(Arc::new(Parts {
             spec: self,
             component,
@@ -86,7 +86,7 @@ impl Code {
 
     /// Every supported code, unshortened and in the default convention.
     pub fn all() -> impl Iterator<Item = Self> {
-        Shape::all().filter_map(|shape| Self::new(shape.n(), shape.k()).ok())
+        Parent::all().filter_map(|parent| Self::new(parent.n(), parent.k()).ok())
     }
 
     /// What names this code, with the polynomial filled in.
@@ -152,6 +152,12 @@ impl Code {
     /// The first row and column of the message within a frame.
     pub fn message_offset(&self) -> usize {
         self.component().message_offset()
+    }
+
+    /// Corrects up to t errors in each of `lines`, which are n bits of a byte each, as rows are.
+    /// Returns each line's flips, or `None` where no codeword is that near and the line stays.
+    pub fn decode_lines(&self, lines: &mut [u8]) -> Result<Vec<Option<u8>>, Error> {
+        self.component().decode_lines(lines)
     }
 
     #[inline(always)]

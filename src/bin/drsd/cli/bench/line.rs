@@ -65,17 +65,17 @@ pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
         let values = capture(args, format, ebn0_db, config.seed)?;
         for &threads in &threads {
             let (plan, mut received) = (args.placement.plan(threads), Received::default());
+            let mut receiver = Receiver::with_plan(format, &config, &plan)?;
+            let (backend, threads) = (receiver.backend(), receiver.threads());
             let mut last = None;
             let passes = time_passes(args.seconds, || {
-                let mut receiver = Receiver::with_plan(format, &config, &plan)?;
-                let (backend, threads) = (receiver.backend(), receiver.threads());
                 received.clear();
                 let start = Instant::now();
                 receiver.push(&values, &mut received)?;
-                last = Some((receiver.finish(&mut received)?, backend, threads));
+                last = Some(receiver.finish(&mut received)?);
                 Ok(start.elapsed())
             })?;
-            let Some((summary, backend, threads)) = last else {
+            let Some(summary) = last else {
                 continue;
             };
             ensure!(
