@@ -73,6 +73,9 @@ pub enum Error {
     /// A capture holds no whole frame of a [framed line](crate::framing).
     #[error("{0}")]
     NoFrame(String),
+    /// A capture, or what it is compared with, is not what the options take it for.
+    #[error("{0}")]
+    Capture(String),
     /// The system would not start the worker threads.
     #[error("cannot start the worker threads: {0}")]
     Threads(String),

@@ -6,7 +6,6 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 
 use super::product::Code;
 use super::stream::StreamCode;
-use crate::{Config, Error};
 
 /// A code of either shape. Its sizes are those of a product's frame, or of a stream's step.
 ///
@@ -69,11 +68,11 @@ impl AnyCode {
         self.message_bits() as f64 / self.codeword_bits() as f64
     }
 
-    /// Checks `config`, and fills in its defaults for this code.
-    pub fn resolve(&self, config: &Config) -> Result<Config, Error> {
+    /// What the code is counted in: `frame` or `step`.
+    pub fn unit_name(&self) -> &'static str {
         match self {
-            Self::Product(code) => config.resolved(code),
-            Self::Stream(code) => code.resolve(config),
+            Self::Product(_) => "frame",
+            Self::Stream(_) => "step",
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod any;
 pub(crate) mod coupling;
+pub(crate) mod name;
 pub(crate) mod ofec;
 pub(crate) mod product;
 pub(crate) mod staircase;

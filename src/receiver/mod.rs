@@ -3,48 +3,39 @@
 //! A [`Signal`] says what the values are. [`sync`] finds their [`Alignment`], and [`demap`] turns
 //! them into the samples that a decoder takes. After decoding, [`review`] says what looks wrong.
 //!
-//! For a capture that does not fit in memory, [`Demapper`], [`Statistics`], [`Watch`] and
-//! [`Diagnosis`] do the same a part at a time, and a [`Follower`] finds the alignment again where
-//! the capture breaks.
+//! A [`Capture`] does all that in constant memory, for values from any [`Source`]. It follows
+//! breaks, and compares with the [`ExpectedMessages`]. [`Demapper`], [`Statistics`], [`SlipWatch`]
+//! and [`Diagnosis`] are its parts.
 
-mod constellation;
-mod demapper;
+mod capture;
 mod diagnosis;
-mod fit;
+mod expected;
 mod follow;
-mod front;
-mod input_ber;
-mod llr;
-mod mean;
 mod probe;
 mod review;
-mod shaping;
-mod signal;
 mod statistics;
-mod subsample;
 mod sync;
 mod warning;
 mod watch;
 mod wrap;
 
-pub(crate) use constellation::Alphabet;
-pub use constellation::{Constellation, Modulation};
-pub use demapper::{Demapped, Demapper, Estimate, demap};
+pub use crate::link::Verdict;
+pub(crate) use crate::modem::constellation::Alphabet;
+pub use crate::modem::constellation::{Constellation, Modulation};
+pub use crate::modem::demapper::{Demapped, Demapper, Estimate, demap};
+pub use crate::modem::signal::{Alignment, Signal};
+pub use capture::reader::Capture;
+pub use capture::reception::Reception;
+pub use capture::recorder::Sink;
+pub use capture::source::{CaptureOptions, Source, Storage};
 pub use diagnosis::{Diagnosis, Remedy};
-pub use follow::{Break, Cue, Follower};
+pub use expected::messages::ExpectedMessages;
+pub use expected::payloads::{ExpectedPayloads, PayloadErrors};
+pub use expected::source::MessageSource;
+pub use follow::Break;
 pub use probe::is_mid_stream;
 pub use review::{needs_diagnosis, nothing_decoded, review};
-pub use signal::{Alignment, Signal};
 pub use statistics::Statistics;
 pub use sync::{align_rows, sync};
-pub use warning::Warning;
-pub use watch::{Rim, SlipWatch, Verdict, Watch};
-
-use crate::AnyCode;
-
-fn unit_name(code: &AnyCode) -> &'static str {
-    match code {
-        AnyCode::Product(_) => "frame",
-        AnyCode::Stream(_) => "step",
-    }
-}
+pub use warning::{Warning, WarningKind};
+pub use watch::{SampleDigest, SampleDigest as Rim, SlipWatch};

@@ -1,11 +1,13 @@
 //! Decodes the head of a capture, to learn whether it is read the right way.
 
-use super::watch::is_beyond_chance;
-use super::{Verdict, Watch};
+use super::watch::{Watch, is_beyond_chance};
+use crate::link::{AnyDecoder, Verdict};
 use crate::stream::{Decoded, StepReport, StreamCode, StreamDecoder};
-use crate::{AnyCode, Config, Decoder, Error, Samples};
+use crate::{AnyCode, Config, Error, Samples};
 
 const MAX_FRAMES: usize = 64;
+/// Bounds a search that finds nothing to some seconds. Only the longest steps need so much.
+pub(super) const SEARCH_WORK: usize = 8 << 30;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outcome {
@@ -32,11 +34,6 @@ impl Outcome {
     }
 }
 
-enum AnyDecoder {
-    Product(Box<Decoder>),
-    Stream(Box<StreamDecoder>),
-}
-
 pub(super) struct Prober {
     code: AnyCode,
     decoder: AnyDecoder,
@@ -47,15 +44,11 @@ pub(super) struct Prober {
 
 impl Prober {
     pub fn new(code: &AnyCode, config: &Config) -> Result<Self, Error> {
-        let decoder = match code {
-            AnyCode::Product(code) => AnyDecoder::Product(Decoder::new(code, config)?.into()),
-            AnyCode::Stream(code) => AnyDecoder::Stream(StreamDecoder::new(code, config)?.into()),
-        };
         Ok(Self {
             code: code.clone(),
-            decoder,
+            decoder: AnyDecoder::new(code, config, None)?,
             watch: Watch::new(code)?,
-            search_work: super::sync::WORK,
+            search_work: SEARCH_WORK,
         })
     }
 
@@ -66,26 +59,27 @@ impl Prober {
     pub fn probe(&mut self, samples: &[f32]) -> Result<Outcome, Error> {
         let (unit, bytes) = (self.code.codeword_bits(), self.code.message_bytes());
         let (mut outcome, mut watch) = (Outcome::default(), self.watch.clone());
-        match &mut self.decoder {
-            AnyDecoder::Product(decoder) => {
-                let mut message = vec![0; bytes];
-                for (index, frame) in (0..).zip(samples.chunks_exact(unit).take(MAX_FRAMES)) {
-                    let report = decoder.decode(frame, index, &mut message)?;
-                    let corrected = report.success.then_some(report.corrected_bits);
-                    watch.judge(watch.rim(frame.into()), &message, corrected, false);
-                }
+        if let AnyDecoder::Steps(decoder) = &mut self.decoder {
+            let decoded;
+            (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
+            let steps = samples
+                .chunks_exact(unit)
+                .zip(decoded.messages.chunks(bytes));
+            let steps = steps.zip(&decoded.reports);
+            for ((step, message), report) in steps.filter(|(_, report)| !report.head) {
+                let corrected = report.success.then_some(report.corrected_bits);
+                watch.judge(watch.digest(step.into()), message, corrected, report.tail);
             }
-            AnyDecoder::Stream(decoder) => {
-                let decoded;
-                (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
-                let steps = samples
-                    .chunks_exact(unit)
-                    .zip(decoded.messages.chunks(bytes));
-                let steps = steps.zip(&decoded.reports);
-                for ((step, message), report) in steps.filter(|(_, report)| !report.head) {
-                    let corrected = report.success.then_some(report.corrected_bits);
-                    watch.judge(watch.rim(step.into()), message, corrected, report.tail);
-                }
+        } else {
+            let count = (samples.len() / unit).min(MAX_FRAMES);
+            let (samples, mut messages) = (&samples[..count * unit], vec![0; count * bytes]);
+            let reports = self
+                .decoder
+                .decode_batch(samples.into(), 0, &mut messages)?;
+            let frames = samples.chunks(unit).zip(messages.chunks(bytes));
+            for ((frame, message), report) in frames.zip(reports) {
+                let corrected = report.success.then_some(report.corrected_bits);
+                watch.judge(watch.digest(frame.into()), message, corrected, false);
             }
         }
         watch.finish();

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{
-    Alignment, Diagnosis, Follower, Signal, Statistics, Verdict, Warning, Watch, unit_name,
-};
+use super::follow::Follower;
+use super::watch::Watch;
+use super::{Alignment, Diagnosis, Signal, Statistics, Verdict, Warning, WarningKind};
 use crate::bits::unpack_bytes;
 use crate::{AnyCode, Config, Error, Samples};
 
@@ -25,9 +25,10 @@ pub fn nothing_decoded(code: &AnyCode) -> Warning {
     let causes = "it is blank, far too noisy or not equalised, its bits have an order or labels \
                   that were not tried, or it has another code";
     Warning::new(
+        WarningKind::NothingDecoded,
         format_args!(
             "no {} decoded, and no offset, sign or modulation that was tried helps",
-            unit_name(code)
+            code.unit_name()
         ),
         format_args!(
             "{causes} ({options}). If what was sent is no codeword, `drsd predict` judges the recording"
@@ -69,7 +70,7 @@ pub fn review(
         statistics.observe(samples);
         let corrected = successes[index].then_some(corrected_bits[index]);
         watch.judge(
-            watch.rim(samples),
+            watch.digest(samples),
             &messages[index * bytes..],
             corrected,
             false,

@@ -1,7 +1,8 @@
 //! What the samples tell about a capture: their signs, clipping, and the signal-to-noise ratio.
 
 use super::wrap::Wrap;
-use super::{Warning, subsample};
+use super::{Warning, WarningKind};
+use crate::modem::subsample;
 use crate::simd::{AnySimd, dispatch, kernel};
 use crate::{Config, Samples};
 
@@ -165,11 +166,12 @@ impl Statistics {
         if self.nan_samples > 0 {
             let count = self.nan_samples;
             let text = format!("{count} samples are NaN, and count as no information");
-            warnings.push(Warning::plain(text));
+            warnings.push(Warning::plain(WarningKind::Nan, text));
         }
         warnings.extend(self.wrap_warning());
         if self.lacks_negative_samples() && !self.wrap.is_some_and(|wrap| wrap.certain) {
             warnings.push(Warning::new(
+                WarningKind::NoSign,
                 "no sample is negative, which reads as every bit being the same",
                 "turn probabilities into LLRs, or subtract an offset with --remove-dc",
                 "turn probabilities into LLRs, or subtract the mean",
@@ -182,6 +184,7 @@ impl Statistics {
         let percent = 100.0 * self.clipped_share();
         if percent > 50.0 && config.amplitude.is_none() {
             warnings.push(Warning::new(
+                WarningKind::Clipped,
                 format_args!(
                     "{percent:.0}% of the samples have the largest magnitude. If they are clipped, \
                      that hides the signal's amplitude"
@@ -196,6 +199,7 @@ impl Statistics {
         if clamped > MAX_CLAMPED {
             let (percent, limit) = (100.0 * clamped, config.magnitude_limit());
             warnings.push(Warning::new(
+                WarningKind::Clipped,
                 format_args!(
                     "{percent:.0}% of the bytes lie beyond the ±{limit} of a {bits}-bit input, \
                      and are clamped, not rescaled"

@@ -3,7 +3,8 @@
 //! Without their mean they decode as well as offset binary does, but with every bit inverted. The
 //! values tell the two apart: they pass smoothly through zero, and stop or pile up at the rails.
 
-use super::{Warning, subsample};
+use super::{Warning, WarningKind};
+use crate::modem::subsample;
 
 const SAMPLES: usize = 1 << 14;
 /// Narrower values are too coarse to tell, and f32 does not hold wider ones.
@@ -14,14 +15,6 @@ pub(super) struct Wrap {
     pub bits: u8,
     /// False where a strong signal in offset binary would look the same.
     pub certain: bool,
-}
-
-/// Gives their sign back to the values of `bits` bits.
-pub(super) fn sign_extend(values: &mut [f32], bits: u8) {
-    let range = 2f32.powi(bits.into());
-    for value in values {
-        *value -= if 2.0 * *value >= range { range } else { 0.0 };
-    }
 }
 
 impl Wrap {
@@ -60,6 +53,7 @@ impl Wrap {
             false => ("may be", "unless they are offset binary, "),
         };
         Warning::new(
+            WarningKind::TwosComplement,
             format_args!(
                 "the values {verb} two's complement of {bits} bits, listed as unsigned. Taking \
                  away their mean then inverts every bit"

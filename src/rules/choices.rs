@@ -87,3 +87,11 @@ named_enum! {
         Costs = "costs",
     }
 }
+
+named_enum! {
+    /// A named starting point for a [`Config`](crate::Config).
+    pub enum Preset: "preset" {
+        /// `drsd-list` with most of the gain of `tpd`, at three times its speed.
+        NearTpd = "near-tpd",
+    }
+}

@@ -1,103 +1,138 @@
-//! A decoder's settings.
+//! A decoder's settings: the one table of [`Config`]'s fields, which are also those of stored
+//! files, and the options of the command, of Python and of C.
 
 use serde::{Deserialize, Serialize};
 
 pub use super::choices::*;
 pub use super::fallback::Fallback;
-pub use super::preset::Preset;
-use super::{MAX_SCORE, defaults, guarded_passes};
-use crate::component::Component;
-use crate::{Backend, Code, Error};
+pub use super::values::OptionKind;
+use super::values::Value;
+use crate::{Backend, Error};
 
-const MAX_ITERATIONS: u32 = 10_000;
-const MAX_COST_LIMIT: f64 = 20.0;
+/// One of a decoder's settings, as a front end offers it.
+#[derive(Debug)]
+pub struct DecoderOption {
+    /// As in files and in Python. The command has hyphens for the underscores.
+    pub name: &'static str,
+    /// What stands for its value in a line of usage.
+    pub value_name: &'static str,
+    /// One line.
+    pub help: &'static str,
+    /// What it takes.
+    pub kind: OptionKind,
+    /// The names that it takes, if they are few.
+    pub names: fn() -> Vec<&'static str>,
+    pub(super) set: fn(&mut Config, &str) -> Result<(), String>,
+    pub(super) is_set: fn(&Config) -> bool,
+}
 
-/// A decoder's settings. `None` stands for the default for the code, decoder and iterations.
-///
-/// ```
-/// let mut config = drsd::Config::default();
-/// config.iterations = 20;
-/// let resolved = config.resolved(&drsd::Code::new(255, 238)?)?;
-/// assert_eq!(resolved.erasure_threshold, Some(0.1));
-/// # Ok::<(), drsd::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Config {
+/// Each entry is a field with its default, and then the option's name, value and help.
+macro_rules! settings {
+    ($(
+        $(#[$meta:meta])* $field:ident: $type:ty = $default:expr,
+        $name:literal $value_name:literal $help:literal;
+    )+) => {
+        /// A decoder's settings. `None` stands for the default for the code, decoder and iterations.
+        ///
+        /// ```
+        /// let mut config = drsd::Config::default();
+        /// config.iterations = 20;
+        /// let resolved = config.resolved(&drsd::Code::new(255, 238)?)?;
+        /// assert_eq!(resolved.erasure_threshold, Some(0.1));
+        /// # Ok::<(), drsd::Error>(())
+        /// ```
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(default, deny_unknown_fields)]
+        #[non_exhaustive]
+        pub struct Config {
+            $($(#[$meta])* pub $field: $type,)+
+        }
+
+        impl Default for Config {
+            fn default() -> Self {
+                Self { $($field: $default,)+ }
+            }
+        }
+
+        pub(super) const FIELDS: &[DecoderOption] = &[$(DecoderOption {
+            name: $name,
+            value_name: $value_name,
+            help: $help,
+            kind: <$type>::KIND,
+            names: <$type>::names,
+            set: |config, text| Value::read(text).map(|value| config.$field = value),
+            is_set: |config| config.$field.is_set(),
+        },)+];
+    };
+}
+
+settings! {
     /// The decoder.
     #[serde(rename = "decoder")]
-    pub algorithm: Algorithm,
+    algorithm: Algorithm = Algorithm::default(),
+    "decoder" "NAME" "Decoding algorithm [default: drsd]";
     /// The most iterations, each of all rows and then all columns.
-    pub iterations: u32,
+    iterations: u32 = 10,
+    "iterations" "I" "Most iterations, each of all rows and then all columns [default: 10]";
     /// T: samples up to this fraction of the amplitude start erased. It counts to three decimals.
-    pub erasure_threshold: Option<f64>,
+    erasure_threshold: Option<f64> = None,
+    "erasure_threshold" "T" "Erase samples up to this fraction of the amplitude [default: by code and decoder]";
     /// Ta: at first, a bit whose score is above this is an anchor.
-    pub anchor_threshold: Option<u8>,
+    anchor_threshold: Option<u8> = None,
+    "anchor_threshold" "TA" "Initial score above which a bit is an anchor [default: by code and decoder]";
     /// How far that threshold rises with each pass over a line. It counts to three decimals. For
     /// a product code, a pass is an iteration, and `None` stands for 0.2.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub anchor_slope: Option<f64>,
+    anchor_slope: Option<f64> = None,
+    "anchor_slope" "SLOPE" "Rise of the anchor threshold with each pass over a line [default: 0.2 for a product code]";
     /// How many bits of a line `drsd-list` and `tpd` try both ways.
-    pub effort: Option<u8>,
+    effort: Option<u8> = None,
+    "effort" "E" "Bits that a line tries both ways, 1 to 6 [default: 4 for drsd-list on a product code, else 5]";
     /// How `drsd-list` judges a line's result. For a product code, `None` stands for anchors.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub list_rule: Option<ListRule>,
+    list_rule: Option<ListRule> = None,
+    "list_rule" "RULE" "What drsd-list judges a result by [default: anchors for a product code, costs for a stream code]";
     /// For [`ListRule::Costs`], the limits at the start and at the end of their rise, in
     /// amplitudes. They count to three decimals.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub cost_limits: Option<[f64; 2]>,
+    cost_limits: Option<[f64; 2]> = None,
+    "cost_limits" "FIRST,LAST" "For --list-rule costs: the most that a result may cost, in amplitudes [default: by code]";
     /// What decodes again the frames that the decoder fails.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub fallback: Option<Fallback>,
+    fallback: Option<Fallback> = None,
+    "fallback" "DECODER" "Decoder or preset that takes the frames that the first fails, as NAME or NAME:ITERATIONS";
     /// For a stream code: how many of the newest steps the stages are spread over.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub window: Option<u32>,
+    window: Option<u32> = None,
+    "window" "STEPS" "Stream codes: newest steps that the stages are spread over [default: by code and decoder]";
     /// For a stream code: the steps from one stage to the next.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub spacing: Option<u32>,
+    spacing: Option<u32> = None,
+    "spacing" "STEPS" "Stream codes: steps from one stage to the next [default: by code and decoder]";
     /// For a stream code: how often all stages run for each step that arrives.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub repeats: Option<u32>,
+    repeats: Option<u32> = None,
+    "repeats" "R" "Stream codes: runs of all stages for each step that arrives [default: by code and decoder]";
     /// Where the group boundaries come from, unless they are fixed.
-    pub ranking: Ranking,
+    ranking: Ranking = Ranking::default(),
+    "ranking" "RANKING" "Which samples the group boundaries come from [default: striped, or what a resumed file records]";
     /// Fixed group boundaries: for groups 0 to 14, the largest quantised magnitude in each.
-    pub boundaries: Option<[u8; 15]>,
+    boundaries: Option<[u8; 15]> = None,
+    "boundaries" "B1,..,B15" "Fixed boundaries in place of a ranking: the largest quantised magnitude of 15 groups";
     /// The magnitude of a sample without noise, in the input's units. By default, each frame's
     /// median magnitude.
-    pub amplitude: Option<f32>,
+    amplitude: Option<f32> = None,
+    "amplitude" "A" "Magnitude of a sample without noise, in the input's units [default: the frame's median]";
     /// The width of a quantised sample, 3 to 8 bits with the sign.
-    pub input_bits: u8,
+    input_bits: u8 = 8,
+    "input_bits" "W" "Width of a quantised sample, 3 to 8 bits with the sign [default: 8]";
     /// Seeds the erasure fills, and a simulation's messages and noise.
-    pub seed: u64,
+    seed: u64 = 1,
+    "seed" "S" "Seed of the erasure fills, and of simulated messages and noise [default: 1]";
     /// The code that does the work. It changes no result, and so is not stored.
     #[serde(skip)]
-    pub backend: Backend,
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        Self {
-            algorithm: Algorithm::default(),
-            iterations: 10,
-            erasure_threshold: None,
-            anchor_threshold: None,
-            anchor_slope: None,
-            effort: None,
-            list_rule: None,
-            cost_limits: None,
-            fallback: None,
-            window: None,
-            spacing: None,
-            repeats: None,
-            ranking: Ranking::default(),
-            boundaries: None,
-            amplitude: None,
-            input_bits: 8,
-            seed: 1,
-            backend: Backend::default(),
-        }
-    }
+    backend: Backend = Backend::default(),
+    "backend" "BACKEND" "Code path; all give the same bits [default: auto]";
 }
 
 pub(super) fn require(
@@ -121,137 +156,9 @@ impl Config {
         }
     }
 
-    /// Whether the decoder or its fallback looks at more than the samples' signs.
-    pub fn is_soft(&self) -> bool {
-        let fallback = self.fallback.map(|fallback| fallback.config(self));
-        self.algorithm.is_soft() || fallback.is_some_and(|config| config.is_soft())
-    }
-
     /// Whether it is `drsd-list` with [`ListRule::Costs`].
     pub(crate) fn limits_costs(&self) -> bool {
         self.algorithm == Algorithm::DrsdList && self.list_rule == Some(ListRule::Costs)
-    }
-
-    /// Checks the settings, fills in the defaults for `code`, and clears those thresholds and
-    /// the effort that the decoder does not have.
-    pub fn resolved(&self, code: &Code) -> Result<Self, Error> {
-        Ok(Self {
-            // Files of version 1 name no rule.
-            list_rule: self.list_rule.filter(|_| self.limits_costs()),
-            window: None,
-            spacing: None,
-            repeats: None,
-            ..self.resolved_for(code.component())?
-        })
-    }
-
-    /// [`Self::resolved`], as far as one line's code decides it.
-    pub(crate) fn resolved_for(&self, code: &Component) -> Result<Self, Error> {
-        self.check()?;
-        let mut resolved = self.clone();
-        let has_anchors = self.algorithm.has_scores() && !self.limits_costs();
-        resolved.anchor_slope = self.anchor_slope.filter(|_| has_anchors);
-        resolved.effort = defaults::efforts(self.algorithm)
-            .map(|(default, range)| {
-                let effort = self.effort.unwrap_or(default);
-                require(range.contains(&effort), "effort", || {
-                    format!(
-                        "{} takes {} to {}, not {effort}",
-                        self.algorithm,
-                        range.start(),
-                        range.end()
-                    )
-                })
-                .map(|()| effort)
-            })
-            .transpose()?;
-        let (erasure, anchor) = defaults::thresholds(code, &resolved);
-        resolved.erasure_threshold = self
-            .algorithm
-            .has_erasures()
-            .then(|| self.erasure_threshold.unwrap_or(erasure));
-        resolved.anchor_threshold = has_anchors.then(|| self.anchor_threshold.unwrap_or(anchor));
-        resolved.list_rule = self
-            .list_rule
-            .filter(|_| self.algorithm == Algorithm::DrsdList);
-        resolved.cost_limits = self
-            .limits_costs()
-            .then(|| self.cost_limits.unwrap_or(defaults::cost_limits(code)));
-        Ok(resolved)
-    }
-
-    fn check(&self) -> Result<(), Error> {
-        let Self {
-            iterations,
-            input_bits,
-            ..
-        } = *self;
-        require(iterations <= MAX_ITERATIONS, "iterations", || {
-            format!("{iterations} is above the limit of {MAX_ITERATIONS}")
-        })?;
-        require((3..=8).contains(&input_bits), "input width", || {
-            format!("{input_bits} is outside 3 to 8 bits")
-        })?;
-        if let Some(threshold) = self.erasure_threshold {
-            require((0.0..1.0).contains(&threshold), "erasure threshold", || {
-                format!("{threshold} is not a fraction of the amplitude, from 0 to below 1")
-            })?;
-        }
-        if let Some(threshold) = self.anchor_threshold {
-            require(threshold <= MAX_SCORE, "anchor threshold", || {
-                format!("{threshold} is above the highest score, {MAX_SCORE}")
-            })?;
-        }
-        if let Some(slope) = self.anchor_slope {
-            require((0.0..=31.0).contains(&slope), "anchor slope", || {
-                format!("{slope} is outside 0 to 31 points a pass")
-            })?;
-        }
-        if let Some([first, last]) = self.cost_limits {
-            let rises = [0.0, first, last, MAX_COST_LIMIT].is_sorted();
-            require(rises, "cost limits", || {
-                format!("{first} and {last} do not rise, within 0 to {MAX_COST_LIMIT}")
-            })?;
-        }
-        if let Some(fallback) = self.fallback {
-            let config = fallback.config(self);
-            require(config.algorithm != Algorithm::Ideal, "fallback", || {
-                "ideal needs the word that was sent".into()
-            })?;
-            require(config.iterations <= MAX_ITERATIONS, "fallback", || {
-                format!("{fallback} is above the limit of {MAX_ITERATIONS} iterations")
-            })?;
-        }
-        if let Some(amplitude) = self.amplitude {
-            require(
-                amplitude.is_finite() && amplitude > 0.0,
-                "amplitude",
-                || format!("{amplitude} is not a positive, finite number"),
-            )?;
-        }
-        if let Some(boundaries) = self.boundaries {
-            let limit = self.magnitude_limit();
-            require(boundaries.is_sorted(), "group boundaries", || {
-                format!("{boundaries:?} do not rise")
-            })?;
-            require(boundaries[14] <= limit, "group boundaries", || {
-                format!(
-                    "{} is above {limit}, the largest {input_bits}-bit magnitude",
-                    boundaries[14]
-                )
-            })?;
-        }
-        Ok(())
-    }
-
-    /// The score above which a bit is an anchor in a line's pass `pass` of `passes`, or `None`
-    /// where scores are not in use.
-    pub(crate) fn anchor_threshold_in(&self, pass: u32, passes: u32) -> Option<u8> {
-        let initial = self.anchor_threshold?;
-        let thousandths =
-            (1000.0 * self.anchor_slope.unwrap_or(defaults::ANCHOR_SLOPE)).round() as u32;
-        let risen = (u32::from(initial) + thousandths * pass / 1000).min(MAX_SCORE.into());
-        (pass < guarded_passes(passes)).then_some(risen as u8)
     }
 
     /// The largest magnitude of a quantised sample.

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Algorithm, Config, Error, Preset};
+use super::choices::{Algorithm, Preset};
+use crate::Error;
 
 /// A decoder that starts again from the samples of each frame that the first decoder fails.
 ///
@@ -21,36 +22,14 @@ use crate::{Algorithm, Config, Error, Preset};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Fallback {
-    base: Base,
-    iterations: Option<u32>,
+    pub(super) base: Base,
+    pub(super) iterations: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Base {
+pub(super) enum Base {
     Algorithm(Algorithm),
     Preset(Preset),
-}
-
-impl Fallback {
-    /// The settings with which it decodes behind `first`. Unless it names its iterations, it has
-    /// its default number or that of `first`, whichever is more.
-    pub fn config(self, first: &Config) -> Config {
-        let base = match self.base {
-            Base::Algorithm(algorithm) => Config::new(algorithm),
-            Base::Preset(preset) => Config::preset(preset),
-        };
-        let iterations = base.iterations.max(first.iterations);
-        Config {
-            iterations: self.iterations.unwrap_or(iterations),
-            ranking: first.ranking,
-            boundaries: first.boundaries,
-            amplitude: first.amplitude,
-            input_bits: first.input_bits,
-            seed: first.seed,
-            backend: first.backend,
-            ..base
-        }
-    }
 }
 
 impl From<Algorithm> for Fallback {

@@ -1,15 +1,7 @@
-//! Settings that have a name.
+//! The settings that a preset or a fallback stands for.
 
-use crate::named::named_enum;
-use crate::{Algorithm, AnyCode, Config, ListRule};
-
-named_enum! {
-    /// A named starting point for a [`Config`].
-    pub enum Preset: "preset" {
-        /// `drsd-list` with most of the gain of `tpd`, at three times its speed.
-        NearTpd = "near-tpd",
-    }
-}
+use super::fallback::{Base, Fallback};
+use crate::{Algorithm, AnyCode, Config, ListRule, Preset};
 
 impl Config {
     /// The settings of `preset` for any product code. They may be changed like any others.
@@ -55,6 +47,28 @@ impl Config {
                 ..Self::new(Algorithm::DrsdList)
             },
             Preset::NearTpd => Self::preset(preset),
+        }
+    }
+}
+
+impl Fallback {
+    /// The settings with which it decodes behind `first`. Unless it names its iterations, it has
+    /// its default number or that of `first`, whichever is more.
+    pub fn config(self, first: &Config) -> Config {
+        let base = match self.base {
+            Base::Algorithm(algorithm) => Config::new(algorithm),
+            Base::Preset(preset) => Config::preset(preset),
+        };
+        let iterations = base.iterations.max(first.iterations);
+        Config {
+            iterations: self.iterations.unwrap_or(iterations),
+            ranking: first.ranking,
+            boundaries: first.boundaries,
+            amplitude: first.amplitude,
+            input_bits: first.input_bits,
+            seed: first.seed,
+            backend: first.backend,
+            ..base
         }
     }
 }

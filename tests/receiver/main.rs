@@ -5,6 +5,7 @@ mod captures;
 mod demapping;
 mod diagnosis;
 mod false_success;
+mod in_memory;
 mod link;
 mod slips;
 mod streams;

@@ -2,6 +2,7 @@
 
 mod fallback;
 mod list_rules;
+mod names;
 mod options;
 mod ranking;
 #[allow(dead_code)]

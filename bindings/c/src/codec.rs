@@ -2,8 +2,8 @@
 
 use std::ffi::{c_int, c_longlong};
 
-use drsd::schedule::Pool;
-use drsd::{Algorithm, Code, Decoder, Encoder, Report, Samples};
+use drsd::link::AnyDecoder;
+use drsd::{Code, Encoder, Report, Samples};
 
 use crate::bits::{BitFormat, refuse_bits};
 use crate::boundary::{Failure, Handle, first_index, item};
@@ -16,7 +16,7 @@ use crate::options::Options;
 pub struct Codec {
     code: Code,
     encoder: Encoder,
-    workers: Workers,
+    decoder: AnyDecoder,
     reports: Vec<Report>,
     is_broken: bool,
 }
@@ -29,30 +29,21 @@ impl Handle for Codec {
     }
 }
 
-enum Workers {
-    Caller(Box<Decoder>),
-    Pool(Pool),
-}
-
 impl Codec {
     pub(crate) fn new(n: c_int, k: c_int, options: &Options) -> Result<Self, Failure> {
-        let (Ok(length), Ok(dimension)) = (n.try_into(), k.try_into()) else {
+        if n < 0 || k < 0 {
             return Err(Failure::argument(format!("({n},{k}) has a negative size")));
-        };
-        let code = options.product(length, dimension)?;
-        let Options { config, plan, .. } = options;
-        if config.algorithm == Algorithm::Ideal {
-            return Err(drsd::Error::NeedsGenie.into());
         }
-        let workers = if options.stays_on_caller() {
-            Workers::Caller(Box::new(Decoder::new(&code, config)?))
-        } else {
-            Workers::Pool(Pool::new(&code, config, plan)?)
-        };
+        let any = options.code(&format!("{n},{k}"))?;
+        let (code, config) = (
+            any.product().expect("a size").clone(),
+            options.config_for(&any)?,
+        );
+        let plan = (!options.stays_on_caller()).then_some(&options.plan);
         Ok(Self {
+            decoder: AnyDecoder::new(&any, &config, plan)?,
             encoder: Encoder::with_backend(&code, config.backend)?,
             code,
-            workers,
             reports: Vec::new(),
             is_broken: false,
         })
@@ -88,8 +79,7 @@ impl Codec {
         &'a [T]: Into<Samples<'a>>,
     {
         refuse_bits(samples, "drsd_decode_hard")?;
-        let frame = self.code.codeword_bits();
-        self.decode(samples, frame, Into::into, first_frame, messages, format)
+        self.decode(samples.into(), first_frame, messages, format)
     }
 
     pub(crate) fn decode_hard(
@@ -100,31 +90,19 @@ impl Codec {
         format: BitFormat,
     ) -> Result<c_int, Failure> {
         let bits = format.read(bits, self.code.codeword_bits())?;
-        let frame = self.code.codeword_bytes();
-        self.decode(&bits, frame, Samples::Bits, first_frame, messages, format)
+        self.decode(Samples::Bits(&bits), first_frame, messages, format)
     }
 
-    fn decode<'a, T>(
+    fn decode(
         &mut self,
-        input: &'a [T],
-        frame_length: usize,
-        samples: fn(&'a [T]) -> Samples<'a>,
+        samples: Samples,
         first_frame: c_longlong,
         messages: &mut [u8],
         format: BitFormat,
     ) -> Result<c_int, Failure> {
-        let first = first_index(first_frame)?;
-        let code = &self.code;
-        let frames = samples(input).frames(code)?;
-        let decode = |packed: &mut [u8]| match &mut self.workers {
-            Workers::Pool(pool) => pool.decode_batch(samples(input), first, packed),
-            Workers::Caller(decoder) => input
-                .chunks(frame_length)
-                .zip(packed.chunks_mut(code.message_bytes()))
-                .zip(first..)
-                .map(|((frame, message), index)| decoder.decode(samples(frame), index, message))
-                .collect(),
-        };
+        let (first, code) = (first_index(first_frame)?, &self.code);
+        let frames = samples.frames(code)?;
+        let decode = |packed: &mut [u8]| self.decoder.decode_batch(samples, first, packed);
         self.reports = format.write(messages, frames, code.message_bits(), decode)?;
         let failed = self.reports.iter().filter(|report| !report.success);
         Ok(failed.count().try_into().unwrap_or(c_int::MAX))

@@ -1,8 +1,6 @@
 """Product codes, stream codes, and their encoders."""
 
 import json
-import re
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,6 +14,8 @@ from ._settings import whole
 class _BaseCode:
     """Its sizes are those of a product code's frame, or of a stream code's step."""
 
+    name: str
+    """As the command prints it, and as it, C and the constructor take it."""
     rate: float
     """The share of the bits that are message."""
     message_bits: int
@@ -26,10 +26,18 @@ class _BaseCode:
     codeword_shape: Shape
     _spec: dict[str, Any]
 
-    def __init__(self, spec: dict[str, Any]) -> None:
-        self._native = _native.Code(json.dumps(spec))
+    def __init__(
+        self, name: str, shorten: int, polynomial: int | None, **options: str | None
+    ) -> None:
+        numbers = {"shorten": whole("shorten", shorten)}
+        if polynomial is not None:
+            numbers["polynomial"] = whole("polynomial", polynomial, 32)
+        self._native = _native.Code(name, json.dumps(options | numbers))
         for facts in self._native.describe():
             vars(self).update(json.loads(facts))
+        if ("stream" in self._spec) != isinstance(self, StreamCode):
+            other = "StreamCode" if "stream" in self._spec else "Code"
+            raise ValueError(f"{name!r} is a drsd.{other}")
 
     def random_messages(
         self, frames: int, *, seed: int = 1, first_frame: int = 0
@@ -58,6 +66,9 @@ class _BaseCode:
             encoder.encode(bits, packed[part].reshape(-1))
         return layout.arrange(unpack(packed, self.codeword_shape), self.codeword_shape)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return code_from, (self._spec,)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _BaseCode) and self._spec == other._spec
 
@@ -65,22 +76,8 @@ class _BaseCode:
         return hash(json.dumps(self._spec, sort_keys=True))
 
 
-def _component(
-    n: int, k: int, shorten: int, convention: str, polynomial: int | None
-) -> dict[str, Any]:
-    return {
-        "n": whole("n", n),
-        "k": whole("k", k),
-        "shorten": whole("shorten", shorten),
-        "convention": convention,
-        "polynomial": None
-        if polynomial is None
-        else whole("polynomial", polynomial, 32),
-    }
-
-
 class Code(_BaseCode):
-    """The product of a BCH component, named by its length and dimension before shortening."""
+    """The product of a BCH component, by its length and dimension, or by a name such as "195,178"."""
 
     n: int
     """The component's length, after shortening."""
@@ -96,23 +93,25 @@ class Code(_BaseCode):
 
     def __init__(
         self,
-        n: int,
-        k: int,
+        n: int | str,
+        k: int | None = None,
         *,
         shorten: int = 0,
         convention: str = "matlab",
         polynomial: int | None = None,
     ) -> None:
-        super().__init__(_component(n, k, shorten, convention, polynomial))
+        name = ",".join(
+            part if isinstance(part, str) else str(whole(what, part))
+            for what, part in (("n", n), ("k", k))
+            if part is not None
+        )
+        super().__init__(name, shorten, polynomial, convention=convention)
         self.message_shape, self.codeword_shape = (self.k, self.k), (self.n, self.n)
 
     @staticmethod
     def all() -> list["Code"]:
         """Every supported code, unshortened and in the default convention."""
         return [Code(n, k) for n, k in _native.Code.sizes()]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return partial(Code, **self._spec), ()
 
     def __repr__(self) -> str:
         return (
@@ -122,7 +121,7 @@ class Code(_BaseCode):
 
 
 class StreamCode(_BaseCode):
-    """An endless stream of steps: "ofec", "g709.2" or "staircase:N,K".
+    """An endless stream of steps: "ofec", "ofec:LINE", "g709.2" or "staircase:N,K".
 
     With `line`, "dp-qpsk" or "dp-16qam", oFEC has its four encoders and the interleavers.
     `shorten` and `polynomial` apply to the component of "staircase:N,K".
@@ -142,28 +141,11 @@ class StreamCode(_BaseCode):
         shorten: int = 0,
         polynomial: int | None = None,
     ) -> None:
-        spec: dict[str, Any] = {"stream": name}
-        if size := re.fullmatch(r"staircase: *(\d+) *, *(\d+)", name):
-            n, k = map(int, size.groups())
-            component = _component(n, k, shorten, "matlab", polynomial)
-            spec = {"stream": "staircase", "component": component}
-        elif name not in ("ofec", "g709.2"):
-            raise ValueError(f"{name!r} is not ofec, g709.2 or staircase:N,K")
-        elif shorten or polynomial is not None:
-            raise ValueError(
-                f"the standard fixes the component of {name}, "
-                "so shorten and polynomial do not apply"
-            )
-        if line is not None and name != "ofec":
-            raise ValueError("line goes only with ofec")
-        super().__init__(spec if line is None else spec | {"line": line})
+        super().__init__(name, shorten, polynomial, line=line)
         self.message_shape, self.codeword_shape = (
             (self.message_bits,),
             (self.step_bits,),
         )
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return code_from, (self._spec,)
 
     def __repr__(self) -> str:
         name, options = _stream_arguments(self._spec)

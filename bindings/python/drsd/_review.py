@@ -7,7 +7,7 @@ from time import monotonic
 import numpy as np
 
 from . import _native
-from ._arrays import CHUNK_VALUES, NO_SIGN, Array, pack, soft_samples
+from ._arrays import CHUNK_VALUES, Array, pack, soft_samples
 from ._code import AnyCode, native_code
 from ._settings import Config, config_json
 from ._warn import warn
@@ -16,11 +16,14 @@ from ._warn import warn
 # vain the cause is taken to be noise, and each is followed by a pause of many times its length.
 FREE_SEARCHES = 3
 PAUSE_FACTOR = 20
-REMEDIES = "drsd.sync", "drsd.demap", "positive_is"
+CAUSES = "misread", "slipped", "lost"
 
 
 class CaptureWarning(UserWarning):
     """Something about the samples looks wrong. The text names the likely remedy."""
+
+    kind = ""
+    """What it is about, such as "nan", "clipped" or "misread"."""
 
 
 @dataclass
@@ -58,19 +61,21 @@ def review_outcome(
         rescale = config.amplitude is None
         samples, _ = soft_samples(frames[:count], positive_is == 1, rescale)
     counts = success.astype(bool), corrected.astype(np.uint32)
-    texts = _native.review(
+    warnings = _native.review(
         native_code(code), settings, samples, packed.ravel(), *counts
     )
     if is_search:
-        found = any(remedy in text for text in texts for remedy in REMEDIES)
+        found = any(kind in CAUSES for kind, _ in warnings)
         searches.in_vain = 0 if found else searches.in_vain + 1
         searches.pause_ends = begun + PAUSE_FACTOR * (monotonic() - begun)
-    for text in texts:
+    for kind, text in warnings:
         # That was said before decoding.
-        if text.startswith(NO_SIGN):
+        if kind == "no-sign":
             continue
         if positive_is:
             text = text.replace("positive_is=1", "positive_is=0")
         if count < len(frames):
             text = f"in the first {count * code.codeword_bits} samples, {text}"
-        warn(text, CaptureWarning)
+        warning = CaptureWarning(text)
+        warning.kind = kind
+        warn(warning)

@@ -4,7 +4,7 @@ import json
 import math
 import numbers
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import field, make_dataclass
 from typing import Any
 
 import numpy as np
@@ -17,41 +17,38 @@ class _FromPreset(int):
     """A number that a preset filled in for a product code. It is not the user's choice."""
 
 
-@dataclass(frozen=True)
-class Config:
+def _fill_in(config: "Config") -> None:
+    preset = json.loads(_native.preset(config.preset, None)) if config.preset else {}
+    for name, value in ({"decoder": "drsd", "backend": "auto"} | preset).items():
+        if _is_unset(getattr(config, name)):
+            marked = _FromPreset(value) if isinstance(value, int) else value
+            object.__setattr__(config, name, marked)
+
+
+_TYPES: dict[str, Any] = {
+    "name": str,
+    "whole": int,
+    "real": float,
+    "wholes": Sequence[int],
+    "reals": Sequence[float],
+}
+_Options: Any = make_dataclass(
+    "_Options",
+    [
+        (name, _TYPES[kind] | None, field(default=None, kw_only=name != "decoder"))
+        for name, kind in _native.options()
+    ],
+    namespace={"__post_init__": _fill_in},
+    frozen=True,
+)
+
+
+class Config(_Options):  # type: ignore[misc]
     """The decoder options of the command line. `None` stands for the default.
 
     A `preset` fills in the options that are not given. Without one, `decoder` becomes "drsd".
     The fields show a product code's values; a decoder of oFEC takes those for oFEC instead.
     """
-
-    decoder: str = ""
-    _: KW_ONLY
-    preset: str | None = None
-    fallback: str | None = None
-    iterations: int | None = None
-    erasure_threshold: float | None = None
-    anchor_threshold: int | None = None
-    anchor_slope: float | None = None
-    effort: int | None = None
-    list_rule: str | None = None
-    cost_limits: Sequence[float] | None = None
-    window: int | None = None
-    spacing: int | None = None
-    repeats: int | None = None
-    ranking: str | None = None
-    boundaries: Sequence[int] | None = None
-    amplitude: float | None = None
-    input_bits: int | None = None
-    seed: int | None = None
-    backend: str = "auto"
-
-    def __post_init__(self) -> None:
-        preset = json.loads(_native.preset(self.preset, None)) if self.preset else {}
-        for name, value in ({"decoder": "drsd"} | preset).items():
-            if _is_unset(getattr(self, name)):
-                marked = _FromPreset(value) if isinstance(value, int) else value
-                object.__setattr__(self, name, marked)
 
 
 def _is_unset(value: object) -> bool:

@@ -4,8 +4,8 @@ import inspect
 import warnings
 
 
-def warn(text: str, category: type[Warning] = UserWarning) -> None:
+def warn(warning: str | Warning) -> None:
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, category, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use drsd::schedule::Plan;
-use drsd::{Config, Samples, sim};
+use drsd::{Config, DecoderOption, Samples, sim};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -73,6 +73,14 @@ pub fn config(text: &str) -> PyResult<Config> {
         config.backend = name.as_str().unwrap_or_default().parse().or_raise()?;
     }
     Ok(config)
+}
+
+/// The name and the kind of each of a decoder's options.
+#[pyfunction]
+pub fn options() -> Vec<(&'static str, &'static str)> {
+    let all = DecoderOption::all();
+    all.map(|option| (option.name, option.kind.name()))
+        .collect()
 }
 
 /// The settings in which a preset differs from the defaults, for `code` or else for a product code.

@@ -4,8 +4,9 @@
 use std::sync::Mutex;
 
 use drsd::channel::random_unit;
+use drsd::link::AnyDecoder;
 use drsd::stream::{StreamCode, StreamEncoder};
-use drsd::{Algorithm, AnyCode, schedule};
+use drsd::{AnyCode, CodeName};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -44,8 +45,9 @@ impl Code {
 #[pymethods]
 impl Code {
     #[new]
-    fn new(spec: &str) -> PyResult<Self> {
-        from_json(spec).map(Self)
+    fn new(name: &str, options: &str) -> PyResult<Self> {
+        let name: CodeName = name.parse().or_raise()?;
+        name.build(&from_json(options)?).map(Self).or_raise()
     }
 
     #[staticmethod]
@@ -57,7 +59,7 @@ impl Code {
     fn describe(&self) -> (String, String) {
         let code = &self.0;
         let common = json!({
-            "_spec": code, "rate": code.rate(),
+            "_spec": code, "name": code.to_string(), "rate": code.rate(),
             "message_bits": code.message_bits(), "codeword_bits": code.codeword_bits(),
             "message_bytes": code.message_bytes(), "codeword_bytes": code.codeword_bytes(),
         });
@@ -132,7 +134,7 @@ impl Encoder {
 
 #[pyclass(frozen, module = "drsd._native")]
 pub struct Pool {
-    pool: Mutex<schedule::Pool>,
+    pool: Mutex<AnyDecoder>,
     #[pyo3(get)]
     config: String,
     #[pyo3(get)]
@@ -146,11 +148,8 @@ impl Pool {
     #[new]
     fn new(py: Python<'_>, code: &Code, config: &str, plan: PlanParts) -> PyResult<Self> {
         let (config, plan) = (convert::config(config)?, convert::plan(plan)?);
-        if config.algorithm == Algorithm::Ideal {
-            return Err(drsd::Error::NeedsGenie).or_raise();
-        }
-        let code = code.product()?;
-        let pool = py.detach(|| schedule::Pool::new(code, &config, &plan));
+        let code = code.product()?.into();
+        let pool = py.detach(|| AnyDecoder::new(&code, &config, Some(&plan)));
         let pool = pool.or_raise()?;
         Ok(Self {
             config: to_json(pool.config()),

@@ -73,6 +73,7 @@ pub fn needs_diagnosis(frames: u64, failed: u64) -> bool {
     receiver::needs_diagnosis(frames, failed)
 }
 
+/// Each warning's kind and text.
 #[pyfunction]
 pub fn review(
     code: &Code,
@@ -81,7 +82,7 @@ pub fn review(
     messages: PyReadonlyArray1<'_, u8>,
     successes: PyReadonlyArray1<'_, bool>,
     corrected_bits: PyReadonlyArray1<'_, u32>,
-) -> PyResult<Vec<String>> {
+) -> PyResult<Vec<(&'static str, String)>> {
     let (py, code, config) = (messages.py(), code.any(), convert::config(config)?);
     let (samples, messages) = (samples.samples()?, messages.as_slice()?);
     let (successes, corrected) = (successes.as_slice()?, corrected_bits.as_slice()?);
@@ -90,6 +91,6 @@ pub fn review(
     Ok(warnings
         .or_raise()?
         .iter()
-        .map(receiver::Warning::for_python)
+        .map(|warning| (warning.kind().name(), warning.for_python()))
         .collect())
 }

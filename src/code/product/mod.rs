@@ -179,13 +179,6 @@ impl fmt::Debug for Code {
     }
 }
 
-/// Shows the component after shortening, as `(255,238)`.
-impl fmt::Display for Code {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&format!("({},{})", self.n(), self.k()))
-    }
-}
-
 impl TryFrom<CodeSpec> for Code {
     type Error = Error;
 

@@ -3,7 +3,6 @@
 pub(crate) mod encoder;
 
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -17,7 +16,7 @@ use crate::{Convention, Error};
 /// A [`StreamCode`] as it is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "stream", rename_all = "lowercase", deny_unknown_fields)]
-enum Spec {
+pub(super) enum Spec {
     Ofec {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         line: Option<Line>,
@@ -36,7 +35,7 @@ enum Spec {
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(try_from = "Spec", into = "Spec")]
 pub struct StreamCode {
-    spec: Spec,
+    pub(super) spec: Spec,
     coupling: Arc<Coupling>,
 }
 
@@ -48,7 +47,7 @@ impl StreamCode {
         }
     }
 
-    fn ofec_with(line: Option<Line>) -> Self {
+    pub(super) fn ofec_with(line: Option<Line>) -> Self {
         let component = Code::new(256, 239).expect("the catalogue has oFEC's component");
         Self::of(Spec::Ofec { line }, Shape::Ofec(component))
     }
@@ -178,48 +177,6 @@ impl fmt::Debug for StreamCode {
             .debug_tuple("StreamCode")
             .field(&self.spec)
             .finish()
-    }
-}
-
-/// `ofec`, `ofec:dp-qpsk`, `g709.2`, or with the component after shortening `staircase:256,239`.
-impl fmt::Display for StreamCode {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(&match self.spec {
-            Spec::Ofec { line: None } => "ofec".into(),
-            Spec::Ofec { line: Some(line) } => format!("ofec:{line}"),
-            Spec::G709 {} => "g709.2".into(),
-            Spec::Staircase { .. } => {
-                format!("staircase:{},{}", self.line_length(), self.line_dimension())
-            }
-        })
-    }
-}
-
-/// Reads `ofec`, `ofec:LINE`, `g709.2`, and `staircase:N,K` for an unshortened component.
-impl FromStr for StreamCode {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let size = |size: &str| {
-            let (n, k) = size.split_once(',')?;
-            Some(CodeSpec::new(
-                n.trim().parse().ok()?,
-                k.trim().parse().ok()?,
-            ))
-        };
-        let unknown = || {
-            Error::setting(
-                "code",
-                format!("'{text}' is not ofec, ofec:LINE, g709.2 or staircase:N,K"),
-            )
-        };
-        match text.split_once(':') {
-            None if text == "ofec" => Ok(Self::ofec()),
-            None if text == "g709.2" => Ok(Self::g709()),
-            Some(("ofec", line)) => Ok(Self::ofec_line(line.parse()?)),
-            Some(("staircase", rest)) => Self::staircase(size(rest).ok_or_else(unknown)?),
-            _ => Err(unknown()),
-        }
     }
 }
 

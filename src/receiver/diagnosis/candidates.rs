@@ -1,7 +1,8 @@
 //! What else a capture's values may stand for, by their statistics.
 
-use crate::receiver::mean::Mean;
-use crate::receiver::wrap::{Wrap, sign_extend};
+use crate::modem::front::sign_extend;
+use crate::modem::mean::Mean;
+use crate::receiver::wrap::Wrap;
 use crate::receiver::{Alignment, Demapper, Modulation, Signal};
 use crate::{AnyCode, Error};
 

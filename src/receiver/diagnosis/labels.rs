@@ -1,7 +1,8 @@
 //! The other ways in which transmitters label the same points.
 
+use crate::modem::demapper;
 use crate::receiver::sync::readings_that_fit;
-use crate::receiver::{Alignment, Constellation, Signal, demapper};
+use crate::receiver::{Alignment, Constellation, Signal};
 use crate::{AnyCode, Error};
 
 /// More points would not fit a message.

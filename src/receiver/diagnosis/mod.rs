@@ -7,10 +7,10 @@ mod layouts;
 mod remedy;
 
 use self::candidates::candidates;
-use super::demapper::frames;
 use super::probe::{Outcome, Prober};
 use super::statistics::MIN_SIGN_SHARE;
 use super::{Alignment, Signal, sync};
+use crate::modem::demapper::frames;
 use crate::{Algorithm, AnyCode, Config, Error};
 
 pub use remedy::Remedy;

@@ -1,7 +1,7 @@
 //! The words for what a diagnosis has found.
 
 use crate::receiver::wrap::python_cure;
-use crate::receiver::{Alignment, Signal, Warning};
+use crate::receiver::{Alignment, Signal, Warning, WarningKind};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Change {
@@ -108,15 +108,21 @@ impl Remedy {
         let options = all(|change| &change.option, " ");
         let python = all(|change| &change.python, " and ");
         let noisy = "the signal has this code, but is too noisy for every decoder that was tried";
+        let kind = match self.blames_noise_alone() {
+            true => WarningKind::Noisy,
+            false => WarningKind::Misread,
+        };
         match (self.changes.is_empty(), self.too_noisy) {
             (true, false) => None,
-            (true, true) => Some(Warning::plain(noisy.into())),
+            (true, true) => Some(Warning::plain(kind, noisy)),
             (false, false) => Some(Warning::new(
+                kind,
                 causes,
                 format_args!("it decodes with {options}"),
                 format_args!("it decodes with {python}"),
             )),
             (false, true) => Some(Warning::new(
+                kind,
                 causes,
                 format_args!("with {options} {noisy}"),
                 format_args!("with {python} {noisy}"),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::Serialize;
 
 use crate::AnyCode;
-use crate::receiver::{Alignment, Warning, unit_name};
+use crate::receiver::{Alignment, Warning, WarningKind};
 
 /// A place from which a capture has another alignment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -57,23 +57,29 @@ impl Break {
 
     /// What to say where decoding went on with the new alignment.
     pub(super) fn mended(&self, code: &AnyCode) -> Warning {
-        let (unit, resumed, offset) = (unit_name(code), self.resumed, self.alignment.offset);
+        let (unit, resumed, offset) = (code.unit_name(), self.resumed, self.alignment.offset);
         let doubt = match self.alignment.sign_known {
             true => "",
             false => ". The code cannot tell the sign there, so later messages may be inverted",
         };
-        Warning::plain(format!(
-            "{}. Decoding resumes with {unit} {resumed}, at offset {offset}{doubt}",
-            self.fact(code)
-        ))
+        Warning::plain(
+            WarningKind::Break,
+            format!(
+                "{}. Decoding resumes with {unit} {resumed}, at offset {offset}{doubt}",
+                self.fact(code)
+            ),
+        )
     }
 }
 
 pub(super) fn unbridged(run: &Range<u64>) -> Warning {
-    Warning::plain(format!(
-        "steps {} to {} are lost, and the code cannot tell whether the signal has the same sign \
+    Warning::plain(
+        WarningKind::Ambiguous,
+        format!(
+            "steps {} to {} are lost, and the code cannot tell whether the signal has the same sign \
          after them",
-        run.start,
-        run.end - 1
-    ))
+            run.start,
+            run.end - 1
+        ),
+    )
 }

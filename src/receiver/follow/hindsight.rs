@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Break, Follower, breaks};
 use crate::Error;
-use crate::receiver::{Warning, unit_name};
+use crate::receiver::{Warning, WarningKind};
 
 /// How many runs are searched for a flip of the sign.
 const MAX_SEARCHES: usize = 64;
@@ -40,7 +40,7 @@ impl Follower {
                     .unbridged
                     .take()
                     .or(self.code.stream().map(|_| run.clone()));
-            } else if let Some(found) = self.inquest(run.start..run.end + 1, false, look)? {
+            } else if let Some(found) = self.find_break(run.start..run.end + 1, false, look)? {
                 warnings.push(self.flipped(found));
                 break;
             }
@@ -57,7 +57,7 @@ impl Follower {
         {
             self.trouble_start = last.start;
             let opening = last.start..count.min(last.start + self.patience());
-            let found = look.map(|look| self.inquest(opening, true, look));
+            let found = look.map(|look| self.find_break(opening, true, look));
             let found = found.transpose()?.flatten();
             let failed: u64 = runs.iter().map(|run| run.end - run.start).sum();
             let length = count - last.start;
@@ -70,8 +70,9 @@ impl Follower {
     }
 
     fn unchecked(&self, run: &Range<u64>) -> Warning {
-        let (unit, first) = (unit_name(&self.code), run.start);
+        let (unit, first) = (self.code.unit_name(), run.start);
         Warning::new(
+            WarningKind::Ambiguous,
             format_args!(
                 "if a flip of the sign made {unit} {first} fail, the later ones decode to inverted \
                  messages"
@@ -82,8 +83,9 @@ impl Follower {
     }
 
     fn flipped(&self, found: Break) -> Warning {
-        let (unit, fact) = (unit_name(&self.code), found.fact(&self.code));
+        let (unit, fact) = (self.code.unit_name(), found.fact(&self.code));
         Warning::new(
+            WarningKind::Break,
             format_args!(
                 "{fact}. The code cannot notice that in later {unit}s, so from {unit} {} on they \
                  decode to inverted messages",
@@ -95,7 +97,7 @@ impl Follower {
     }
 
     fn lost(&self, first: u64, found: Option<Break>) -> Warning {
-        let unit = unit_name(&self.code);
+        let unit = self.code.unit_name();
         let (cause, unless) = match found {
             Some(found) => (format!(", as {}", found.fact(&self.code)), ""),
             None => (
@@ -104,6 +106,7 @@ impl Follower {
             ),
         };
         Warning::new(
+            WarningKind::Lost,
             format_args!("from {unit} {first} on, every {unit} fails{cause}"),
             format_args!("{unless}--sync finds the alignment again"),
             format_args!("{unless}align the rest with drsd.sync"),

@@ -10,13 +10,13 @@
 
 mod breaks;
 mod hindsight;
-mod inquest;
+mod search;
 
 use std::ops::Range;
 
 use super::probe::Prober;
 use super::sync::is_blind_to_sign;
-use super::{Alignment, Rim, Signal, SlipWatch, Verdict, Warning};
+use super::{Alignment, SampleDigest, Signal, SlipWatch, Verdict, Warning, WarningKind};
 use crate::{AnyCode, Config, Error};
 
 pub use breaks::Break;
@@ -27,26 +27,20 @@ const TOLD_BREAKS: usize = 8;
 
 /// What to do with a decoded frame or step, and with those that are held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cue {
+pub(super) enum Cue {
     /// Keep them back: they may have to be decoded again.
     Hold,
     /// They stand.
     Release,
     /// Those before `frame` have failed, and all later ones are void. Decode on from `frame`, which
     /// starts at `alignment`.
-    Resume {
-        /// The number of a frame or step.
-        frame: u64,
-        /// Its offset counts from the capture's start.
-        alignment: Alignment,
-    },
+    Resume { frame: u64, alignment: Alignment },
 }
 
 /// Follows the frames or steps of one capture, in order.
 ///
 /// Its methods take `look`, which gives the capture's values in a range, or as many as there are.
-pub struct Follower {
+pub(super) struct Follower {
     code: AnyCode,
     config: Config,
     /// Made when it is first needed.
@@ -136,18 +130,18 @@ impl Follower {
         self.value_of(self.place(self.before(self.held.start)))
     }
 
-    /// Takes the next frame or step, as [`Watch::judge`](super::Watch::judge) does. `head` is
+    /// Takes the next frame or step, as [`Watch::judge`](super::watch::Watch::judge) does. `head` is
     /// a stream's [own](crate::stream::StepReport::head).
     pub fn judge<E: From<Error>>(
         &mut self,
-        rim: Rim,
+        digest: SampleDigest,
         message: &[u8],
         corrected_bits: Option<u32>,
         head: bool,
         look: impl FnMut(Range<u64>) -> Result<Vec<f32>, E>,
     ) -> Result<Cue, E> {
         self.held.end += 1;
-        let verdict = self.slips.judge(rim, message, corrected_bits);
+        let verdict = self.slips.judge(digest, message, corrected_bits);
         let is_last = self.code.stream().is_some() && self.held.end + 3 * self.reach() > self.end;
         if head || is_last || corrected_bits.is_some() && verdict == Verdict::Aligned {
             let lasts = corrected_bits.is_none();
@@ -200,7 +194,7 @@ impl Follower {
         if !is_suspect || run.end < self.next_search {
             return Ok(Cue::Release);
         }
-        let Some(found) = self.inquest(run.clone(), lasts, look)? else {
+        let Some(found) = self.find_break(run.clone(), lasts, look)? else {
             // Noise may be the cause, and then the searches must not take over.
             self.vain_searches += 1;
             self.next_search = run.end + self.vain_searches / 4 * self.patience();
@@ -230,7 +224,7 @@ impl Follower {
         let mut warnings: Vec<_> = told.map(|found| found.mended(&self.code)).collect();
         if let more @ 1.. = self.break_count.saturating_sub(TOLD_BREAKS) {
             let text = format!("the capture breaks in {more} more places");
-            warnings.push(Warning::plain(text));
+            warnings.push(Warning::plain(WarningKind::Break, text));
         }
         warnings.extend(self.unbridged.as_ref().map(breaks::unbridged));
         warnings

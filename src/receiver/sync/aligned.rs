@@ -2,24 +2,24 @@
 //! same samples at once.
 
 use super::beliefs::beliefs;
-use super::lines::{LANES, Line, Scorer};
+use super::lines::{LANES, LinePositions, Scorer};
 use super::race::race;
-use super::search::{product_line, stream_lines};
+use super::search::{component, product_line, stream_lines};
 use crate::AnyCode;
 
 /// The lines of whole frames or steps, in the order sent. A frame's rows come before its columns.
-pub(super) struct Lines<'a> {
+pub(super) struct AlignedLines<'a> {
     scorer: Scorer<'a>,
     /// Those of one frame or step.
-    shapes: Vec<Line>,
+    shapes: Vec<LinePositions>,
     unit_bits: usize,
     count: usize,
     /// One line's beliefs, the lanes of a position together, and that as a line.
     gathered: Vec<i16>,
-    spread: Line,
+    spread: LinePositions,
 }
 
-impl<'a> Lines<'a> {
+impl<'a> AlignedLines<'a> {
     /// For `len` samples. A row cannot tell where in a frame a sign changed, and may be left out.
     pub fn new(code: &'a AnyCode, len: usize, with_rows: bool) -> Self {
         let units = len / code.codeword_bits();
@@ -37,14 +37,14 @@ impl<'a> Lines<'a> {
                 units.saturating_sub(code.memory()),
             ),
         };
-        let component = super::component(code);
+        let component = component(code);
         Self {
             scorer: Scorer::new(component),
             count: units * shapes.len(),
             shapes,
             unit_bits: code.codeword_bits(),
             gathered: vec![0; LANES * component.n()],
-            spread: Line::new(),
+            spread: LinePositions::new(),
         }
     }
 
@@ -85,7 +85,7 @@ pub(in crate::receiver) fn readings_that_fit(
     source: impl Fn(usize, usize) -> (usize, bool),
 ) -> Vec<usize> {
     let beliefs = beliefs(samples, code.rate(), 16);
-    let mut lines = Lines::new(code, samples.len(), true);
+    let mut lines = AlignedLines::new(code, samples.len(), true);
     let (groups, mut budget) = (readings.div_ceil(LANES), 1 << 14);
     let leaders = race(groups, lines.count(), &mut budget, |group, line| {
         let reading = |lane: usize| group * LANES + lane;

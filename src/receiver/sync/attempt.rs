@@ -1,11 +1,25 @@
 //! One search of a capture's head, among a few turns of the signal.
 
-use super::search::{Search, Start};
-use super::{FIT_WORK, Found, is_blind_to_sign};
-use crate::receiver::demapper::frames;
+use super::search::{Search, Start, is_blind_to_sign};
+use crate::modem::demapper::frames;
 use crate::receiver::probe::{Outcome, Prober};
 use crate::receiver::{Alignment, Signal, demap};
 use crate::{AnyCode, Error};
+
+/// What fitting a constellation to noise costs, in the units of a search's work.
+pub(in crate::receiver) const FIT_WORK: usize = 10 << 20;
+
+#[derive(Clone, Copy)]
+pub(in crate::receiver) struct Found {
+    pub alignment: Alignment,
+    pub outcome: Outcome,
+}
+
+impl Found {
+    pub fn decodes(&self) -> bool {
+        self.outcome.decoded > 0
+    }
+}
 
 /// A search frame by frame looks so many frames far, in steps of a third.
 const FRAMES_AHEAD: usize = 4;

@@ -5,7 +5,7 @@
 //! near the code's limit. A better channel only speeds the search.
 
 use crate::gaussian::{q, q_inverse};
-use crate::receiver::subsample;
+use crate::modem::subsample;
 
 /// A belief is an `i16`: the hard decision in the sign bit, then the level, then the doubt.
 pub(super) const LEVEL_SHIFT: u32 = 10;

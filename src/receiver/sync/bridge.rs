@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::aligned::Lines;
+use super::aligned::AlignedLines;
 use super::beliefs::beliefs;
 use super::lines::LANES;
 use crate::AnyCode;
@@ -32,7 +32,7 @@ pub(in crate::receiver) fn bridge(code: &AnyCode, before: &[f32], after: &[f32])
     let len = before.len().min(after.len());
     let readings = [before, after].map(|samples| beliefs(&samples[..len], code.rate(), 0));
     let belief = |cut: usize, index: usize| readings[usize::from(index >= cut)][index];
-    let mut lines = Lines::new(code, len, false);
+    let mut lines = AlignedLines::new(code, len, false);
     // By how much the evidence changes when the cut moves to each sample from the one before.
     let (mut slopes, mut cut) = (vec![0.0f32; len + 1], len);
     for round in 0..=ROUNDS {

@@ -19,7 +19,7 @@ const LOW_BITS: i16 = (1 << LEVEL_SHIFT) - 1;
 const LEVEL_BITS: i16 = MAX_LEVEL << LEVEL_SHIFT;
 
 /// For each position of a line, its sample's distance from the origin; `None` for a fixed zero.
-pub(super) type Line = Vec<Option<u32>>;
+pub(super) type LinePositions = Vec<Option<u32>>;
 
 pub(super) struct Scorer<'a> {
     bdd: &'a Bdd,
@@ -64,7 +64,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// The log-likelihood ratio for the line at each of the first offsets of `beliefs`.
-    pub fn evidence(&mut self, beliefs: &[i16], line: &Line) -> [f32; LANES] {
+    pub fn evidence(&mut self, beliefs: &[i16], line: &LinePositions) -> [f32; LANES] {
         match self.t {
             1 => self.weigh::<1>(beliefs, line),
             2 => self.weigh::<2>(beliefs, line),
@@ -73,7 +73,7 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    fn scan(&self, beliefs: &[i16], line: &Line) -> Scan {
+    fn scan(&self, beliefs: &[i16], line: &LinePositions) -> Scan {
         let mut syndromes = [i16x8::splat(0); 3];
         let mut weakest = [i16x8::splat(i16::MAX); WEAK];
         let mut doubts = i16x8::splat(0);
@@ -98,7 +98,7 @@ impl<'a> Scorer<'a> {
         }
     }
 
-    fn weigh<const T: usize>(&mut self, beliefs: &[i16], line: &Line) -> [f32; LANES] {
+    fn weigh<const T: usize>(&mut self, beliefs: &[i16], line: &LinePositions) -> [f32; LANES] {
         let scan = self.scan(beliefs, line);
         let belief = |lane, position: usize| Some(beliefs[line[position]? as usize + lane]);
         let (mut trials, mut costs) = ([0; LANES * TRIALS], [0; LANES * TRIALS]);

@@ -20,19 +20,15 @@ mod search;
 
 use self::attempt::Attempt;
 use self::phase::Phases;
-use super::probe::{Outcome, Prober};
+use super::probe::Prober;
 use super::{Alignment, Signal};
-use crate::component::Component;
 use crate::{AnyCode, Config, Error};
 
 pub(super) use aligned::readings_that_fit;
+pub(super) use attempt::{FIT_WORK, Found};
 pub(super) use bridge::{Bridge, bridge};
 pub use repeats::align_rows;
-
-/// Bounds a search that finds nothing to some seconds. Only the longest steps need so much.
-pub(super) const WORK: usize = 8 << 30;
-/// What fitting a constellation to noise costs, in the same units.
-pub(super) const FIT_WORK: usize = 10 << 20;
+pub(super) use search::is_blind_to_sign;
 
 /// Finds the first whole frame or step among the first [`Signal::head_len`] of `values`, or
 /// nothing.
@@ -68,18 +64,6 @@ pub fn sync(
     let gap = signal.gap.map(|_| signal.gap_bits(code));
     let found = find(&mut Prober::new(code, config)?, signal, values, gap)?;
     Ok(found.map(|found| found.alignment))
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Found {
-    pub alignment: Alignment,
-    pub outcome: Outcome,
-}
-
-impl Found {
-    pub fn decodes(&self) -> bool {
-        self.outcome.decoded > 0
-    }
 }
 
 /// Looks for the gap too, unless its bits are given.
@@ -144,17 +128,4 @@ fn turns(signal: &Signal, straight: Alignment) -> Vec<Vec<Alignment>> {
         Some(constellation) if constellation.is_complex() => vec![set(false), set(true)],
         _ => vec![set(false)],
     }
-}
-
-fn component(code: &AnyCode) -> &Component {
-    match code {
-        AnyCode::Product(code) => code.component(),
-        AnyCode::Stream(code) => code.coupling().component(),
-    }
-}
-
-/// Whether the complement of a line is a line.
-pub(super) fn is_blind_to_sign(code: &AnyCode) -> bool {
-    let columns = &component(code).bdd().columns;
-    columns.iter().fold(0, |sum, column| sum ^ column) == 0
 }

@@ -1,10 +1,10 @@
 //! The steady phase of complex symbols, up to a quarter turn, which only the code can tell.
 
+use crate::modem::constellation::Alphabet;
+use crate::modem::fit::{Fit, usable};
+use crate::modem::front::with_signs;
+use crate::modem::mean::Mean;
 use crate::receiver::Signal;
-use crate::receiver::constellation::Alphabet;
-use crate::receiver::fit::{Fit, usable};
-use crate::receiver::front::with_signs;
-use crate::receiver::mean::Mean;
 
 /// In degrees: between two phases that are compared, and the least that is worth undoing.
 const STEP: f64 = 3.0;

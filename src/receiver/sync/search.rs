@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::beliefs::beliefs;
-use super::lines::{LANES, Line, Scorer};
+use super::lines::{LANES, LinePositions, Scorer};
 use super::race::race;
-use super::{component, is_blind_to_sign};
 use crate::code::coupling::Place;
 use crate::code::ofec::line::sources;
+use crate::component::Component;
 use crate::stream::StreamCode;
 use crate::{AnyCode, Code};
 
@@ -99,7 +99,7 @@ impl Search {
     }
 }
 
-pub(super) fn product_line(n: usize, first: usize, stride: usize) -> Line {
+pub(super) fn product_line(n: usize, first: usize, stride: usize) -> LinePositions {
     (0..n).map(|i| Some((first + i * stride) as u32)).collect()
 }
 
@@ -192,7 +192,7 @@ fn in_stream(
 
 /// The lines of the first step that has no known front, from the start of a stream whose
 /// steps start every `period` samples.
-pub(super) fn stream_lines(code: &StreamCode, period: usize) -> Vec<Line> {
+pub(super) fn stream_lines(code: &StreamCode, period: usize) -> Vec<LinePositions> {
     let (coupling, step_bits, steps) = (code.coupling(), code.step_bits(), code.encoder_steps());
     // Where each bit of the encoders' outputs is sent within a step.
     let mut sent: Vec<usize> = (0..step_bits).collect();
@@ -217,4 +217,17 @@ pub(super) fn stream_lines(code: &StreamCode, period: usize) -> Vec<Line> {
     (0..code.encoders() * steps * coupling.lines)
         .map(line)
         .collect()
+}
+
+pub(super) fn component(code: &AnyCode) -> &Component {
+    match code {
+        AnyCode::Product(code) => code.component(),
+        AnyCode::Stream(code) => code.coupling().component(),
+    }
+}
+
+/// Whether the complement of a line is a line.
+pub(in crate::receiver) fn is_blind_to_sign(code: &AnyCode) -> bool {
+    let columns = &component(code).bdd().columns;
+    columns.iter().fold(0, |sum, column| sum ^ column) == 0
 }

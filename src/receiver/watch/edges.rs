@@ -9,7 +9,7 @@ const WIDTH: usize = u64::BITS as usize;
 
 /// The hard decisions on a frame's edges, and a glimpse of its samples.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Rim {
+pub struct SampleDigest {
     ones: [u64; 4],
     /// The samples that are neither zero nor NaN.
     informed: [u64; 4],
@@ -121,7 +121,7 @@ impl Edges {
         }
     }
 
-    pub fn rim(&self, samples: Samples) -> Rim {
+    pub fn rim(&self, samples: Samples) -> SampleDigest {
         match samples {
             Samples::I8(samples) => self.read_rim(|index| samples.get(index).map(|&y| y.into())),
             Samples::F32(samples) => self.read_rim(|index| samples.get(index).copied()),
@@ -131,16 +131,16 @@ impl Edges {
         }
     }
 
-    fn read_rim(&self, sample: impl Fn(usize) -> Option<f32>) -> Rim {
-        let mut rim = Rim::default();
+    fn read_rim(&self, sample: impl Fn(usize) -> Option<f32>) -> SampleDigest {
+        let mut digest = SampleDigest::default();
         for (side, edge) in self.edges.iter().enumerate() {
             for index in 0..self.width {
                 let sample = sample(edge.first_sample + index * edge.stride).unwrap_or(0.0);
-                rim.ones[side] |= u64::from(sample < 0.0) << (63 - index);
-                rim.informed[side] |= u64::from(sample.abs() > 0.0) << (63 - index);
+                digest.ones[side] |= u64::from(sample < 0.0) << (63 - index);
+                digest.informed[side] |= u64::from(sample.abs() > 0.0) << (63 - index);
             }
         }
-        rim
+        digest
     }
 
     fn decoded(&self, edge: &Edge, message: &[u8]) -> u64 {
@@ -163,11 +163,15 @@ impl Edges {
     }
 
     /// For each edge: how many of its bits were corrected, and how many were compared.
-    pub fn corrections(&self, rim: Rim, message: &[u8]) -> impl Iterator<Item = (u32, u32)> {
+    pub fn corrections(
+        &self,
+        digest: SampleDigest,
+        message: &[u8],
+    ) -> impl Iterator<Item = (u32, u32)> {
         self.edges.iter().enumerate().map(move |(side, edge)| {
             let (changed, informed) = (
-                self.decoded(edge, message) ^ rim.ones[side],
-                rim.informed[side],
+                self.decoded(edge, message) ^ digest.ones[side],
+                digest.informed[side],
             );
             ((changed & informed).count_ones(), informed.count_ones())
         })

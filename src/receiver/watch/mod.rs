@@ -11,31 +11,16 @@ use std::collections::VecDeque;
 use self::stuck::{Glimpse, StuckWatch};
 use self::tail::TailWatch;
 use super::Warning;
+use crate::link::Verdict;
 use crate::{AnyCode, Error, Samples};
 
-pub use edges::Rim;
+pub use edges::SampleDigest;
 pub use slips::SlipWatch;
 pub(super) use tail::is_beyond_chance;
 
-/// What is known of a frame or step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Nothing speaks against it.
-    Aligned,
-    /// Later frames will tell: a burst on one edge looks like a slip, but does not last.
-    Unsettled,
-    /// If it decoded, then to a wrong message.
-    Slipped,
-    /// Its samples are those of a stuck or dead input.
-    Stuck,
-    /// It did not decode, or no better than noise would have.
-    Failed,
-}
-
 /// Judges the frames or steps of one capture, in order. A verdict may wait for later ones.
 #[derive(Clone)]
-pub struct Watch {
+pub(super) struct Watch {
     slips: SlipWatch,
     stuck: StuckWatch,
     tail: TailWatch,
@@ -57,28 +42,31 @@ impl Watch {
     }
 
     /// What [`Self::judge`] needs of the samples of one frame or step.
-    pub fn rim(&self, samples: Samples) -> Rim {
-        let mut rim = self.slips.rim(samples);
-        rim.glimpse = self.stuck.glimpse(samples);
-        rim
+    pub fn digest(&self, samples: Samples) -> SampleDigest {
+        let mut digest = self.slips.rim(samples);
+        digest.glimpse = self.stuck.glimpse(samples);
+        digest
     }
 
     /// Takes the next frame or step: its packed message, its corrected bits if it decoded, and
     /// whether it is in a stream's [tail](crate::stream::StepReport::tail).
-    ///
-    /// # Panics
-    /// If the message is too short for the code.
-    pub fn judge(&mut self, rim: Rim, message: &[u8], corrected_bits: Option<u32>, tail: bool) {
+    pub fn judge(
+        &mut self,
+        digest: SampleDigest,
+        message: &[u8],
+        corrected_bits: Option<u32>,
+        tail: bool,
+    ) {
         let verdict = corrected_bits.map_or(Verdict::Failed, |_| Verdict::Aligned);
         self.verdicts.push_back(verdict);
-        let glimpse: Glimpse = rim.glimpse;
+        let glimpse: Glimpse = digest.glimpse;
         self.stuck
             .judge(glimpse, message, corrected_bits, &mut self.verdicts);
         let corrected = corrected_bits.filter(|_| self.verdicts.back() == Some(&Verdict::Aligned));
         let refuted = self.tail.judge(corrected, tail);
         self.take_back(refuted, Verdict::Failed);
         self.may_have_slipped += 1;
-        let verdict = self.slips.judge(rim, message, corrected);
+        let verdict = self.slips.judge(digest, message, corrected);
         self.settle_slips(verdict);
     }
 

@@ -4,9 +4,9 @@
 //! It decodes to that, and the sole trace is an edge where half of the bits were corrected. For
 //! each edge, a cumulative sum weighs that against the frame's own rate of errors.
 
-use super::edges::Edges;
-use super::{Rim, Verdict};
-use crate::receiver::{Warning, unit_name};
+use super::edges::{Edges, SampleDigest};
+use crate::link::Verdict;
+use crate::receiver::{Warning, WarningKind};
 use crate::{AnyCode, Error, Samples};
 
 /// Log-likelihood ratios: chance reaches the first often, and the second once in 10⁹ frames.
@@ -36,7 +36,7 @@ impl SlipWatch {
         Ok(Self {
             edges: Edges::new(code)?,
             unit_bits: code.codeword_bits(),
-            unit_name: unit_name(code),
+            unit_name: code.unit_name(),
             evidence: [0.0; 4],
             confirmed: false,
             seen: 0,
@@ -48,7 +48,7 @@ impl SlipWatch {
     }
 
     /// What [`Self::judge`] needs of one frame or step. Samples that are missing count as zero.
-    pub fn rim(&self, samples: Samples) -> Rim {
+    pub fn rim(&self, samples: Samples) -> SampleDigest {
         self.edges.rim(samples)
     }
 
@@ -57,13 +57,18 @@ impl SlipWatch {
     ///
     /// # Panics
     /// If the message is too short for the code.
-    pub fn judge(&mut self, rim: Rim, message: &[u8], corrected_bits: Option<u32>) -> Verdict {
+    pub fn judge(
+        &mut self,
+        digest: SampleDigest,
+        message: &[u8],
+        corrected_bits: Option<u32>,
+    ) -> Verdict {
         self.seen += 1;
         self.unsettled += 1;
         let mut lasts = false;
         if let Some(corrected) = corrected_bits {
             self.unsettled_successes += 1;
-            for (side, (wrong, compared)) in self.edges.corrections(rim, message).enumerate() {
+            for (side, (wrong, compared)) in self.edges.corrections(digest, message).enumerate() {
                 // An edge may hold the weaker bits of the symbols, and so more errors than the rest.
                 let elsewhere = f64::from(corrected.saturating_sub(wrong)) + 1.0;
                 let ber = (1.5 * elsewhere / self.unit_bits as f64).clamp(0.002, 0.25);
@@ -125,10 +130,16 @@ impl SlipWatch {
              a few samples or rows off, and the code is cyclic, so they decode to wrong messages"
         );
         Some(match first {
-            0 => Warning::new(fact, "align it with --sync", "align it with drsd.sync"),
+            0 => Warning::new(
+                WarningKind::Slipped,
+                fact,
+                "align it with --sync",
+                "align it with drsd.sync",
+            ),
             _ => {
                 let offset = (first + 1) * self.unit_bits as u64;
                 Warning::new(
+                    WarningKind::Slipped,
                     fact,
                     "--sync looks for the alignment again",
                     format!("align the samples from {offset} on with drsd.sync"),

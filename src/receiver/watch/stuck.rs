@@ -6,8 +6,8 @@
 use std::array::from_fn;
 use std::collections::VecDeque;
 
-use super::Verdict;
-use crate::receiver::{Warning, unit_name};
+use crate::link::Verdict;
+use crate::receiver::{Warning, WarningKind};
 use crate::{AnyCode, Samples};
 
 /// How many pairs of samples every frame gives, and how many more one that seems still.
@@ -100,7 +100,7 @@ impl StuckWatch {
     pub fn new(code: &AnyCode) -> Self {
         Self {
             unit_bits: code.codeword_bits(),
-            unit_name: unit_name(code),
+            unit_name: code.unit_name(),
             message_bytes: code.message_bits() / 8,
             seen: 0,
             usual: None,
@@ -253,6 +253,6 @@ impl StuckWatch {
                  sent without noise, the input is stuck"
             ),
         };
-        Some(Warning::plain(text))
+        Some(Warning::plain(WarningKind::Stuck, text))
     }
 }

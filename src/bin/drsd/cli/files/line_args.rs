@@ -33,16 +33,18 @@ impl LineArgs {
 
     /// The decoder's settings. Only `drsd-list` and better reach the standard's threshold.
     pub fn config(&self, decoder: &DecoderArgs, format: FrameFormat) -> Result<Config> {
-        let code = format.code().into();
-        match self.is_typed("decoder") || self.is_typed("preset") {
-            true => decoder.config_for(&code),
-            false => decoder.with(Algorithm::DrsdList, None).config_for(&code),
-        }
+        decoder
+            .or(Algorithm::DrsdList)
+            .config_for(&format.code().into())
     }
 
     /// For a command with the options of a decoder.
     pub fn seed(&self) -> u64 {
-        self.0.get_one("seed").copied().unwrap_or_default()
+        let typed = self
+            .0
+            .get_one::<String>("seed")
+            .and_then(|text| text.parse().ok());
+        typed.unwrap_or(Config::default().seed)
     }
 
     /// For a command with the options of a capture, as is [`Self::read_options`].

@@ -20,7 +20,7 @@ use serde::Serialize;
 use super::{Status, Usage, console};
 use crate::io::{BitOrder, Format, Output, ReadOptions, refuse_overlap};
 
-pub use capture::{Capture, CaptureArgs, Sample};
+pub use capture::{Capture, CaptureArgs};
 pub use line_args::LineArgs;
 pub use modulation::{ModulationArgs, PriorsArgs};
 pub use progress::set_total;

@@ -48,8 +48,12 @@ impl PlacementArgs {
 /// Starts the workers, with a warning if the system will not pin them.
 pub fn start_pool(code: &Code, config: &Config, plan: &Plan) -> Result<Pool> {
     let pool = Pool::new(code, config, plan)?;
+    warn_if_unpinned(&pool);
+    Ok(pool)
+}
+
+pub fn warn_if_unpinned(pool: &Pool) {
     if pool.pinning_failed() {
         console::warn("this system does not pin threads to cores; running unpinned");
     }
-    Ok(pool)
 }

@@ -4,10 +4,9 @@ use std::fmt;
 
 use drsd::Algorithm;
 use drsd::framing::{self, Frame, FrameFormat, Lock};
+use drsd::receiver::PayloadErrors;
 use drsd::stream::Line;
 use serde::Serialize;
-
-use super::expect::Comparison;
 
 /// The most locks that the text lists. `--json` has them all.
 const SHOWN: usize = 12;
@@ -20,7 +19,7 @@ pub struct Summary {
     #[serde(flatten)]
     totals: framing::Summary,
     #[serde(flatten)]
-    comparison: Option<Comparison>,
+    comparison: Option<PayloadErrors>,
 }
 
 impl Summary {
@@ -28,7 +27,7 @@ impl Summary {
         format: FrameFormat,
         decoder: Algorithm,
         totals: framing::Summary,
-        comparison: Option<Comparison>,
+        comparison: Option<PayloadErrors>,
     ) -> Self {
         Self {
             frame: format.frame(),
@@ -40,7 +39,7 @@ impl Summary {
     }
 
     pub fn is_clean(&self) -> bool {
-        let differs = |sent: &Comparison| sent.bit_errors + sent.unmatched_frames > 0;
+        let differs = |sent: &PayloadErrors| sent.bit_errors + sent.unmatched_frames > 0;
         self.totals.is_clean() && !self.comparison.as_ref().is_some_and(differs)
     }
 
@@ -55,7 +54,7 @@ impl Summary {
                 ),
             });
         }
-        if let Some(Comparison {
+        if let Some(PayloadErrors {
             unmatched_frames: count @ 1..,
             ..
         }) = self.comparison

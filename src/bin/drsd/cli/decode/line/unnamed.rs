@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use drsd::AnyCode;
 use drsd::framing::Frame;
 
-use super::Args;
+use crate::cli::decode::args::Args;
 use crate::cli::files::symbols::SymbolReader;
 
 /// A few subframes, so that a burst or a blank start does not hide them.

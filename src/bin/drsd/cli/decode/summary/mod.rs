@@ -1,17 +1,15 @@
-//! Estimates the channel from the totals, and gathers the result.
+//! The fields of the result.
 
 mod text;
 
 use std::time::Duration;
 
 use drsd::AnyCode;
-use drsd::receiver::{Alignment, Break};
+use drsd::link::{AnyDecoder, Tally};
+use drsd::receiver::{Alignment, Break, Reception};
 use serde::Serialize;
 
-use super::engine::Engine;
-use super::tally::{MAX_RUNS, Tally};
-use crate::cli::files::{Capture, unit_name};
-use crate::gaussian::q_inverse;
+use crate::cli::files::Capture;
 
 /// For a stream, its "frames" are steps.
 #[derive(Serialize)]
@@ -90,27 +88,15 @@ impl Summary {
     pub fn new(
         code: &AnyCode,
         capture: &Capture,
-        tally: &Tally,
-        breaks: Option<&[Break]>,
-        engine: &Engine,
+        reception: &Reception,
+        decoder: &AnyDecoder,
         elapsed: Duration,
     ) -> Self {
-        let (units, decoded) = (tally.units as f64, tally.decoded as f64);
-        let pre_fec_ber = (decoded > 0.0)
-            .then(|| tally.corrected_in_decoded as f64 / (decoded * code.codeword_bits() as f64));
-        // The frames that decode are the luckier ones, so they only speak for all if most do.
-        let from_errors = pre_fec_ber.filter(|&ber| ber > 0.0 && decoded >= 0.9 * units);
-        let (esn0_db, bits_per_symbol) = match capture.symbols() {
-            Some((estimate, bits)) => (Some(estimate.esn0_db), bits as f64),
-            None => {
-                let ratio = from_errors.map(|ber| q_inverse(ber).powi(2));
-                let ratio = ratio.or_else(|| capture.statistics().signal_to_noise());
-                (ratio.map(|ratio| 10.0 * (ratio / 2.0).log10()), 1.0)
-            }
-        };
+        let tally = &reception.tally;
+        let (units, pre_fec_ber) = (tally.units as f64, tally.input_ber(code));
         let (seconds, message_bits) = (elapsed.as_secs_f64(), units * code.message_bits() as f64);
         Self {
-            unit: unit_name(code),
+            unit: code.unit_name(),
             frames: tally.units,
             failed_frames: tally.failed,
             misaligned_frames: tally.misaligned,
@@ -118,18 +104,18 @@ impl Summary {
             fallback_frames: tally.fallback,
             corrected_bits: tally.corrected_bits,
             mean_iterations: code.product().map(|_| tally.iterations as f64 / units),
-            nan_samples: capture.statistics().nan_samples(),
+            nan_samples: reception.nan_samples,
             dropped_samples: capture.dropped_samples().unwrap_or(0),
             pre_fec_ber,
-            ebn0_db: esn0_db.map(|esn0| esn0 - 10.0 * (code.rate() * bits_per_symbol).log10()),
-            esn0_db,
+            ebn0_db: reception.ebn0_db,
+            esn0_db: reception.esn0_db,
             seconds,
             info_gbps: message_bits / seconds / 1e9,
-            backend: engine.backend().name(),
-            variable: capture.variable().map(String::from),
+            backend: decoder.backend().name(),
+            variable: capture.source().reader.variable().map(String::from),
             sync: capture.alignment(),
-            breaks: breaks.map(<[_]>::to_vec),
-            symbols: capture.symbols().map(|(estimate, _)| Symbols {
+            breaks: reception.breaks.clone(),
+            symbols: reception.symbols.map(|estimate| Symbols {
                 scale: estimate.scale,
                 sigma: estimate.sigma,
             }),
@@ -137,7 +123,7 @@ impl Summary {
                 let (head, steady, tail) = (edges.head, edges.steady, edges.tail);
                 let compared = |wrong_bits| tally.errors.map(|_| wrong_bits);
                 let steady_bits = (steady.steps * code.message_bits() as u64) as f64;
-                let runs = tally.failed_runs.iter().take(MAX_RUNS);
+                let runs = tally.failed_runs.iter().take(Tally::MAX_RUNS);
                 Stream {
                     steps: tally.units,
                     failed_steps: tally.failed,
@@ -150,7 +136,10 @@ impl Summary {
                     failed_head_steps: head.failed,
                     tail_steps: tail.steps,
                     failed_tail_steps: tail.failed,
-                    latency_bits: engine.latency_bits().unwrap_or(0),
+                    latency_bits: match decoder {
+                        AnyDecoder::Steps(decoder) => decoder.latency_bits(),
+                        _ => 0,
+                    },
                     input_ber: pre_fec_ber,
                     steady_bit_errors: compared(steady.wrong_bits),
                     steady_ber: compared(steady.wrong_bits).map(|bits| bits as f64 / steady_bits),

@@ -1,12 +1,8 @@
 //! The options that say what a capture holds.
 
-use std::path::Path;
-
 use anyhow::Result;
 use drsd::receiver::Signal;
-use drsd::{AnyCode, Config};
 
-use super::Capture;
 use crate::cli::files::{ModulationArgs, PriorsArgs};
 use crate::io::{BitOrder, Format, ReadOptions};
 
@@ -65,16 +61,6 @@ pub struct CaptureArgs {
 }
 
 impl CaptureArgs {
-    /// Opens a capture of samples or symbols, and reads its head.
-    pub fn open(&self, path: &Path, code: &AnyCode, config: &Config) -> Result<Capture> {
-        Capture::open(self, path, code, config, false)
-    }
-
-    /// Opens a capture of hard bits.
-    pub fn open_bits(&self, path: &Path, code: &AnyCode, config: &Config) -> Result<Capture> {
-        Capture::open(self, path, code, config, true)
-    }
-
     /// Whether any of these options was given.
     pub fn is_given(&self) -> bool {
         let flags = [self.big_endian, self.iq, self.transpose, self.remove_dc];
