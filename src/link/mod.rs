@@ -1,8 +1,18 @@
 //! A chain from a message to its decoder, described once for every code.
 
+mod decoder;
+mod edges;
+mod outcome;
+mod tally;
+
+pub use decoder::AnyDecoder;
+pub use edges::{Edges, StepCounts};
+pub use outcome::{UnitReport, Verdict};
+pub use tally::{ErrorCounts, Tally, wrong_bits};
+
 use crate::channel::{Impairments, Model};
 use crate::framing::{Frame, FrameFormat};
-use crate::receiver::Constellation;
+use crate::modem::constellation::Constellation;
 use crate::{AnyCode, Config, Error};
 
 /// The stages of a chain, in the order that a message passes them.

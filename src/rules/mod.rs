@@ -8,11 +8,14 @@ pub(crate) mod defaults;
 mod fallback;
 pub(crate) mod likelihood;
 pub(crate) mod list;
+pub(crate) mod options;
 mod preset;
 pub(crate) mod quantiser;
 pub(crate) mod random;
 pub(crate) mod ranking;
+mod resolve;
 pub(crate) mod subsample;
+mod values;
 pub(crate) mod window;
 mod window_defaults;
 

@@ -19,7 +19,6 @@ Shape: TypeAlias = tuple[int, ...]
 CHUNK_VALUES = 1 << 22
 # Magnitudes that float32 holds with room to spare for the decoder's arithmetic.
 SAFE_LOW, SAFE_HIGH = 1e-30, 1e30
-NO_SIGN = "no sample is negative"
 
 
 @dataclass(frozen=True)
@@ -123,7 +122,7 @@ def require_signed(frames: Array) -> None:
             "convert them to a signed type and subtract their midpoint"
         )
     if has_other:
-        warn(f"{NO_SIGN}, but the sign carries the bit")
+        warn("no sample is negative, but the sign carries the bit")
     elif has_one:
         raise ValueError(
             "the samples are all 0 or 1, so they look like bits: pass hard=True"

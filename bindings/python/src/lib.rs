@@ -18,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use crate::channel::Channel;
     #[pymodule_export]
-    use crate::convert::preset;
+    use crate::convert::{options, preset};
     #[pymodule_export]
     use crate::floor::Floor;
     #[pymodule_export]

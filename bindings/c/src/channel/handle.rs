@@ -51,7 +51,7 @@ impl NoisyChannel {
             _ => return Err(Failure::argument("give either ebn0=DB or input-ber=P")),
         };
         Ok(Self {
-            channel: Channel::for_code(&code, model, ebn0_db, &options.config)?,
+            channel: Channel::for_code(&code, model, ebn0_db, &options.config_for(&code)?)?,
             ebn0_db,
             input_ber: bpsk.input_ber(ebn0_db, code.rate()),
             code,
