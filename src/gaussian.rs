@@ -18,3 +18,8 @@ pub(crate) fn q_inverse(probability: f64) -> f64 {
     }
     low
 }
+
+/// The Eb/N0 in dB at which uncoded BPSK has the bit error rate `ber`.
+pub(crate) fn uncoded_ebn0_db(ber: f64) -> f64 {
+    10.0 * (q_inverse(ber).powi(2) / 2.0).log10()
+}

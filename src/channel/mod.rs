@@ -1,10 +1,11 @@
 //! Noisy channels. A frame's noise is a pure function of the seed and the frame's index.
-//!
-//! It does not depend on Eb/N0 but for its size, so that the points of a curve move together.
 
+mod alias;
 mod burst;
+mod inversion;
+mod levels;
 mod line;
-mod sampler;
+mod noise;
 mod symbols;
 
 use rand::rngs::Xoshiro256PlusPlus;
@@ -17,12 +18,15 @@ use crate::rules::random::{Draw, seed_for};
 use crate::simd::lanes::AnyLanes;
 use crate::simd::{AnySimd, dispatch};
 use crate::{AnyCode, Code, Config, Error, named::named_enum};
-use sampler::Sampler;
+use alias::{AliasSampler, Request};
+use inversion::InversionSampler;
+use levels::{Quantiser, Steps};
 use symbols::SymbolChannel;
 
 pub use burst::Burst;
 use burst::Bursts;
 pub use line::{Impairments, LineChannel};
+pub use noise::Noise;
 
 named_enum! {
     /// The kind of channel.
@@ -44,10 +48,17 @@ pub fn random_message(code: &Code, seed: u64, index: u64, message: &mut [u8]) ->
 /// [`random_message`], for a frame or for a step of a stream code.
 pub fn random_unit(code: &AnyCode, seed: u64, index: u64, message: &mut [u8]) -> Result<(), Error> {
     Error::check_length("the message in bytes", code.message_bytes(), message.len())?;
-    Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, index, Draw::Message)).fill_bytes(message);
-    message[message.len() - 1] &= u8::MAX << (8 * message.len() - code.message_bits());
+    fill_message(seed, index, code.message_bits(), message);
     Ok(())
 }
+
+pub(crate) fn fill_message(seed: u64, index: u64, bits: usize, message: &mut [u8]) {
+    Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, index, Draw::Message)).fill_bytes(message);
+    message[message.len() - 1] &= u8::MAX << (8 * message.len() - bits);
+}
+
+/// One of [`Channel::transmit_i8`] and [`Channel::transmit_f32`].
+pub type Transmit<T> = fn(&Channel, &[u8], u64, &mut [T]) -> Result<(), Error>;
 
 /// The settings with which a simulation decodes the signed bytes of a [`Channel`] made for
 /// `config`. A narrow input may clip below its amplitude, so the decoder is told that.
@@ -65,10 +76,13 @@ pub struct Channel {
     model: Model,
     seed: u64,
     sigma: f64,
-    amplitude: f64,
-    sampler: Sampler,
+    /// Its scale is the amplitude.
+    quantiser: Quantiser,
+    inversion: InversionSampler,
+    /// Takes the place of `inversion` and of `symbols` for the noise `v2`.
+    alias: Option<AliasSampler>,
     simd: AnySimd,
-    limit: i8,
+    lanes: Option<AnyLanes>,
     /// `None` for one binary symbol a bit.
     symbols: Option<SymbolChannel>,
     burst: Option<Burst>,
@@ -114,33 +128,22 @@ impl Channel {
         let amplitude = config
             .amplitude
             .map_or(config.nominal_amplitude().into(), f64::from);
-        let limit = config.magnitude_limit() as i8;
-        let sampler = match model {
-            Model::Awgn => {
-                // Rounded to the nearest level but zero, so that every sample keeps its sign.
-                let levels: Vec<i8> = (-limit..=limit).filter(|&level| level != 0).collect();
-                let edge = |pair: &[i8]| (f64::from(pair[0]) + f64::from(pair[1])) / 2.0;
-                let edges = levels
-                    .windows(2)
-                    .map(|pair| (edge(pair) / amplitude - 1.0) / sigma);
-                Sampler::new(&levels, edges)
-            }
-            Model::Bsc => {
-                let level = amplitude.round().clamp(1.0, limit.into()) as i8;
-                Sampler::new(&[-level, level], std::iter::once(-1.0 / sigma))
-            }
+        let quantiser = Quantiser {
+            scale: amplitude,
+            limit: config.magnitude_limit() as i8,
         };
-        let sampler = sampler.on(AnyLanes::select(config.backend)?);
+        let lanes = AnyLanes::select(config.backend)?;
         let simd = AnySimd::select(config.backend)?.unwrap_or_else(AnySimd::best);
         Ok(Self {
             code: code.clone(),
             model,
             seed: config.seed,
             sigma,
-            amplitude,
-            sampler,
+            quantiser,
+            inversion: InversionSampler::new(&quantiser.binary(model, sigma), lanes),
+            alias: None,
             simd,
-            limit,
+            lanes,
             symbols: None,
             burst: None,
         })
@@ -164,10 +167,26 @@ impl Channel {
         Ok(channel)
     }
 
-    /// The same channel with bursts, which run on from one frame or step to the next. The noise
-    /// between them stays as it was.
+    /// The same channel with bursts, which run on from one frame or step to the next.
     pub fn with_burst(self, burst: Option<Burst>) -> Self {
         Self { burst, ..self }
+    }
+
+    /// The same channel with this generator for [`Self::transmit_i8`], in place of `V1`. Symbols
+    /// with bursts, and those of an unnamed constellation, have only one generator.
+    pub fn with_noise(self, noise: Noise) -> Self {
+        let (simd, lanes) = (self.simd, self.lanes);
+        let alias = match (noise, &self.symbols) {
+            (Noise::V1, _) => None,
+            (Noise::V2, None) => Some(AliasSampler::new(&[self.levels()], simd, lanes)),
+            (Noise::V2, Some(symbols)) => symbols.sampler(self.quantiser, simd, lanes),
+        };
+        Self { alias, ..self }
+    }
+
+    /// The signed bytes that a binary 0 gives.
+    pub(crate) fn levels(&self) -> Steps {
+        self.quantiser.binary(self.model, self.sigma)
     }
 
     /// The bursts from the start of frame `index` on.
@@ -196,7 +215,7 @@ impl Channel {
 
     /// The signal amplitude in [`Self::transmit_i8`]: 45 by default.
     pub fn i8_amplitude(&self) -> f64 {
-        self.amplitude
+        self.quantiser.scale
     }
 
     fn check(&self, codeword: &[u8], samples: usize) -> Result<(), Error> {
@@ -220,25 +239,30 @@ impl Channel {
         samples: &mut [i8],
     ) -> Result<(), Error> {
         self.check(codeword, samples.len())?;
-        if let Some(symbols) = &self.symbols {
-            let quantise = symbols.quantiser(self.amplitude, self.limit);
-            symbols.receive(
-                codeword,
-                &mut self.generator(index),
-                &mut self.bursts(index),
-                samples,
-                quantise,
-            );
-            return Ok(());
+        match (&self.alias, &self.symbols) {
+            (Some(alias), symbols) if symbols.is_none() || self.burst.is_none() => {
+                alias.fill(Request {
+                    seed: self.seed,
+                    frame: index,
+                    packed: codeword,
+                    samples,
+                })
+            }
+            (_, Some(symbols)) => {
+                let quantise = symbols.quantiser(self.quantiser);
+                let (generator, bursts) = (&mut self.generator(index), &mut self.bursts(index));
+                symbols.receive(codeword, generator, bursts, samples, quantise);
+                return Ok(());
+            }
+            (_, None) => dispatch!(self.simd, simd => {
+                self.inversion.fill(simd, &mut self.generator(index), samples);
+                modulate(simd, codeword, samples);
+            }),
         }
-        dispatch!(self.simd, simd => {
-            self.sampler.fill(simd, &mut self.generator(index), samples);
-            modulate(simd, codeword, samples);
-        });
-        self.bursts(index).replace(samples, |noise| {
-            let level = (self.received_noise(noise).abs() * self.amplitude).round();
-            level.clamp(1.0, self.limit.into()).copysign(noise) as i8
-        });
+        if self.burst.is_some() {
+            let level = |noise| self.quantiser.level(self.received_noise(noise));
+            self.bursts(index).replace(samples, level);
+        }
         Ok(())
     }
 
@@ -253,13 +277,8 @@ impl Channel {
         self.check(codeword, samples.len())?;
         let mut generator = self.generator(index);
         if let Some(symbols) = &self.symbols {
-            symbols.receive(
-                codeword,
-                &mut generator,
-                &mut self.bursts(index),
-                samples,
-                |llr| llr,
-            );
+            let bursts = &mut self.bursts(index);
+            symbols.receive(codeword, &mut generator, bursts, samples, |llr| llr);
             return Ok(());
         }
         for (sample, bit) in samples.iter_mut().zip(unpack_bytes(codeword)) {
@@ -267,6 +286,25 @@ impl Channel {
         }
         self.bursts(index)
             .replace(samples, |noise| self.received_noise(noise) as f32);
+        Ok(())
+    }
+
+    /// Sends whole frames or steps with `transmit`, numbered from `first`.
+    pub fn transmit_all<T>(
+        &self,
+        transmit: Transmit<T>,
+        codewords: &[u8],
+        first: u64,
+        samples: &mut [T],
+    ) -> Result<(), Error> {
+        let (units, length) = (
+            codewords.chunks(self.code.codeword_bytes()),
+            self.code.codeword_bits(),
+        );
+        Error::check_length("the output", units.len() * length, samples.len())?;
+        for (rank, (unit, samples)) in (0..).zip(units.zip(samples.chunks_mut(length))) {
+            transmit(self, unit, first.wrapping_add(rank), samples)?;
+        }
         Ok(())
     }
 

@@ -4,10 +4,14 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use super::alias::AliasSampler;
 use super::burst::Bursts;
+use super::levels::Quantiser;
 use crate::bits::unpack_bytes;
 use crate::receiver::{Alphabet, Constellation};
 use crate::rules::quantiser;
+use crate::simd::AnySimd;
+use crate::simd::lanes::AnyLanes;
 
 /// How many symbols measure the LLRs' median magnitude.
 const CALIBRATION_SYMBOLS: usize = 1 << 14;
@@ -125,11 +129,24 @@ impl SymbolChannel {
     }
 
     /// Quantises LLRs so that their median magnitude is `amplitude`, as a decoder does with floats.
-    pub fn quantiser(&self, amplitude: f64, limit: i8) -> impl Fn(f32) -> i8 {
-        let scale = amplitude as f32 / self.median_llr;
+    pub fn quantiser(&self, Quantiser { scale, limit }: Quantiser) -> impl Fn(f32) -> i8 {
+        let scale = scale as f32 / self.median_llr;
         move |llr| match quantiser::quantise(llr, scale, limit) {
             0 => 1,
             level => level,
         }
+    }
+
+    /// Draws what [`Self::quantiser`] gives, without the symbols, if each axis has Gray labels.
+    pub fn sampler(
+        &self,
+        mut quantiser: Quantiser,
+        simd: AnySimd,
+        lanes: Option<AnyLanes>,
+    ) -> Option<AliasSampler> {
+        quantiser.scale /= f64::from(self.median_llr);
+        let labels = 0..self.alphabet.points.len() / 2;
+        let steps = labels.map(|label| quantiser.axis(&self.alphabet, label, self.sigma));
+        (self.alphabet.gray).then(|| AliasSampler::new(&steps.collect::<Vec<_>>(), simd, lanes))
     }
 }

@@ -67,15 +67,7 @@ impl Stored for Record {
 
 impl Record {
     fn from_json(json: Value) -> std::result::Result<Self, String> {
-        if json["format"] != FORMAT {
-            return Err(format!("its \"format\" is not \"{FORMAT}\""));
-        }
-        if json["version"] != VERSION {
-            let found = &json["version"];
-            return Err(format!(
-                "it has version {found}, and this program reads {VERSION}"
-            ));
-        }
+        crate::sim::checkpoint::require_format(&json, FORMAT, VERSION)?;
         let Contents::<Read> {
             settings, points, ..
         } = serde_json::from_value(json).map_err(|error| error.to_string())?;

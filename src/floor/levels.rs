@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::Random;
 use crate::Config;
-use crate::channel::{Channel, Model};
+use crate::channel::Channel;
 use crate::gaussian::q;
 
 /// Finer bins would follow a steep tilt better, and take longer to learn.
@@ -39,9 +39,11 @@ pub(super) struct Bin {
 
 impl Levels {
     /// `config` is what `channel` was made for.
-    pub fn new(channel: &Channel, model: Model, config: &Config) -> Self {
+    pub fn new(channel: &Channel, config: &Config) -> Self {
         let (amplitude, sigma) = (channel.i8_amplitude(), channel.sigma());
-        let levels = probabilities(channel, model, config.magnitude_limit() as i8);
+        let steps = channel.levels();
+        let possible = steps.probabilities().filter(|&(_, mass)| mass > 0.0);
+        let levels: Vec<_> = possible.map(|([level, ..], mass)| (level, mass)).collect();
         let wrong = q(1.0 / sigma);
         // The decoders tell weak from strong at the erasure level, so a bin ends there.
         let erased = (config.erasure_threshold.unwrap_or(0.0) * amplitude).floor();
@@ -94,30 +96,6 @@ impl Levels {
         let members = &self.levels[self.bins[bin].levels.clone()];
         members[choose(members.iter().map(|&(_, mass)| mass), random)].0
     }
-}
-
-/// As the channel rounds: to the nearest level but zero.
-fn probabilities(channel: &Channel, model: Model, limit: i8) -> Vec<(i8, f64)> {
-    let amplitude = channel.i8_amplitude();
-    let only = amplitude.round().clamp(1.0, limit.into()) as i8;
-    let levels: Vec<i8> = match model {
-        Model::Awgn => (-limit..=limit).filter(|&level| level != 0).collect(),
-        Model::Bsc => vec![-only, only],
-    };
-    let edge = |pair: &[i8]| (f64::from(pair[0]) + f64::from(pair[1])) / 2.0;
-    let inner = levels.windows(2).map(edge);
-    let edges: Vec<f64> = [f64::NEG_INFINITY]
-        .into_iter()
-        .chain(inner.map(|edge| (edge / amplitude - 1.0) / channel.sigma()))
-        .chain([f64::INFINITY])
-        .collect();
-    // Each from its own tail, where the difference keeps its digits.
-    let masses = edges.windows(2).map(|ends| match ends[0] < 0.0 {
-        true => q(-ends[1]) - q(-ends[0]),
-        false => q(ends[0]) - q(ends[1]),
-    });
-    let all = levels.iter().copied().zip(masses);
-    all.filter(|&(_, mass)| mass > 0.0).collect()
 }
 
 /// An index, with a probability in proportion to its weight.

@@ -78,7 +78,7 @@ impl Plant {
 
 impl Mixture {
     pub fn new(placements: &Placements, levels: &Levels) -> Self {
-        let t = placements.link.component().t();
+        let t = placements.graph.component().t();
         let plant = |placed| Plant::new(placed, t, levels);
         let mut mixture = Self(placements.shapes.iter().map(plant).collect());
         mixture.share_out(UNPLANTED);

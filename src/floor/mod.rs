@@ -22,25 +22,29 @@
 
 mod estimate;
 mod file;
+mod gain;
+mod graph;
+mod grid;
 mod levels;
-mod link;
+mod limits;
 mod mixture;
 mod placement;
 mod point;
+mod pool;
 mod residue;
 mod run;
 mod settings;
-mod shape;
 mod shifts;
 mod suspects;
-mod team;
 mod tilt;
 mod trial;
 mod words;
 
 pub use estimate::{Estimate, Pattern};
 pub use file::FORMAT;
+pub use gain::GainCheck;
+pub use limits::Limits;
 pub use run::{Floor, Observer, Progress};
-pub use settings::{Limits, Settings};
+pub use settings::Settings;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;

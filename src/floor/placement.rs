@@ -3,21 +3,15 @@
 use rand::RngExt;
 
 use super::Random;
+use super::graph::Graph;
+use super::grid::{GridKind, Placement, Side};
 use super::levels::{binomial, distinct};
-use super::link::Link;
-use super::shape::{Shape, Side};
 use super::shifts::Shifts;
 use super::words::Words;
 
-/// The lines of a planted grid.
-pub(super) struct Placement {
-    pub lines: Vec<usize>,
-    pub span: Vec<usize>,
-}
-
-/// The shapes that fit a link, and their placements.
+/// The shapes that fit a graph, and their placements.
 pub(super) struct Placements<'a> {
-    pub link: &'a dyn Link,
+    pub graph: &'a dyn Graph,
     pub shapes: Vec<Placed>,
     /// The codewords of a whole line, if all lines of a group cross their neighbours in one order.
     pub line_words: Option<Words>,
@@ -28,7 +22,7 @@ pub(super) struct Placements<'a> {
 }
 
 pub(super) struct Placed {
-    pub shape: Shape,
+    pub shape: GridKind,
     /// Placements in a frame, or in each step of a stream.
     pub count: f64,
     /// Empty where the span is a codeword.
@@ -46,17 +40,17 @@ struct Reach {
 }
 
 impl<'a> Placements<'a> {
-    pub fn new(link: &'a dyn Link) -> Self {
-        let (component, home) = (link.component(), link.home().start);
+    pub fn new(graph: &'a dyn Graph) -> Self {
+        let (component, home) = (graph.component(), graph.home().start);
         let positions: Vec<usize> = (0..component.n()).collect();
-        let last = link.last_line(home);
-        let crossed = |line, position| link.crossing(line, position).map(|at| at.other);
+        let last = graph.last_line(home);
+        let crossed = |line, position| graph.crossing(line, position).map(|at| at.other);
         let is_aligned = positions
             .iter()
             .all(|&position| crossed(last, position) == crossed(last - 1, position));
-        let viewer = viewer(link, home);
+        let viewer = viewer(graph, home);
         let is_home = |&position: &usize| {
-            crossed(viewer, position).is_some_and(|line| link.group(line) == home)
+            crossed(viewer, position).is_some_and(|line| graph.group(line) == home)
         };
         let within: Vec<usize> = positions.iter().copied().filter(is_home).collect();
         let line_words = is_aligned.then(|| Words::new(component, positions));
@@ -66,19 +60,19 @@ impl<'a> Placements<'a> {
             same => same.clone(),
         };
         let mut placements = Self {
-            link,
+            graph,
             shapes: Vec::new(),
             line_words,
             group_words,
-            shifts: (!is_aligned).then(|| Shifts::new(link)).flatten(),
+            shifts: (!is_aligned).then(|| Shifts::new(graph)).flatten(),
         };
-        let shapes = Shape::all(component).into_iter();
+        let shapes = GridKind::all(component).into_iter();
         placements.shapes = shapes.filter_map(|shape| placements.place(shape)).collect();
         placements
     }
 
-    fn place(&self, shape: Shape) -> Option<Placed> {
-        let (link, component) = (self.link, self.link.component());
+    fn place(&self, shape: GridKind) -> Option<Placed> {
+        let (graph, component) = (self.graph, self.graph.component());
         let mut reaches = Vec::new();
         let count = match shape.span {
             Side::Any(span) => {
@@ -90,14 +84,14 @@ impl<'a> Placements<'a> {
                 self.shifts
                     .as_ref()
                     .filter(|_| is_whole)?
-                    .count(link, shape.lines.len())
+                    .count(graph, shape.lines.len())
             }
             Side::Word(span) => {
                 let lines = match shape.lines {
-                    Side::Any(len) => binomial(link.group_size(), len),
+                    Side::Any(len) => binomial(graph.group_size(), len),
                     Side::Word(len) => self.group_words.as_ref()?.count(component, len),
                 };
-                link.home().len() as f64 * lines * self.line_words.as_ref()?.count(component, span)
+                graph.home().len() as f64 * lines * self.line_words.as_ref()?.count(component, span)
             }
         };
         (count > 0.0).then_some(Placed {
@@ -108,12 +102,12 @@ impl<'a> Placements<'a> {
     }
 
     fn reaches(&self, lines: usize, span: usize) -> Vec<Reach> {
-        let (link, size) = (self.link, self.link.group_size());
+        let (graph, size) = (self.graph, self.graph.group_size());
         let (mut reaches, mut cumulative) = (Vec::new(), 0.0);
-        for home in link.home() {
+        for home in graph.home() {
             let mut sets: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
-            for group in link.neighbours(home) {
-                let crossed = link.neighbours(group);
+            for group in graph.neighbours(home) {
+                let crossed = graph.neighbours(group);
                 for smaller in 0..sets.len() {
                     if sets[smaller].0.len() < span {
                         let (mut groups, mut common) = sets[smaller].clone();
@@ -142,8 +136,8 @@ impl<'a> Placements<'a> {
     }
 
     pub fn draw(&self, placed: &Placed, random: &mut Random) -> Option<Placement> {
-        let (link, size) = (self.link, self.link.group_size());
-        let Shape { lines, span } = placed.shape;
+        let (graph, size) = (self.graph, self.graph.group_size());
+        let GridKind { lines, span } = placed.shape;
         if let Some(last) = placed.reaches.last() {
             let point = random.random::<f64>() * last.cumulative;
             let before = |reach: &Reach| reach.cumulative < point;
@@ -151,18 +145,18 @@ impl<'a> Placements<'a> {
             return Some(reach.draw(placed.shape, size, random));
         }
         if let Some(shifts) = &self.shifts {
-            return shifts.draw(link, lines.len(), random);
+            return shifts.draw(graph, lines.len(), random);
         }
-        let group = random.random_range(link.home());
+        let group = random.random_range(graph.home());
         let mut word = |words: &Option<Words>, line, len| -> Option<Vec<usize>> {
-            let positions = words.as_ref()?.draw(link.component(), len, random);
-            let crossings = positions.iter().map(|&at| link.crossing(line, at));
+            let positions = words.as_ref()?.draw(graph.component(), len, random);
+            let crossings = positions.iter().map(|&at| graph.crossing(line, at));
             crossings.map(|crossing| Some(crossing?.other)).collect()
         };
         Some(Placement {
-            span: word(&self.line_words, link.last_line(group), span.len())?,
+            span: word(&self.line_words, graph.last_line(group), span.len())?,
             lines: match lines {
-                Side::Word(len) => word(&self.group_words, viewer(link, group), len)?,
+                Side::Word(len) => word(&self.group_words, viewer(graph, group), len)?,
                 Side::Any(len) => lines_of(&[group], size, len, random),
             },
         })
@@ -170,7 +164,7 @@ impl<'a> Placements<'a> {
 }
 
 impl Reach {
-    fn draw(&self, shape: Shape, size: usize, random: &mut Random) -> Placement {
+    fn draw(&self, shape: GridKind, size: usize, random: &mut Random) -> Placement {
         let touches = |lines: &[usize], group| lines.iter().any(|line| line / size == group);
         let span = loop {
             let span = lines_of(&self.span, size, shape.span.len(), random);
@@ -191,8 +185,8 @@ impl Reach {
 }
 
 /// The line in whose positions the lines of `group` count as a codeword.
-pub(super) fn viewer(link: &dyn Link, group: usize) -> usize {
-    link.last_line(link.neighbours(group).last().copied().unwrap_or(group))
+pub(super) fn viewer(graph: &dyn Graph, group: usize) -> usize {
+    graph.last_line(graph.neighbours(group).last().copied().unwrap_or(group))
 }
 
 fn lines_of(groups: &[usize], size: usize, count: usize, random: &mut Random) -> Vec<usize> {

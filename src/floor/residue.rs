@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::link::Link;
-use super::shape::Shape;
+use super::graph::Graph;
+use super::grid::GridKind;
 
 /// For each line with errors: their positions, and the lines that cross there.
 pub(super) struct Residue(BTreeMap<usize, Vec<(usize, Option<usize>)>>);
 
 impl Residue {
-    pub fn new(link: &dyn Link, samples: &[usize]) -> Self {
+    pub fn new(graph: &dyn Graph, samples: &[usize]) -> Self {
         let mut lines = BTreeMap::<_, Vec<_>>::new();
         for &sample in samples {
-            let ends = link.lines_at(sample);
+            let ends = graph.lines_at(sample);
             for &(line, position) in &ends {
                 let other = ends.iter().map(|end| end.0).find(|&other| other != line);
                 lines.entry(line).or_default().push((position, other));
@@ -32,8 +32,8 @@ impl Residue {
     }
 
     /// The kind's name, and whether a plant could have that shape.
-    pub fn kind(&self, link: &dyn Link) -> (String, bool) {
-        let component = link.component();
+    pub fn kind(&self, graph: &dyn Graph) -> (String, bool) {
+        let component = graph.component();
         let columns = &component.bdd().columns;
         let is_codeword = self.0.values().all(|errors| {
             let syndrome = errors.iter().fold(0, |sum, error| sum ^ columns[error.0]);
@@ -41,13 +41,13 @@ impl Residue {
         });
         let mut sides = [0, 0];
         for line in self.core(component.t()) {
-            sides[link.group(line) % 2] += 1;
+            sides[graph.group(line) % 2] += 1;
         }
         sides.sort_unstable();
         let what = if is_codeword { "codeword" } else { "stall" };
         match sides {
             [0, _] => ("unfinished".into(), false),
-            [_, most] if most > Shape::largest(component) => (format!("larger {what}"), false),
+            [_, most] if most > GridKind::largest(component) => (format!("larger {what}"), false),
             [fewest, most] => (format!("{fewest}x{most} {what}"), true),
         }
     }

@@ -9,9 +9,9 @@ use std::collections::{BTreeMap, HashMap};
 use rand::RngExt;
 
 use super::Random;
+use super::graph::Graph;
+use super::grid::Placement;
 use super::levels::{binomial, choose, distinct};
-use super::link::Link;
-use super::placement::Placement;
 use super::words::Words;
 use crate::bits::bit_at;
 use crate::component::pair_table::PairTable;
@@ -48,22 +48,22 @@ pub(super) struct Shifts {
 }
 
 /// How far a crossing moves from one line's position to another's, along the cyclic code.
-pub(super) fn shift(link: &dyn Link, from: usize, to: usize) -> Option<isize> {
-    let component = link.component();
+pub(super) fn shift(graph: &dyn Graph, from: usize, to: usize) -> Option<isize> {
+    let component = graph.component();
     Some(component.degree(to)? as isize - component.degree(from)? as isize)
 }
 
-fn find_alike(link: &dyn Link, line: usize) -> Option<Vec<[LineSet; MOST_POSITIONS]>> {
-    let n = link.component().n();
+fn find_alike(graph: &dyn Graph, line: usize) -> Option<Vec<[LineSet; MOST_POSITIONS]>> {
+    let n = graph.component().n();
     let crossed: Vec<usize> = (0..n)
-        .map(|at| Some(link.crossing(line, at)?.other))
+        .map(|at| Some(graph.crossing(line, at)?.other))
         .collect::<Option<_>>()?;
     let position_of: HashMap<usize, usize> = crossed.iter().copied().zip(0..).collect();
     let shifts_on = |partner: usize| {
         let mut shifts = vec![None; n];
-        for crossing in (0..n).filter_map(|at| link.crossing(partner, at)) {
+        for crossing in (0..n).filter_map(|at| graph.crossing(partner, at)) {
             if let Some(&own) = position_of.get(&crossing.other) {
-                shifts[own] = shift(link, own, crossing.position);
+                shifts[own] = shift(graph, own, crossing.position);
             }
         }
         shifts
@@ -74,7 +74,7 @@ fn find_alike(link: &dyn Link, line: usize) -> Option<Vec<[LineSet; MOST_POSITIO
     );
     for (first, &other) in crossed.iter().enumerate() {
         for partner in (0..n)
-            .filter_map(|at| link.crossing(other, at))
+            .filter_map(|at| graph.crossing(other, at))
             .filter(|at| at.other != line)
         {
             let shifts = shifts
@@ -92,14 +92,14 @@ fn find_alike(link: &dyn Link, line: usize) -> Option<Vec<[LineSet; MOST_POSITIO
 
 impl Shifts {
     /// `None` unless the component has a pair table and even weight, as oFEC's has.
-    pub fn new(link: &dyn Link) -> Option<Self> {
-        let component = link.component();
+    pub fn new(graph: &dyn Graph) -> Option<Self> {
+        let component = graph.component();
         let table = component
             .bdd()
             .table()
             .filter(|_| component.distance() == WEIGHT)?;
         let mut shifts = Self {
-            alike: find_alike(link, link.home().start * link.group_size())?,
+            alike: find_alike(graph, graph.home().start * graph.group_size())?,
             words: BTreeMap::new(),
             line_words: Words::new(component, (0..component.n()).collect())?,
         };
@@ -154,20 +154,20 @@ impl Shifts {
     }
 
     /// The grids of `lines` lines on a whole codeword, for each step.
-    pub fn count(&self, link: &dyn Link, lines: usize) -> f64 {
-        (link.home().len() * link.group_size()) as f64 * self.grids(lines).sum::<f64>()
+    pub fn count(&self, graph: &dyn Graph, lines: usize) -> f64 {
+        (graph.home().len() * graph.group_size()) as f64 * self.grids(lines).sum::<f64>()
             / lines as f64
     }
 
     /// One of those with a line in the home step, uniformly over those lines.
-    pub fn draw(&self, link: &dyn Link, lines: usize, random: &mut Random) -> Option<Placement> {
+    pub fn draw(&self, graph: &dyn Graph, lines: usize, random: &mut Random) -> Option<Placement> {
         let words = self.words.values().nth(choose(self.grids(lines), random))?;
         let word = words[random.random_range(0..words.len())].map(usize::from);
-        let line = random.random_range(link.home()) * link.group_size()
-            + random.random_range(0..link.group_size());
+        let line = random.random_range(graph.home()) * graph.group_size()
+            + random.random_range(0..graph.group_size());
         let span: Vec<usize> = word
             .iter()
-            .map(|&at| Some(link.crossing(line, at)?.other))
+            .map(|&at| Some(graph.crossing(line, at)?.other))
             .collect::<Option<_>>()?;
         let set = word[1..]
             .iter()
@@ -177,7 +177,7 @@ impl Shifts {
             .filter(|&at| bit_at(&set.0, at))
             .collect();
         let chosen = distinct(lines - 1, partners.len(), random).into_iter();
-        let chosen = chosen.map(|index| Some(link.crossing(span[0], partners[index])?.other));
+        let chosen = chosen.map(|index| Some(graph.crossing(span[0], partners[index])?.other));
         let lines = chosen.chain([Some(line)]).collect::<Option<_>>()?;
         Some(Placement { lines, span })
     }
@@ -188,25 +188,27 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::floor::link;
+    use crate::floor::graph;
+    use crate::link::Link;
     use crate::stream::StreamCode;
     use crate::{Algorithm, Config};
 
     #[test]
     fn ofecs_grids_are_counted_and_lie_on_a_codeword_of_every_line() {
-        let link = link::new(&StreamCode::ofec().into(), &Config::new(Algorithm::Ibdd)).unwrap();
-        let (shifts, mut random) = (Shifts::new(&*link).unwrap(), Random::seed_from_u64(1));
+        let link = Link::new(&StreamCode::ofec().into(), &Config::new(Algorithm::Ibdd));
+        let graph = graph::new(&link.unwrap()).unwrap();
+        let (shifts, mut random) = (Shifts::new(&*graph).unwrap(), Random::seed_from_u64(1));
         // From trying each of a line's 5,757,696 lightest words on every other line.
-        assert_eq!((shifts.count(&*link, 3) / 10.0).round(), 374_214.0);
+        assert_eq!((shifts.count(&*graph, 3) / 10.0).round(), 374_214.0);
         for lines in (3..=6).cycle().take(200) {
-            let mut grid = shifts.draw(&*link, lines, &mut random).unwrap();
+            let mut grid = shifts.draw(&*graph, lines, &mut random).unwrap();
             for &line in &grid.lines {
                 let positions = grid
                     .span
                     .iter()
-                    .map(|&other| link.meeting(line, other).unwrap().position);
+                    .map(|&other| graph.meeting(line, other).unwrap().position);
                 assert_eq!(
-                    positions.fold(0, |sum, at| sum ^ link.component().bdd().columns[at]),
+                    positions.fold(0, |sum, at| sum ^ graph.component().bdd().columns[at]),
                     0
                 );
             }

@@ -6,11 +6,12 @@
 
 use std::cmp::Reverse;
 
+use super::graph::Graph;
+use super::grid::Placement;
+use super::grid::{GridKind, Side};
 use super::levels::Levels;
-use super::link::Link;
-use super::placement::{Placement, Placements, viewer};
+use super::placement::{Placements, viewer};
 use super::residue::Residue;
-use super::shape::{Shape, Side};
 use super::shifts::shift;
 use super::tilt::Ratios;
 
@@ -27,14 +28,14 @@ pub(super) struct Suspects([Vec<usize>; 2]);
 
 /// A trial's samples, as if all bits sent were 0.
 pub(super) struct Received<'a> {
-    pub link: &'a dyn Link,
+    pub graph: &'a dyn Graph,
     pub levels: &'a Levels,
     pub samples: &'a [i8],
 }
 
 impl Received<'_> {
     fn level(&self, sample: usize) -> i8 {
-        self.samples[sample] * (1 - 2 * self.link.sent()[sample] as i8)
+        self.samples[sample] * (1 - 2 * self.graph.sent()[sample] as i8)
     }
 
     /// About 1 for a wrong sample, and less for a weak one.
@@ -48,13 +49,13 @@ impl Suspects {
     /// The lines with errors: the densest if they are too many, and else with those that have the
     /// worst samples where they cross them.
     pub fn new(received: &Received, residue: &Residue) -> Self {
-        let link = received.link;
-        let wanted = (Shape::largest(link.component()) + SPARE).min(MOST);
+        let graph = received.graph;
+        let wanted = (GridKind::largest(graph.component()) + SPARE).min(MOST);
         let mut lines: Vec<_> = residue.lines().collect();
         lines.sort_by_key(|&(_, errors)| Reverse(errors));
         let mut suspects = Self([0, 1].map(|side| {
             let lines = lines.iter().map(|line| line.0);
-            let on_side = lines.filter(|&line| link.group(line) % 2 == side);
+            let on_side = lines.filter(|&line| graph.group(line) % 2 == side);
             on_side.take(CANDIDATES).collect()
         }));
         if suspects.0.iter().any(|side| side.len() > wanted) {
@@ -65,9 +66,9 @@ impl Suspects {
     }
 
     fn thin(&mut self, wanted: usize, received: &Received, residue: &Residue) {
-        let link = received.link;
+        let graph = received.graph;
         let blame = |line, other| {
-            let suspicion = link
+            let suspicion = graph
                 .meeting(line, other)
                 .map(|at| received.suspicion(at.sample));
             suspicion.unwrap_or(0.0) + f64::from(residue.has_error(line, other))
@@ -92,11 +93,11 @@ impl Suspects {
     }
 
     fn fill(&mut self, wanted: usize, received: &Received) {
-        let link = received.link;
-        let mut totals = vec![0.0; link.lines()];
+        let graph = received.graph;
+        let mut totals = vec![0.0; graph.lines()];
         let add = |totals: &mut [f64], line: usize| {
             totals[line] = f64::NEG_INFINITY;
-            for at in (0..link.component().n()).filter_map(|at| link.crossing(line, at)) {
+            for at in (0..graph.component().n()).filter_map(|at| graph.crossing(line, at)) {
                 totals[at.other] += received.suspicion(at.sample);
             }
         };
@@ -107,8 +108,8 @@ impl Suspects {
             if self.0[side].len() == wanted {
                 continue;
             }
-            let size = link.group_size();
-            let groups = (side..link.lines() / size).step_by(2);
+            let size = graph.group_size();
+            let groups = (side..graph.lines() / size).step_by(2);
             let lines = groups.flat_map(|group| group * size..(group + 1) * size);
             let worst = lines.max_by(|&a, &b| totals[a].total_cmp(&totals[b]));
             if let Some(line) = worst.filter(|&line| totals[line] > 0.0) {
@@ -131,7 +132,7 @@ impl Suspects {
 
 /// Sets of suspects are masks.
 pub(super) struct View {
-    lines: Vec<Line>,
+    lines: Vec<SuspectLine>,
     /// How many suspects the other side has.
     span: usize,
     /// Every set of the other side's suspects, by its size.
@@ -140,13 +141,13 @@ pub(super) struct View {
 }
 
 #[derive(Default)]
-struct Line {
+struct SuspectLine {
     crossed: u32,
     wrong: u32,
     bins: [usize; MOST],
 }
 
-impl Line {
+impl SuspectLine {
     /// For each half of `span` cells, the product of the ratios of every set of them.
     fn products(&self, span: usize, ratios: &Ratios) -> [[f64; SETS]; 2] {
         let mut products = [[1.0; SETS]; 2];
@@ -187,24 +188,24 @@ fn of_size(masks: &[u32], size: usize) -> impl Iterator<Item = u32> {
 impl Group {
     /// One for each codeword of a suspect, with those that are its [partners](super::shifts).
     fn of_partners(lines: &[usize], span: &[usize], placements: &Placements) -> Vec<Self> {
-        let (link, Some(shifts)) = (placements.link, &placements.shifts) else {
+        let (graph, Some(shifts)) = (placements.graph, &placements.shifts) else {
             return Vec::new();
         };
         let crossed = |&line: &usize| {
             span.iter()
-                .map(|&other| Some(link.meeting(line, other)?.position))
+                .map(|&other| Some(graph.meeting(line, other)?.position))
                 .collect()
         };
         let (crossed, mut groups): (Vec<Vec<_>>, _) =
             (lines.iter().map(crossed).collect(), Vec::new());
         for (first, own) in crossed.iter().enumerate() {
             for word in of_size(
-                &shifts.line_words.among(link.component(), own),
-                link.component().distance(),
+                &shifts.line_words.among(graph.component(), own),
+                graph.component().distance(),
             ) {
                 let is_partner = |line: &usize| {
                     let mut moves =
-                        members(word).map(|at| shift(link, own[at]?, crossed[*line][at]?));
+                        members(word).map(|at| shift(graph, own[at]?, crossed[*line][at]?));
                     moves
                         .next()
                         .flatten()
@@ -229,11 +230,11 @@ impl Group {
 
 impl View {
     fn new(lines: &[usize], span: &[usize], received: &Received, placements: &Placements) -> Self {
-        let (link, component) = (received.link, received.link.component());
+        let (graph, component) = (received.graph, received.graph.component());
         let line = |&line: &usize| {
-            let mut cells = Line::default();
+            let mut cells = SuspectLine::default();
             for (index, &other) in span.iter().enumerate() {
-                if let Some(at) = link.meeting(line, other) {
+                if let Some(at) = graph.meeting(line, other) {
                     let level = received.level(at.sample);
                     cells.crossed |= 1 << index;
                     cells.wrong |= u32::from(level < 0) << index;
@@ -246,15 +247,15 @@ impl View {
         for mask in 0..1u32 << span.len() {
             spans[mask.count_ones() as usize].push(mask);
         }
-        let mut groups: Vec<usize> = lines.iter().map(|&line| link.group(line)).collect();
+        let mut groups: Vec<usize> = lines.iter().map(|&line| graph.group(line)).collect();
         groups.sort_unstable();
         groups.dedup();
-        let position = |line, other| link.meeting(line, other).map(|at| at.position);
+        let position = |line, other| graph.meeting(line, other).map(|at| at.position);
         let group = |group: usize| {
             let line_words = placements.line_words.as_ref()?;
-            let (last, viewer) = (link.last_line(group), viewer(link, group));
+            let (last, viewer) = (graph.last_line(group), viewer(graph, group));
             let crossed: Vec<_> = span.iter().map(|&other| position(last, other)).collect();
-            let is_member = |line: usize| link.group(line) == group;
+            let is_member = |line: usize| graph.group(line) == group;
             let seen = |&line: &usize| position(viewer, line).filter(|_| is_member(line));
             let seen: Vec<_> = lines.iter().map(seen).collect();
             let words = placements.group_words.as_ref();
@@ -278,7 +279,7 @@ impl View {
     }
 
     /// The sum over the placements of `shape` of the product of their lines' ratios.
-    pub fn sum(&self, shape: Shape, ratios: &Ratios) -> f64 {
+    pub fn sum(&self, shape: GridKind, ratios: &Ratios) -> f64 {
         let products = self
             .lines
             .iter()

@@ -4,10 +4,11 @@ use libm::{exp, log};
 use rand::SeedableRng;
 
 use super::Random;
+use super::graph::{Errors, TrialDecoder};
+use super::grid::Placement;
 use super::levels::{Levels, choose};
-use super::link::{Errors, Receiver};
 use super::mixture::{Mixture, UNPLANTED};
-use super::placement::{Placement, Placements};
+use super::placement::Placements;
 use super::residue::Residue;
 use super::suspects::{Received, Suspects};
 use super::tilt::{Ratios, Tilt};
@@ -64,7 +65,7 @@ impl Trials<'_> {
     pub fn run(
         &self,
         proposal: &Proposal,
-        receiver: &mut dyn Receiver,
+        decoder: &mut dyn TrialDecoder,
         samples: &mut [i8],
         index: u64,
     ) -> Result<Outcome, Error> {
@@ -74,12 +75,12 @@ impl Trials<'_> {
         let shares = plants.iter().map(|plant| plant.share);
         let plant =
             choose([proposal.unplanted].into_iter().chain(shares), &mut random).checked_sub(1);
-        receiver.receive(&self.channel, index, samples)?;
+        decoder.receive(&self.channel, index, samples)?;
         let grid = plant.map(|at| self.plant(at, &plants[at].tilt, samples, &mut random));
         let failure = match grid {
             // The grid fell on bits that are not sent.
             Some(None) => None,
-            _ => receiver
+            _ => decoder
                 .decode(samples, index)?
                 .and_then(|errors| self.weigh(proposal, &errors, samples, grid.flatten())),
         };
@@ -93,14 +94,14 @@ impl Trials<'_> {
         samples: &mut [i8],
         random: &mut Random,
     ) -> Option<Grid> {
-        let (placements, link) = (self.placements, self.placements.link);
+        let (placements, graph) = (self.placements, self.placements.graph);
         let placement = placements.draw(&placements.shapes[shape], random)?;
         let mut planted = Vec::new();
         for &line in &placement.lines {
             let levels = tilt.draw(&self.levels, random);
             for (&other, level) in placement.span.iter().zip(&levels) {
-                let sample = link.meeting(line, other)?.sample;
-                samples[sample] = level * (1 - 2 * link.sent()[sample] as i8);
+                let sample = graph.meeting(line, other)?.sample;
+                samples[sample] = level * (1 - 2 * graph.sent()[sample] as i8);
             }
             planted.push(levels);
         }
@@ -115,13 +116,13 @@ impl Trials<'_> {
         samples: &[i8],
         grid: Option<Grid>,
     ) -> Option<Failure> {
-        let (link, levels) = (self.placements.link, &self.levels);
+        let (graph, levels) = (self.placements.graph, &self.levels);
         let received = Received {
-            link,
+            graph,
             levels,
             samples,
         };
-        let residue = Residue::new(link, &errors.samples);
+        let residue = Residue::new(graph, &errors.samples);
         let suspects = Suspects::new(&received, &residue);
         if (grid.as_ref()).is_some_and(|grid| !suspects.contain(&grid.placement)) {
             return None;
@@ -134,16 +135,16 @@ impl Trials<'_> {
             let divergence = placed.shape.lines.len() as f64 * ratios.divergence;
             planted += plant.share * exp(log(sum / placed.count) + divergence);
         }
-        let unplanted = proposal.unplanted * link.observed() as f64;
+        let unplanted = proposal.unplanted * graph.observed() as f64;
         // `max` also takes the NaN of a sum that overflowed to the lightest weight.
         let weight = (unplanted + planted).recip().max(LIGHTEST);
-        let (kind, is_compact) = residue.kind(link);
+        let (kind, is_compact) = residue.kind(graph);
         // As the shares are at first, so that a kind does not depend on how they have moved.
         let is_planted = planted * (1.0 - UNPLANTED) / (1.0 - proposal.unplanted)
-            > UNPLANTED * link.observed() as f64;
+            > UNPLANTED * graph.observed() as f64;
         Some(Failure {
             kind: (is_compact || is_planted).then_some(kind),
-            bits: weight * f64::from(errors.bits),
+            bits: weight * errors.bits as f64,
             frames: weight * f64::from(errors.frames),
             planted: grid.map_or(Vec::new(), |grid| grid.planted),
         })

@@ -39,10 +39,8 @@ mod scrambler;
 mod search;
 mod sender;
 mod tracker;
-mod trial;
 
 pub use format::{Frame, FrameFormat};
 pub use receiver::Receiver;
 pub use report::{Corrections, FrameReport, Lock, Received, Summary};
 pub use sender::{Sender, TestPoint};
-pub use trial::{Trial, TrialCounts};

@@ -199,7 +199,7 @@ impl<'a> Replay<'a> {
                 }
             }
             for (sent, decoded) in sent.chunks(bytes).zip(decoded.chunks(bytes)) {
-                let wrong = differing_bits(sent, decoded);
+                let wrong = differing_bits(sent, decoded) as u32;
                 if (head..head + counted).contains(&errors.len()) {
                     sum += f64::from(wrong);
                 }

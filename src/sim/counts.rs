@@ -4,7 +4,6 @@ use std::ops::AddAssign;
 
 use serde::{Deserialize, Serialize};
 
-use super::trial::Outcome;
 use super::{CodeType, Settings};
 
 /// What was counted over some frames. Errors are those of message bits.
@@ -31,6 +30,23 @@ pub struct Counts {
     /// What happened within the chains of a stream code.
     #[serde(flatten)]
     pub chains: Option<ChainCounts>,
+    /// What the receiver of a framed line found.
+    #[serde(flatten)]
+    pub line: Option<LineCounts>,
+}
+
+/// What the receiver of a framed line found in some chains, whose steps are its frames.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineCounts {
+    /// The spans of payload that have a CRC.
+    pub crc_spans: u64,
+    /// Those that fail it, or never came out.
+    pub crc_failures: u64,
+    /// The frames that never came out. Half of their bits count as wrong.
+    pub missed_frames: u64,
+    /// How often the lock was lost.
+    pub lock_losses: u64,
 }
 
 /// What was counted within some chains.
@@ -70,14 +86,6 @@ impl Counts {
         }
     }
 
-    pub(super) fn of_frame(outcome: &Outcome) -> Self {
-        Self {
-            total_iterations: outcome.iterations.into(),
-            fallback_frames: outcome.fallback.into(),
-            ..Self::of_trial(outcome.bit_errors.into(), outcome.success)
-        }
-    }
-
     pub(super) fn collapses(&self) -> u64 {
         self.chains.map_or(0, |chains| chains.collapses)
     }
@@ -91,6 +99,7 @@ impl Counts {
             && self.bit_errors <= self.squared_bit_errors
             && self.fallback_frames <= self.frames
             && self.chains.is_some() == settings.chain_bits.is_some()
+            && self.line.is_some() == settings.frame.is_some()
             && self.chains.is_none_or(|chains| chains.fits(self))
     }
 }
@@ -127,6 +136,10 @@ impl AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
         add_fields!(self, other: frames, bit_errors, frame_errors, undetected_frame_errors);
         add_fields!(self, other: squared_bit_errors, total_iterations, fallback_frames);
+        if let Some(term) = other.line {
+            let sum = self.line.get_or_insert_default();
+            add_fields!(sum, term: crc_spans, crc_failures, missed_frames, lock_losses);
+        }
         if let Some(term) = other.chains {
             let sum = self.chains.get_or_insert_default();
             add_fields!(sum, term: steps, step_errors, undetected_step_errors, bursts);

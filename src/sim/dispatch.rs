@@ -33,7 +33,7 @@ impl<C: CodeType> Dispatcher<C> {
     /// Plans what `simulation` still lacks at the points `ebn0_db`.
     pub fn new(mut simulation: Simulation<C>, ebn0_db: &[f64], limits: Limits) -> Result<Self> {
         let queues = simulation.queues(ebn0_db, limits)?;
-        simulation.save()?;
+        simulation.run.save()?;
         Ok(Self { simulation, queues })
     }
 
@@ -52,7 +52,7 @@ impl<C: CodeType> Dispatcher<C> {
     ///
     /// Returns false, and changes nothing, if the batch came before or is no longer needed.
     pub fn add(&mut self, batch: Batch<C>) -> Result<bool> {
-        let results = self.simulation.results_mut();
+        let results = &mut self.simulation.run.record;
         results.settings.require_same(&batch.task.settings)?;
         require(
             batch.is_consistent(),
@@ -64,9 +64,9 @@ impl<C: CodeType> Dispatcher<C> {
             .find(|queue| queue.ebn0_db == batch.task.ebn0_db);
         let taken = queue.is_some_and(|queue| queue.add(results, batch));
         if self.is_done() {
-            self.simulation.save()?
+            self.simulation.run.save()?
         } else {
-            self.simulation.save_if_due()?
+            self.simulation.run.save_if_due()?
         }
         Ok(taken)
     }
@@ -85,6 +85,6 @@ impl<C: CodeType> Dispatcher<C> {
 
     /// Saves the result file now, as before stopping early.
     pub fn save(&mut self) -> Result<()> {
-        self.simulation.save()
+        self.simulation.run.save()
     }
 }

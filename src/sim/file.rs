@@ -16,7 +16,7 @@ use super::{CodeType, Estimate, Limits, Point, Results, Settings};
 use crate::AnyCode;
 
 const FORMAT: &str = "drsd-results";
-const VERSIONS: [u32; 3] = [1, 2, 3];
+const LATEST_VERSION: u32 = 3;
 
 const CSV_COLUMNS: [&str; 16] = [
     "ebn0_db",
@@ -52,6 +52,8 @@ const CHAIN_COLUMNS: [&str; 13] = [
     "collapse_probability_high",
     "latency_bits",
 ];
+
+const LINE_COLUMNS: [&str; 4] = ["crc_spans", "crc_failures", "missed_frames", "lock_losses"];
 
 /// Points are written as [`Row`] and read as [`Point`]: the rates are only for other readers.
 #[derive(Serialize, Deserialize)]
@@ -141,6 +143,7 @@ impl<C: CodeType> Results<C> {
         let mut columns = CSV_COLUMNS.to_vec();
         columns.extend(self.settings.decoder.fallback.map(|_| "fallback_frames"));
         columns.extend(self.settings.chain_bits.iter().flat_map(|_| CHAIN_COLUMNS));
+        columns.extend(self.settings.frame.iter().flat_map(|_| LINE_COLUMNS));
         let mut text = columns.join(",") + "\n";
         for estimate in self.estimates() {
             let fields = serde_json::to_value(estimate).expect("estimates are plain data");
@@ -154,15 +157,7 @@ impl<C: CodeType> Results<C> {
     }
 
     fn from_json(json: Value) -> std::result::Result<Self, String> {
-        if json["format"] != FORMAT {
-            return Err(format!("its \"format\" is not \"{FORMAT}\""));
-        }
-        if VERSIONS.iter().all(|&known| json["version"] != known) {
-            return Err(format!(
-                "it has version {}, and this program reads 1 to 3",
-                json["version"]
-            ));
-        }
+        checkpoint::require_format(&json, FORMAT, LATEST_VERSION)?;
         let Stored::<Point> {
             version,
             commands,
@@ -192,9 +187,7 @@ impl<C: CodeType> Results<C> {
             }
         }
         for point in &mut points {
-            if settings.constellation.is_none()
-                || !(point.channel_ber > 0.0 && point.channel_ber < 1.0)
-            {
+            if settings.is_bpsk() || !(point.channel_ber > 0.0 && point.channel_ber < 1.0) {
                 point.channel_ber = settings.channel_ber(point.ebn0_db);
             }
         }

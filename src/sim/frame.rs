@@ -25,23 +25,21 @@ impl Frame {
         let ebn0_db = operating_point(ebn0_db)?;
         require(index < u64::MAX, "the frame index is out of range")?;
         settings.check()?;
-        let product = settings.widen().narrow();
+        let product: Option<Settings> = settings.widen().narrow();
         let product =
             product.ok_or_else(|| Error::Invalid("a stream code has no single frames".into()))?;
-        let mut trials = Frames::new(
-            product,
-            &Plan {
-                threads: Some(1),
-                pin: false,
-                ..Plan::default()
-            },
-        )?;
-        let counts = Counts::of_frame(&trials.run(ebn0_db, index..index + 1)?[0]);
-        let sent = trials.frame(ebn0_db, index)?;
+        let plan = Plan {
+            threads: Some(1),
+            pin: false,
+            ..Plan::default()
+        };
+        let (link, mut samples) = (product.link(), vec![0; product.code.codeword_bits()]);
+        let (mut sender, channel) = (link.sender()?, link.channel_at(ebn0_db)?);
+        channel.transmit_i8(sender.draw(index).send(), index, &mut samples)?;
         Ok(Self {
-            message: sent.message,
-            samples: sent.samples,
-            counts,
+            message: sender.message().to_vec(),
+            samples,
+            counts: Frames::new(product, &plan)?.run(ebn0_db, index..index + 1)?[0],
         })
     }
 }

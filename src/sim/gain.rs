@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::theory::uncoded_ebn0_db;
 use super::{CodeType, Results};
+use crate::gaussian::uncoded_ebn0_db;
 
 /// The bit error rate at which optical links quote the net coding gain.
-const REFERENCE_BER: f64 = 1e-15;
+pub(crate) const REFERENCE_BER: f64 = 1e-15;
 /// Above this the curve has not reached its waterfall.
 const HIGHEST_BER: f64 = 2e-3;
 /// The fit reaches this factor above the lowest BER.
@@ -83,7 +83,7 @@ impl<C: CodeType> Results<C> {
     ///
     /// `None` for other symbols than BPSK or with bursts, as the gain is defined without them.
     pub fn extrapolate(&self) -> Option<Extrapolation> {
-        if self.settings.constellation.is_some() || self.settings.burst.is_some() {
+        if !self.settings.is_bpsk() || self.settings.burst.is_some() {
             return None;
         }
         let reliable = self

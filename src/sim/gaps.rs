@@ -132,7 +132,7 @@ impl<C: CodeType> Survey<'_, C> {
 
 fn cause(part: &Results<impl CodeType>, ebn0_db: f64) -> &'static str {
     match part.limits.zip(part.point(ebn0_db)) {
-        Some((limits, point)) if limits.stop(point) => {
+        Some((limits, point)) if point.is_stopped_by(&limits) => {
             ", where its limit on errors or time ended it"
         }
         _ => "",

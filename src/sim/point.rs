@@ -5,7 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::ranges::FrameSet;
-use super::{CodeType, Counts, Settings};
+use super::{CodeType, Counts, Limits, Settings};
 
 /// How many indices of failed frames a point remembers.
 const FAILURES_KEPT: usize = 100;
@@ -40,6 +40,12 @@ impl Point {
             frame_ranges,
             channel_ber: settings.channel_ber(ebn0_db),
         }
+    }
+
+    /// Whether it has the frame errors of `limits`, or has used up their time.
+    pub(super) fn is_stopped_by(&self, limits: &Limits) -> bool {
+        (limits.frame_errors).is_some_and(|limit| self.counts.frame_errors >= limit)
+            || (limits.max_seconds).is_some_and(|limit| self.seconds >= limit)
     }
 
     /// Adds counts of frames that this point does not hold yet.

@@ -40,9 +40,7 @@ impl Queue {
     }
 
     fn is_stopped(&self, results: &Results<impl CodeType>) -> bool {
-        results
-            .point(self.ebn0_db)
-            .is_some_and(|point| self.limits.stop(point))
+        (results.point(self.ebn0_db)).is_some_and(|point| point.is_stopped_by(&self.limits))
     }
 
     fn unclaimed(&self) -> Option<Range<u64>> {

@@ -6,15 +6,21 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::error::{Error, Result, require};
-use super::{Limits, chain};
-use crate::channel::{Burst, Channel, Model, matched_config};
-use crate::gaussian::q;
+use super::sweep::Limits;
+use crate::channel::{Burst, Impairments, Model, Noise};
+use crate::framing::Frame;
+use crate::gaussian::{q, uncoded_ebn0_db};
+use crate::link::Link;
 use crate::receiver::{Constellation, Modulation};
 use crate::rules::defaults::ANCHOR_SLOPE;
 use crate::{AnyCode, Code, Config};
 
 /// Short chains flatter a decoder, since a lost window can stay lost.
 const DEFAULT_CHAIN_BITS: u64 = 100_000_000;
+/// Step s of chain c draws the message and noise of the index c · 2^32 + s.
+pub(super) const INDEX_BITS: u32 = 32;
+/// The most counted steps, which leaves room for the head and the last window.
+const MOST_STEPS: u64 = 1 << (INDEX_BITS - 1);
 
 /// The type of a simulation's code: [`Code`], or [`AnyCode`] to take stream codes too.
 pub trait CodeType: Clone + Debug + PartialEq + Serialize + sealed::Sealed {}
@@ -70,32 +76,50 @@ pub struct Settings<C = Code> {
     /// Bursts on top of the channel's noise.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub burst: Option<Burst>,
+    /// The generator of the noise. A file that names none has `v1`.
+    #[serde(default = "Noise::first", skip_serializing_if = "Noise::is_first")]
+    pub noise: Noise,
+    /// The frame around a line of oFEC, whose receiver is then simulated too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub frame: Option<Frame>,
+    /// With a frame: that of both lasers together, as a fraction of the symbol rate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub linewidth: Option<f64>,
+    /// With a frame: that between the lasers, likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub frequency_offset: Option<f64>,
 }
 
 impl Settings {
     /// Fills in the decoder's defaults, so that results stay meaningful when the defaults change.
     pub fn new(code: &Code, config: &Config, channel: Model) -> Result<Self> {
-        Ok(Self {
-            code: code.clone(),
-            decoder: config.resolved(code)?,
-            channel,
-            constellation: None,
-            chain_bits: None,
-            burst: None,
-        })
+        Ok(Settings::for_code(&code.into(), config, channel)?.with_code(code.clone()))
     }
 }
 
 impl Settings<AnyCode> {
     /// As [`Settings::new`], for any code. A stream code gets chains of 1e8 bits.
     pub fn for_code(code: &AnyCode, config: &Config, channel: Model) -> Result<Self> {
+        let mut link = Link::new(code, config)?;
+        (link.channel, link.noise) = (channel, Noise::V2);
+        Self::for_link(&link)
+    }
+
+    /// The same for all the stages of `link`.
+    pub fn for_link(link: &Link) -> Result<Self> {
+        link.check()?;
+        let given = |value: f64| (value != 0.0).then_some(value);
         Ok(Self {
-            code: code.clone(),
-            decoder: code.resolve(config)?,
-            channel,
-            constellation: None,
-            chain_bits: code.stream().map(|_| DEFAULT_CHAIN_BITS),
-            burst: None,
+            code: link.code.clone(),
+            decoder: link.code.resolve(&link.decoder)?,
+            channel: link.channel,
+            constellation: (link.constellation.clone()).filter(|it| *it != Modulation::Bpsk.into()),
+            chain_bits: link.code.stream().map(|_| DEFAULT_CHAIN_BITS),
+            burst: link.impairments.burst,
+            noise: link.noise,
+            frame: link.frame,
+            linewidth: given(link.impairments.linewidth),
+            frequency_offset: given(link.impairments.frequency_offset),
         })
     }
 
@@ -119,37 +143,54 @@ impl<C: CodeType> Settings<C> {
         self.check().map(|()| self)
     }
 
+    /// The chain that is simulated.
+    pub fn link(&self) -> Link {
+        Link {
+            code: self.code.any(),
+            frame: self.frame,
+            constellation: self.constellation.clone(),
+            channel: self.channel,
+            noise: self.noise,
+            impairments: Impairments {
+                linewidth: self.linewidth.unwrap_or_default(),
+                frequency_offset: self.frequency_offset.unwrap_or_default(),
+                burst: self.burst,
+            },
+            decoder: self.decoder.clone(),
+        }
+    }
+
+    /// Whether each bit is a symbol of its own, as a net coding gain assumes.
+    pub fn is_bpsk(&self) -> bool {
+        self.constellation.is_none() && self.frame.is_none()
+    }
+
     /// Eb/N0 less Es/N0, in dB.
     pub fn rate_loss_db(&self) -> f64 {
-        let bits = self
-            .constellation
-            .as_ref()
-            .map_or(1, Constellation::bits_per_symbol);
+        let bits = self.link().symbols().bits_per_symbol();
         -10.0 * (self.code.any().rate() * bits as f64).log10()
     }
 
     /// The error rate of hard decisions at the decoder's input.
     pub fn channel_ber(&self, ebn0_db: f64) -> f64 {
-        match &self.constellation {
-            Some(points) => points.input_ber(ebn0_db, self.code.any().rate()),
-            None => q((2.0 * 10f64.powf((ebn0_db - self.rate_loss_db()) / 10.0)).sqrt()),
+        match self.is_bpsk() {
+            true => q((2.0 * 10f64.powf((ebn0_db - self.rate_loss_db()) / 10.0)).sqrt()),
+            false => self.link().input_ber(ebn0_db),
         }
     }
 
     /// The Eb/N0 in dB at which [`Self::channel_ber`] is `ber`, which must lie in (0, 0.5).
     /// It is NaN if a constellation has no such point.
     pub fn ebn0_at_channel_ber(&self, ber: f64) -> f64 {
-        match &self.constellation {
-            Some(points) => points
-                .ebn0_db_at(ber, self.code.any().rate())
-                .unwrap_or(f64::NAN),
-            None => super::theory::uncoded_ebn0_db(ber) + self.rate_loss_db(),
+        match self.is_bpsk() {
+            true => uncoded_ebn0_db(ber) + self.rate_loss_db(),
+            false => self.link().ebn0_db_at(ber).unwrap_or(f64::NAN),
         }
     }
 
     /// The message bits that a frame counts, or a chain of a stream code.
     pub fn frame_bits(&self) -> u64 {
-        let unit = self.code.any().message_bits() as u64;
+        let unit = self.link().message_bits() as u64;
         self.chain_bits
             .map_or(unit, |bits| bits.div_ceil(unit).max(1).saturating_mul(unit))
     }
@@ -178,9 +219,10 @@ impl<C: CodeType> Settings<C> {
     }
 
     /// The version of the files that store these settings. A reader of version 1 would take any
-    /// symbols for BPSK, and knows no chains. One of version 2 would overlook bursts.
+    /// symbols for BPSK, and knows no chains. One of version 2 would overlook the noise's
+    /// generator, bursts and frames.
     pub fn file_version(&self) -> u32 {
-        if self.burst.is_some() {
+        if !self.noise.is_first() || self.burst.is_some() || self.frame.is_some() {
             return 3;
         }
         1 + u32::from(self.constellation.is_some() || self.chain_bits.is_some())
@@ -198,15 +240,16 @@ impl<C: CodeType> Settings<C> {
             constellation: self.constellation.clone(),
             chain_bits: self.chain_bits,
             burst: self.burst,
+            noise: self.noise,
+            frame: self.frame,
+            linewidth: self.linewidth,
+            frequency_offset: self.frequency_offset,
         }
     }
 
     /// The fields are public, and may come from a file.
     pub(super) fn check(&self) -> Result<()> {
-        require(
-            self.constellation.is_none() || self.channel == Model::Awgn,
-            "a modulation needs the awgn channel",
-        )?;
+        (self.link().check()).map_err(|error| Error::Invalid(error.to_string()))?;
         let AnyCode::Stream(code) = self.code.any() else {
             return require(
                 self.chain_bits.is_none(),
@@ -214,7 +257,7 @@ impl<C: CodeType> Settings<C> {
             );
         };
         code.resolve(&self.decoder)?;
-        let most = chain::MOST_STEPS * code.message_bits() as u64;
+        let most = MOST_STEPS * code.message_bits() as u64;
         require(
             self.chain_bits
                 .is_some_and(|bits| (1..=most).contains(&bits)),
@@ -222,19 +265,16 @@ impl<C: CodeType> Settings<C> {
         )
     }
 
-    pub(super) fn channel_at(&self, ebn0_db: f64) -> Result<Channel> {
-        let (code, config) = (self.code.any(), matched_config(&self.decoder));
-        let channel = match &self.constellation {
-            Some(points) => Channel::modulated(&code, points, ebn0_db, &config)?,
-            None => Channel::for_code(&code, self.channel, ebn0_db, &config)?,
-        };
-        Ok(channel.with_burst(self.burst))
-    }
-
     /// Fails, naming the differences, unless `other` gives the same outcomes.
     ///
     /// What is stored is compared, which leaves out the back end.
     pub(super) fn require_same(&self, other: &Self) -> Result<()> {
+        if self.noise != other.noise {
+            let (ours, theirs) = (self.noise, other.noise);
+            return Err(Error::Mismatch(format!(
+                "noise is \"{ours}\" against \"{theirs}\""
+            )));
+        }
         require_same(self, other)
     }
 }

@@ -4,19 +4,18 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::chain::Chains;
-use super::checkpoint::Checkpoint;
+use super::chains::Chains;
 use super::error::{Error, Result};
 use super::queue::Queue;
+use super::run::{ROUND_SECONDS, Round, Run, report};
 use super::sweep::operating_point;
 use super::task::Trials;
 use super::{Batch, CodeType, Estimate, Limits, Point, Results, Settings, Shard};
+use crate::channel::Noise;
 use crate::schedule::Plan;
 use crate::stream::StreamDecoder;
 use crate::{AnyCode, Backend, Code, Decoder, Ranking};
 
-/// Long enough to keep all workers busy, and short enough for a prompt stop.
-const ROUND_SECONDS: f64 = 0.05;
 const LEAST_FRAMES_PER_WORKER: u64 = 2;
 
 /// The state of the point being simulated, reported some 20 times a second.
@@ -37,41 +36,30 @@ pub type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
 /// Results that can be added to, and the file that keeps them, if any.
 #[derive(Debug)]
 pub struct Simulation<C = Code> {
-    results: Results<C>,
-    checkpoint: Option<Checkpoint<Results<C>>>,
-    checkpoint_interval: Duration,
+    pub(super) run: Run<Results<C>>,
 }
 
 impl<C: CodeType> Simulation<C> {
     /// A simulation without a file, that has counted nothing.
     pub fn new(settings: Settings<C>) -> Self {
-        let results = Results::new(settings, None);
-        Self {
-            results,
-            checkpoint: None,
-            checkpoint_interval: Duration::from_secs(2),
-        }
+        let run = Run::new(Results::new(settings, None));
+        Self { run }
     }
 
     /// A simulation that takes only the frames of `shard`, and resumes and updates the result
-    /// file at `path`. Settings with the default ranking go on with the one that the file records.
+    /// file at `path`. Settings with the default ranking or noise go on with the file's.
     ///
     /// # Errors
     /// If the file holds anything but results of the same settings and shard.
-    pub fn open(
-        mut settings: Settings<C>,
-        shard: Option<Shard>,
-        path: Option<&Path>,
-    ) -> Result<Self> {
-        let mut simulation = Self::new(settings.clone());
-        simulation.results = Results::new(settings.clone(), shard);
-        let Some(path) = path else {
-            return Ok(simulation);
-        };
-        let (checkpoint, stored) = Checkpoint::<Results<C>>::open(path)?;
-        if let Some(stored) = stored {
+    pub fn open(settings: Settings<C>, shard: Option<Shard>, path: Option<&Path>) -> Result<Self> {
+        let run = Run::open(Results::new(settings, shard), path, |fresh, stored| {
+            // The caller's settings also name the back end.
+            let mut settings = fresh.settings.clone();
             if settings.decoder.ranking == Ranking::default() {
                 settings.decoder.ranking = stored.settings.decoder.ranking;
+            }
+            if settings.noise == Noise::V2 {
+                settings.noise = stored.settings.noise;
             }
             stored.settings.require_same(&settings)?;
             if stored.shard() != shard {
@@ -79,31 +67,30 @@ impl<C: CodeType> Simulation<C> {
                     [stored.shard(), shard].map(|s| s.map_or("none".into(), String::from));
                 return Err(Error::Mismatch(format!("shard is {old} against {new}")));
             }
-            // The caller's settings also name the back end.
-            simulation.results = Results { settings, ..stored };
-        }
-        simulation.checkpoint = Some(checkpoint);
-        Ok(simulation)
+            *fresh = Results { settings, ..stored };
+            Ok(())
+        })?;
+        Ok(Self { run })
     }
 
     /// Sets how often the file is saved during a point: every 2 s unless this is called.
     pub fn set_checkpoint_interval(&mut self, interval: Duration) {
-        self.checkpoint_interval = interval;
+        self.run.interval = interval;
     }
 
     /// Notes in the results the command that is adding to them.
     pub fn record_command(&mut self, command: &str) {
-        self.results.record_command(command);
+        self.run.record.record_command(command);
     }
 
     /// The counts so far.
     pub fn results(&self) -> &Results<C> {
-        &self.results
+        &self.run.record
     }
 
     /// The back end that decodes on this machine; never `Auto`. No result depends on it.
     pub fn backend(&self) -> Result<Backend> {
-        let Settings { code, decoder, .. } = self.results.settings.widen();
+        let Settings { code, decoder, .. } = self.run.record.settings.widen();
         Ok(match &code {
             AnyCode::Product(code) => Decoder::new(code, &decoder)?.backend(),
             AnyCode::Stream(code) => StreamDecoder::new(code, &decoder)?.backend(),
@@ -120,7 +107,7 @@ impl<C: CodeType> Simulation<C> {
         plan: &Plan,
         observer: &mut Observer,
     ) -> Result<()> {
-        let mut trials = self.results.settings.trials(plan)?;
+        let mut trials = self.run.record.settings.trials(plan)?;
         self.run_on(&mut trials, ebn0_db, limits, observer)
     }
 
@@ -132,119 +119,28 @@ impl<C: CodeType> Simulation<C> {
         observer: &mut Observer,
     ) -> Result<()> {
         let queues = self.queues(ebn0_db, limits)?;
-        // A file that cannot be written should fail now, and not after the first long point.
-        self.save()?;
-        for mut queue in queues {
-            let outcome = self.run_point(&mut queue, trials, observer);
-            self.save()?;
-            outcome?;
-        }
-        Ok(())
-    }
-
-    fn run_point(
-        &mut self,
-        queue: &mut Queue,
-        trials: &mut Trials,
-        observer: &mut Observer,
-    ) -> Result<()> {
-        match trials {
-            Trials::Frames(frames) => {
-                let least = LEAST_FRAMES_PER_WORKER * frames.threads() as u64;
-                self.run_rounds(queue, trials, least, observer)?;
-            }
-            Trials::Chains(chains) => self.run_chains(queue, chains, observer)?,
-        }
-        // A shard may have been dealt no frame at all.
-        match self.results.point(queue.ebn0_db) {
-            Some(point) => self.report(queue, point, observer),
-            None => Ok(()),
-        }
-    }
-
-    fn run_rounds(
-        &mut self,
-        queue: &mut Queue,
-        trials: &mut Trials,
-        least: u64,
-        observer: &mut Observer,
-    ) -> Result<()> {
-        let mut round = least;
-        while let frames = round.min(queue.frames_expected(&self.results).max(least))
-            && let Some(task) = queue.next_task(&self.results, frames)
-        {
-            let batch = task.run_on(trials)?;
-            let growth = (ROUND_SECONDS / batch.seconds).clamp(0.5, 2.0);
-            round = ((frames as f64 * growth) as u64).max(least);
-            queue.add(&mut self.results, batch);
-            self.save_if_due()?;
-            if let Some(point) = self.results.point(queue.ebn0_db)
-                && !queue.is_done(&self.results)
-            {
-                self.report(queue, point, observer)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A chain is too long for rounds: workers would wait for the slowest, and so would a stop.
-    fn run_chains(
-        &mut self,
-        queue: &mut Queue,
-        chains: &Chains,
-        observer: &mut Observer,
-    ) -> Result<()> {
-        let (mut counted_at, mut reported_at) = (Instant::now(), Instant::now());
-        let nothing = Point::empty(&self.results.settings, queue.ebn0_db);
-        while let Some(upcoming) = queue.upcoming(&self.results) {
-            chains.run(queue.ebn0_db, upcoming, &mut |chain| {
-                if let Some(counts) = chain {
-                    let task = queue
-                        .next_task(&self.results, 1)
-                        .expect("the chain was upcoming");
-                    let seconds = std::mem::replace(&mut counted_at, Instant::now())
-                        .elapsed()
-                        .as_secs_f64();
-                    let pieces = vec![counts];
-                    queue.add(
-                        &mut self.results,
-                        Batch {
-                            task,
-                            seconds,
-                            pieces,
-                        },
-                    );
+        self.run.points(queues, |run, mut queue| {
+            let least = match trials {
+                Trials::Frames(frames) => LEAST_FRAMES_PER_WORKER * frames.threads() as u64,
+                Trials::Chains(chains) => {
+                    run_chains(run, &mut queue, chains, observer)?;
+                    1
                 }
-                self.save_if_due()?;
-                if queue.is_done(&self.results) {
-                    return Ok(ControlFlow::Break(()));
+            };
+            run.rounds(least, observer, |results, most| {
+                let trials_wanted = most.min(queue.frames_expected(results).max(least));
+                if let Some(task) = queue.next_task(results, trials_wanted) {
+                    queue.add(results, task.run_on(trials)?);
                 }
-                if reported_at.elapsed().as_secs_f64() >= ROUND_SECONDS {
-                    reported_at = Instant::now();
-                    let point = self.results.point(queue.ebn0_db).unwrap_or(&nothing);
-                    self.report(queue, point, observer)?;
-                }
-                Ok(ControlFlow::Continue(()))
-            })?;
-        }
-        Ok(())
-    }
-
-    fn report(&self, queue: &Queue, point: &Point, observer: &mut Observer) -> Result<()> {
-        let finished = queue.is_done(&self.results);
-        let progress = Progress {
-            estimate: Estimate::new(&self.results.settings, point),
-            fraction: if finished {
-                1.0
-            } else {
-                queue.fraction_done(&self.results)
-            },
-            finished,
-        };
-        match observer(&progress) {
-            ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => Err(Error::Cancelled),
-        }
+                // A shard may have been dealt no frame at all.
+                let point = results.point(queue.ebn0_db);
+                Ok(Round {
+                    trials: trials_wanted,
+                    progress: point.map(|point| progress(results, &queue, point)),
+                    finished: queue.is_done(results),
+                })
+            })
+        })
     }
 
     /// One queue for each distinct point.
@@ -253,31 +149,66 @@ impl<C: CodeType> Simulation<C> {
             .iter()
             .map(|&db| operating_point(db))
             .collect::<Result<_>>()?;
-        let wanted = self.results.adopt(limits)?;
+        let wanted = self.run.record.adopt(limits)?;
         let mut queues: Vec<Queue> = Vec::new();
         for ebn0_db in points {
             if queues.iter().all(|queue| queue.ebn0_db != ebn0_db) {
-                queues.push(Queue::new(&self.results, ebn0_db, limits, wanted.clone()));
+                queues.push(Queue::new(
+                    &self.run.record,
+                    ebn0_db,
+                    limits,
+                    wanted.clone(),
+                ));
             }
         }
         Ok(queues)
     }
+}
 
-    pub(super) fn results_mut(&mut self) -> &mut Results<C> {
-        &mut self.results
+fn progress(results: &Results<impl CodeType>, queue: &Queue, point: &Point) -> Progress {
+    let finished = queue.is_done(results);
+    Progress {
+        estimate: Estimate::new(&results.settings, point),
+        fraction: if finished {
+            1.0
+        } else {
+            queue.fraction_done(results)
+        },
+        finished,
     }
+}
 
-    pub(super) fn save(&mut self) -> Result<()> {
-        self.checkpoint
-            .as_mut()
-            .map_or(Ok(()), |checkpoint| checkpoint.save(&self.results))
+/// A chain is too long for rounds: workers would wait for the slowest, and so would a stop.
+fn run_chains(
+    run: &mut Run<Results<impl CodeType>>,
+    queue: &mut Queue,
+    chains: &Chains,
+    observer: &mut Observer,
+) -> Result<()> {
+    let (mut counted_at, mut reported_at) = (Instant::now(), Instant::now());
+    let nothing = Point::empty(&run.record.settings, queue.ebn0_db);
+    while let Some(upcoming) = queue.upcoming(&run.record) {
+        chains.run(queue.ebn0_db, upcoming, &mut |chain| {
+            if let Some(counts) = chain {
+                let since = std::mem::replace(&mut counted_at, Instant::now());
+                let batch = Batch {
+                    task: (queue.next_task(&run.record, 1)).expect("the chain was upcoming"),
+                    seconds: since.elapsed().as_secs_f64(),
+                    pieces: vec![counts],
+                };
+                queue.add(&mut run.record, batch);
+            }
+            run.save_if_due()?;
+            if queue.is_done(&run.record) {
+                return Ok(ControlFlow::Break(()));
+            }
+            if reported_at.elapsed().as_secs_f64() >= ROUND_SECONDS {
+                reported_at = Instant::now();
+                let point = run.record.point(queue.ebn0_db).unwrap_or(&nothing);
+                report(&progress(&run.record, queue, point), observer)?;
+            }
+            Ok(ControlFlow::Continue(()))
+        })?;
     }
-
-    pub(super) fn save_if_due(&mut self) -> Result<()> {
-        let due = self
-            .checkpoint
-            .as_ref()
-            .is_some_and(|file| file.age() >= self.checkpoint_interval);
-        if due { self.save() } else { Ok(()) }
-    }
+    Ok(())
 }

@@ -6,7 +6,6 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::Point;
 use super::error::{Error, Result, require};
 
 /// When a point is finished: at the first of these that is reached.
@@ -57,13 +56,6 @@ impl Limits {
             .max_seconds
             .is_none_or(|limit| limit > 0.0 && limit.is_finite());
         require(time_is_sound, "the time limit must be positive and finite")
-    }
-
-    /// Whether `point` has its frame errors, or has used up its time.
-    pub(super) fn stop(&self, point: &Point) -> bool {
-        self.frame_errors
-            .is_some_and(|limit| point.counts.frame_errors >= limit)
-            || self.max_seconds.is_some_and(|limit| point.seconds >= limit)
     }
 }
 

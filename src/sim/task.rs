@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::chain::Chains;
+use super::chains::Chains;
 use super::error::Result;
 use super::trial::Frames;
 use super::{CodeType, Counts, Settings};
@@ -35,7 +35,7 @@ pub struct Batch<C = Code> {
 
 impl<C: CodeType> Task<C> {
     /// Frames decoded per call, which bounds the memory that a long task takes.
-    const CHUNK: u64 = 1 << 16;
+    const CHUNK: u64 = 1 << 14;
 
     /// Simulates the frames. Only the time in the result depends on `plan` or on the machine.
     pub fn run(&self, plan: &Plan) -> Result<Batch<C>> {
@@ -53,8 +53,7 @@ impl<C: CodeType> Task<C> {
             Trials::Frames(frames) => {
                 for start in self.frames.clone().step_by(Self::CHUNK as usize) {
                     let end = start.saturating_add(Self::CHUNK).min(self.frames.end);
-                    let outcomes = frames.run(self.ebn0_db, start..end)?;
-                    outcomes.iter().map(Counts::of_frame).for_each(&mut add);
+                    (frames.run(self.ebn0_db, start..end)?.into_iter()).for_each(&mut add);
                 }
             }
             Trials::Chains(chains) => {

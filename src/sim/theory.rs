@@ -1,14 +1,8 @@
-//! Closed forms: uncoded BPSK, and the error floor of stall patterns.
+//! The error floor of stall patterns, in closed form.
 
 use super::{CodeType, Settings};
 use crate::Algorithm;
 use crate::channel::Model;
-use crate::gaussian::q_inverse;
-
-/// The Eb/N0 in dB at which uncoded BPSK has the bit error rate `ber`.
-pub(super) fn uncoded_ebn0_db(ber: f64) -> f64 {
-    10.0 * (q_inverse(ber).powi(2) / 2.0).log10()
-}
 
 /// The bit error rate that minimal stall patterns alone would cause at `ebn0_db`.
 ///

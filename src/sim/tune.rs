@@ -6,43 +6,13 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result, require};
-use super::knobs::{Knobs, Place};
+use super::knobs::{Knobs, Place, Tuning};
 use super::{CodeType, Counts, Limits, Observer, Settings, Simulation, Target};
 use crate::Code;
 use crate::schedule::Plan;
 
 /// Once the best has this many times fewer errors than the start, too few are left to compare.
 const RECENTRE_RATIO: f64 = 5.0;
-
-/// What [`tune`] varies, and how hard it looks.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Tuning {
-    /// Candidates are compared at the Eb/N0 that gives about this BER.
-    pub target_ber: f64,
-    /// They all decode the frames in which the starting settings have this many frame errors.
-    pub frame_errors: u64,
-    /// Leave the anchor threshold as it is, or the cost limits that stand in its place.
-    pub keep_anchor_threshold: bool,
-    /// Also vary the rise of the anchor threshold.
-    #[serde(default)]
-    pub vary_anchor_slope: bool,
-    /// Also vary the effort, of which more is slower.
-    #[serde(default)]
-    pub vary_effort: bool,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            target_ber: 1e-4,
-            frame_errors: 200,
-            keep_anchor_threshold: false,
-            vary_anchor_slope: false,
-            vary_effort: false,
-        }
-    }
-}
 
 /// One set of options that was tried.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

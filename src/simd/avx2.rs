@@ -180,6 +180,30 @@ impl Simd for Avx2 {
         unsafe { cast(_mm256_shuffle_epi8(cast(*bytes), cast(*order))) }
     }
 
+    /// Each 16 entries are XORed with those before, so that an entry is a sum of shuffles.
+    #[inline(always)]
+    fn byte_table(self, entries: &[u8; 128]) -> [u8; 128] {
+        let mut table = *entries;
+        for (entry, before) in table[16..].iter_mut().zip(entries) {
+            *entry ^= before;
+        }
+        table
+    }
+
+    #[inline(always)]
+    fn pick(self, table: &[u8; 128], indices: &[u8; 32]) -> [u8; 32] {
+        unsafe {
+            let mut sum = _mm256_setzero_si256();
+            for (rank, &sixteen) in (0..8).zip(table.as_chunks::<16>().0) {
+                // A negative index gives zero.
+                let indices = _mm256_sub_epi8(cast(*indices), _mm256_set1_epi8(16 * rank));
+                let sixteen = _mm256_broadcastsi128_si256(cast(sixteen));
+                sum = _mm256_xor_si256(sum, _mm256_shuffle_epi8(sixteen, indices));
+            }
+            cast(sum)
+        }
+    }
+
     #[inline(always)]
     fn below(self, counts: &[i16; 64], limit: i16) -> u64 {
         let halves: [[__m256i; 2]; 2] = cast(*counts);

@@ -125,6 +125,16 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
     /// Byte `i` is byte `order[i]`, below 16, of its own half of `bytes`.
     fn shuffle(self, bytes: &[i8; 32], order: &[u8; 32]) -> [i8; 32];
+    /// Prepares a table for [`Self::pick`].
+    #[inline(always)]
+    fn byte_table(self, entries: &[u8; 128]) -> [u8; 128] {
+        *entries
+    }
+    /// The entry of a [`Self::byte_table`] that each index, below 128, names.
+    #[inline(always)]
+    fn pick(self, table: &[u8; 128], indices: &[u8; 32]) -> [u8; 32] {
+        indices.map(|index| table[usize::from(index) % 128])
+    }
     /// Bit `i` is set where count `i` is below `limit`.
     fn below(self, counts: &[i16; 64], limit: i16) -> u64;
     /// Bit `i` is set where `marks` has the bit that half `half` of `keys[i]` names.

@@ -12,14 +12,13 @@ from ._code import AnyCode, native_code
 from ._modulation import constellation_json
 from ._settings import Config, config_json, whole
 
-BPSK = '"bpsk"'
-
 
 class Channel:
     """Noise at an Eb/N0 or an input BER: "awgn", or "bsc", which keeps only the signs.
 
     A frame's or step's noise depends only on the seed, its index and the type of the samples.
     With a `modulation` other than BPSK, or a `constellation`, the samples are the bits' LLRs.
+    With `noise="v2"`, int8 samples are those of a simulation, and are drawn faster.
     """
 
     def __init__(
@@ -32,16 +31,20 @@ class Channel:
         modulation: str | None = None,
         constellation: ArrayLike | None = None,
         seed: int = 1,
+        noise: str = "v1",
     ) -> None:
-        points = constellation_json(modulation, constellation) or BPSK
+        link = _native.Link(
+            native_code(code),
+            config_json(Config(seed=seed)),
+            model,
+            constellation_json(modulation, constellation),
+            noise,
+        )
         if ebn0_db is None and input_ber is not None:
-            ebn0_db = _native.Channel.ebn0_db_at(native_code(code), points, input_ber)
+            ebn0_db = link.ebn0_db_at(input_ber)
         elif ebn0_db is None or input_ber is not None:
             raise TypeError("give either ebn0_db or input_ber")
-        config = config_json(Config(seed=seed))
-        self._native = _native.Channel(
-            native_code(code), model, points, ebn0_db, config
-        )
+        self._native = _native.Channel(link, ebn0_db)
         self._remake = partial(
             Channel,
             code,
@@ -50,6 +53,7 @@ class Channel:
             modulation=modulation,
             constellation=constellation,
             seed=seed,
+            noise=noise,
         )
         self.code = code
         self.ebn0_db = ebn0_db
@@ -67,7 +71,7 @@ class Channel:
         dtype: DTypeLike = np.float32,
         first_frame: int = 0,
     ) -> Array:
-        """The received samples: float32 at amplitude 1, or int8 as a simulation draws them."""
+        """The received samples: float32 at amplitude 1, or int8."""
         if np.dtype(dtype) not in (np.float32, np.int8):
             raise ValueError(f"dtype must be float32 or int8, not {np.dtype(dtype)}")
         shape, first = self.code.codeword_shape, whole("first_frame", first_frame)

@@ -12,6 +12,7 @@ __all__ = [
     "Dispatcher",
     "Encoder",
     "Floor",
+    "Link",
     "LineReceiver",
     "LineSender",
     "Pool",
@@ -53,12 +54,20 @@ class Encoder:
     def encode(self, messages: _Bytes, codewords: _Bytes) -> None: ...
 
 @final
-class Channel:
+class Link:
     def __new__(
-        cls, code: Code, model: str, constellation: str, ebn0_db: float, config: str
-    ) -> Channel: ...
-    @staticmethod
-    def ebn0_db_at(code: Code, constellation: str, input_ber: float) -> float: ...
+        cls,
+        code: Code,
+        config: str,
+        channel: str,
+        constellation: str | None,
+        noise: str,
+    ) -> Link: ...
+    def ebn0_db_at(self, input_ber: float) -> float: ...
+
+@final
+class Channel:
+    def __new__(cls, link: Link, ebn0_db: float) -> Channel: ...
     @property
     def input_ber(self) -> float: ...
     def sigma(self) -> float: ...
@@ -115,9 +124,8 @@ class Results:
 class Simulation:
     def __new__(
         cls,
-        code: Code,
-        config: str,
-        link: tuple[str, str | None, int | None],
+        link: Link,
+        chain_bits: int | None,
         shard: str | None,
         path: _Path | None,
         command: str,

@@ -40,35 +40,36 @@ class Threshold:
     """Whether it is a stream code's cliff, above which chains may still collapse, rarely."""
 
 
-def link(
-    channel: str,
-    modulation: str | None,
-    constellation: ArrayLike | None,
-    chain_bits: float | None,
-) -> tuple[str, str | None, int | None]:
-    bits = None if chain_bits is None else whole("chain_bits", chain_bits)
-    return channel, constellation_json(modulation, constellation), bits
-
-
 def start(
     code: AnyCode,
     config: Config | None,
-    link: tuple[str, str | None, int | None],
-    shard: str | None,
-    path: FilePath | None,
     caller: str,
+    *,
+    channel: str,
+    points: str | None,
+    noise: str | None,
+    chain_bits: float | None,
+    path: FilePath | None,
+    shard: str | None = None,
 ) -> _native.Simulation:
-    """Opens `path`, which goes on with its own ranking unless `config` names one."""
+    """Opens `path`, which goes on with its own ranking and noise unless they are named."""
     config = fitted(config, native_code(code))
-    simulation = _native.Simulation(
-        native_code(code), config_json(config), link, shard, path, f"Python: {caller}"
+    link = _native.Link(
+        native_code(code), config_json(config), channel, points, noise or "v2"
     )
-    if config is not None and config.ranking is not None:
-        stored = Results(simulation.results()).config.ranking
-        if stored != config.ranking:
-            raise ValueError(
-                f'the settings differ: ranking is "{stored}" against "{config.ranking}"'
-            )
+    bits = None if chain_bits is None else whole("chain_bits", chain_bits)
+    simulation = _native.Simulation(link, bits, shard, path, f"Python: {caller}")
+    stored = json.loads(simulation.results().to_json())["settings"]
+    for name, old, new in [
+        (
+            "ranking",
+            Results(simulation.results()).config.ranking,
+            config and config.ranking,
+        ),
+        ("noise", stored.get("noise", "v1"), noise),
+    ]:
+        if new is not None and old != new:
+            raise ValueError(f'the settings differ: {name} is "{old}" against "{new}"')
     return simulation
 
 
@@ -131,6 +132,7 @@ def simulate(
     channel: str = "awgn",
     modulation: str | None = None,
     constellation: ArrayLike | None = None,
+    noise: str | None = None,
     chain_bits: float | None = None,
     frame_errors: ErrorLimit = "default",
     max_frames: float | None = None,
@@ -147,12 +149,22 @@ def simulate(
 
     The points are `ebn0_db` or `input_ber`. A stream code's frames are chains of `chain_bits`
     message bits (1e8). `frame_errors` is 100 frames or 10 chains by default; `None` lifts it.
+    `noise` is "v2", or that of the file; "v1" repeats the runs of result versions 1 and 2.
 
     `path` is the result file, which is kept up to date and resumed. `progress` is called with the
     current point some 20 times a second; an exception from it ends the run.
     """
-    parts = link(channel, modulation, constellation, chain_bits)
-    simulation = start(code, config, parts, shard, path, "drsd.simulate")
+    simulation = start(
+        code,
+        config,
+        "drsd.simulate",
+        channel=channel,
+        points=constellation_json(modulation, constellation),
+        noise=noise,
+        chain_bits=chain_bits,
+        path=path,
+        shard=shard,
+    )
     sweep = (
         sweep_points(simulation, ebn0_db, input_ber),
         limits(simulation, frame_errors, max_frames, max_bits, max_seconds),
@@ -173,6 +185,7 @@ def threshold(
     channel: str = "awgn",
     modulation: str | None = None,
     constellation: ArrayLike | None = None,
+    noise: str | None = None,
     chain_bits: float | None = None,
     path: FilePath | None = None,
     progress: Progress | None = None,
@@ -181,8 +194,16 @@ def threshold(
     pin: bool = False,
 ) -> Threshold:
     """Finds the Eb/N0 that gives `target_ber`, as `drsd threshold` does."""
-    parts = link(channel, modulation, constellation, chain_bits)
-    simulation = start(code, config, parts, None, path, "drsd.threshold")
+    simulation = start(
+        code,
+        config,
+        "drsd.threshold",
+        channel=channel,
+        points=constellation_json(modulation, constellation),
+        noise=noise,
+        chain_bits=chain_bits,
+        path=path,
+    )
     try:
         ebn0_db, uncertainty_db, is_lower_bound = simulation.threshold(
             target_ber, tolerance_db, plan(threads, schedule, pin), reporter(progress)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._code import AnyCode
+from ._modulation import constellation_json
 from ._results import FilePath, Results
 from ._settings import Config
 from ._simulation import (
@@ -17,7 +18,6 @@ from ._simulation import (
     Interrupted,
     Progress,
     limits,
-    link,
     reporter,
     start,
     sweep_points,
@@ -49,6 +49,7 @@ def simulate(
     channel: str = "awgn",
     modulation: str | None = None,
     constellation: ArrayLike | None = None,
+    noise: str | None = None,
     chain_bits: float | None = None,
     frame_errors: ErrorLimit = "default",
     max_frames: float | None = None,
@@ -66,8 +67,16 @@ def simulate(
         raise ValueError(
             f"task_seconds must be positive and finite, not {task_seconds}"
         )
-    parts = link(channel, modulation, constellation, chain_bits)
-    simulation = start(code, config, parts, None, path, "drsd.cluster.simulate")
+    simulation = start(
+        code,
+        config,
+        "drsd.cluster.simulate",
+        channel=channel,
+        points=constellation_json(modulation, constellation),
+        noise=noise,
+        chain_bits=chain_bits,
+        path=path,
+    )
     sweep = (
         sweep_points(simulation, ebn0_db, input_ber),
         limits(simulation, frame_errors, max_frames, max_bits, max_seconds),

@@ -1,10 +1,7 @@
 //! Noise, on whole frames or steps.
 
-use drsd::AnyCode;
-use drsd::channel::{self, Model};
-use drsd::receiver::{Constellation, Modulation};
+use drsd::channel::{self, Transmit};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{self, OrRaise, from_json};
@@ -12,13 +9,35 @@ use crate::frames::Code;
 
 #[pyclass(frozen, module = "drsd._native")]
 pub struct Channel {
-    code: AnyCode,
     channel: channel::Channel,
     #[pyo3(get)]
     input_ber: f64,
 }
 
-type Transmit<T> = fn(&channel::Channel, &[u8], u64, &mut [T]) -> Result<(), drsd::Error>;
+#[pyclass(frozen, module = "drsd._native")]
+pub struct Link(pub drsd::link::Link);
+
+#[pymethods]
+impl Link {
+    /// `constellation` is JSON.
+    #[new]
+    fn new(
+        code: &Code,
+        config: &str,
+        channel: &str,
+        constellation: Option<&str>,
+        noise: &str,
+    ) -> PyResult<Self> {
+        let mut link = drsd::link::Link::new(&code.any(), &convert::config(config)?).or_raise()?;
+        (link.channel, link.noise) = (channel.parse().or_raise()?, noise.parse().or_raise()?);
+        link.constellation = constellation.map(from_json).transpose()?;
+        Ok(Self(link))
+    }
+
+    fn ebn0_db_at(&self, input_ber: f64) -> PyResult<f64> {
+        self.0.ebn0_db_at(input_ber).or_raise()
+    }
+}
 
 impl Channel {
     fn send<T: numpy::Element>(
@@ -29,16 +48,10 @@ impl Channel {
         mut samples: PyReadwriteArray1<'_, T>,
     ) -> PyResult<()> {
         let py = samples.py();
-        let frames = samples
-            .as_slice_mut()?
-            .chunks_mut(self.code.codeword_bits());
-        let pairs = codewords.chunks(self.code.codeword_bytes()).zip(frames);
+        let samples = samples.as_slice_mut()?;
         py.detach(|| {
-            (first..)
-                .zip(pairs)
-                .try_for_each(|(index, (codeword, frame))| {
-                    transmit(&self.channel, codeword, index, frame)
-                })
+            self.channel
+                .transmit_all(transmit, codewords, first, samples)
         })
         .or_raise()
     }
@@ -47,39 +60,11 @@ impl Channel {
 #[pymethods]
 impl Channel {
     #[new]
-    fn new(
-        code: &Code,
-        model: &str,
-        constellation: &str,
-        ebn0_db: f64,
-        config: &str,
-    ) -> PyResult<Self> {
-        let (code, config) = (code.any(), convert::config(config)?);
-        let constellation: Constellation = from_json(constellation)?;
-        let channel = match model.parse().or_raise()? {
-            Model::Awgn => channel::Channel::modulated(&code, &constellation, ebn0_db, &config),
-            model if constellation == Modulation::Bpsk.into() => {
-                channel::Channel::for_code(&code, model, ebn0_db, &config)
-            }
-            model => {
-                return Err(PyValueError::new_err(format!(
-                    "the {model} channel takes no modulation"
-                )));
-            }
-        };
+    fn new(link: &Link, ebn0_db: f64) -> PyResult<Self> {
         Ok(Self {
-            channel: channel.or_raise()?,
-            input_ber: constellation.input_ber(ebn0_db, code.rate()),
-            code,
+            channel: link.0.channel_at(ebn0_db).or_raise()?,
+            input_ber: link.0.input_ber(ebn0_db),
         })
-    }
-
-    #[staticmethod]
-    fn ebn0_db_at(code: &Code, constellation: &str, input_ber: f64) -> PyResult<f64> {
-        let constellation: Constellation = from_json(constellation)?;
-        constellation
-            .ebn0_db_at(input_ber, code.any().rate())
-            .or_raise()
     }
 
     fn sigma(&self) -> f64 {

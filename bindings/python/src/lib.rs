@@ -16,7 +16,7 @@ mod watch;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::channel::Channel;
+    use crate::channel::{Channel, Link};
     #[pymodule_export]
     use crate::convert::preset;
     #[pymodule_export]

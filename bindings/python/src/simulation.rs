@@ -8,8 +8,8 @@ use drsd::sim::{self, Batch, Observer, Progress, Settings, Target, Task};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
+use crate::channel::Link;
 use crate::convert::{self, LimitParts, OrRaise, PlanParts, from_json, to_json};
-use crate::frames::Code;
 use crate::watch::watch;
 
 #[pyclass(frozen, module = "drsd._native")]
@@ -58,27 +58,6 @@ fn taken_over() -> PyErr {
     PyRuntimeError::new_err("a dispatcher has taken over this simulation")
 }
 
-/// The channel's model, the constellation as JSON, and the bits of a chain.
-type LinkParts = (String, Option<String>, Option<u64>);
-
-fn settings(
-    code: &Code,
-    config: &str,
-    (model, constellation, chain_bits): LinkParts,
-) -> PyResult<Settings<AnyCode>> {
-    let (config, model) = (convert::config(config)?, model.parse().or_raise()?);
-    let mut settings = Settings::for_code(&code.any(), &config, model).or_raise()?;
-    if let Some(points) = constellation {
-        settings = settings
-            .with_constellation(from_json(&points)?)
-            .or_raise()?;
-    }
-    if let Some(bits) = chain_bits {
-        settings = settings.with_chain_bits(bits).or_raise()?;
-    }
-    Ok(settings)
-}
-
 impl Simulation {
     fn settings(&self) -> PyResult<&Settings<AnyCode>> {
         Ok(self.0.as_ref().ok_or_else(taken_over)?.results().settings())
@@ -103,14 +82,16 @@ impl Simulation {
 impl Simulation {
     #[new]
     fn new(
-        code: &Code,
-        config: &str,
-        link: LinkParts,
+        link: &Link,
+        chain_bits: Option<u64>,
         shard: Option<&str>,
         path: Option<PathBuf>,
         command: &str,
     ) -> PyResult<Self> {
-        let settings = settings(code, config, link)?;
+        let mut settings = Settings::for_link(&link.0).or_raise()?;
+        if let Some(bits) = chain_bits {
+            settings = settings.with_chain_bits(bits).or_raise()?;
+        }
         let shard = shard.map(str::parse).transpose().or_raise()?;
         let mut simulation = sim::Simulation::open(settings, shard, path.as_deref()).or_raise()?;
         simulation.record_command(command);

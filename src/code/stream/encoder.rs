@@ -3,7 +3,7 @@
 use super::StreamCode;
 use crate::Error;
 use crate::code::ofec::encoder::OfecEncoder;
-use crate::code::ofec::line::{self, ENCODERS};
+use crate::code::ofec::line::{self, ENCODERS, Line};
 use crate::code::staircase::encoder::StaircaseEncoder;
 use crate::simd::{AnySimd, Simd, dispatch, kernel};
 
@@ -37,9 +37,9 @@ enum Parts {
 
 struct LineEncoder {
     encoders: Vec<OfecEncoder>,
-    sources: Vec<u32>,
-    /// One encoder's share of a period's message.
-    share: Vec<u8>,
+    format: Line,
+    /// Each encoder's share of a period's message.
+    shares: [Vec<u8>; ENCODERS],
     outputs: Vec<u8>,
 }
 
@@ -54,17 +54,17 @@ impl LineEncoder {
             code.coupling().step_bits() / 8,
         );
         let outputs = self.outputs.chunks_exact_mut(packed.len() / ENCODERS);
-        for (index, (encoder, output)) in self.encoders.iter_mut().zip(outputs).enumerate() {
-            line::deal(payload, index, &mut self.share);
-            for (message, step) in self
-                .share
+        let shares = self.shares.each_mut().map(Vec::as_mut_slice);
+        kernel!(simd, line::deal(payload, shares));
+        for ((encoder, output), share) in self.encoders.iter_mut().zip(outputs).zip(&self.shares) {
+            for (message, step) in share
                 .chunks_exact(message_bytes)
                 .zip(output.chunks_exact_mut(step_bytes))
             {
                 encode_ofec(simd, encoder, message, step);
             }
         }
-        line::interleave(&self.sources, &self.outputs, packed);
+        line::pack_period(simd, self.format, &self.outputs, packed);
     }
 }
 
@@ -75,8 +75,8 @@ impl StreamEncoder {
         let parts = match code.line() {
             Some(format) => Parts::Line(LineEncoder {
                 encoders: (0..ENCODERS).map(|_| OfecEncoder::new(coupling)).collect(),
-                sources: line::sources(format).map(|source| source as u32).collect(),
-                share: vec![0; code.message_bytes() / ENCODERS],
+                format,
+                shares: std::array::from_fn(|_| vec![0; code.message_bytes() / ENCODERS]),
                 outputs: vec![0; code.step_bytes()],
             }),
             None if coupling.is_ofec() => Parts::Ofec(Box::new(OfecEncoder::new(coupling))),

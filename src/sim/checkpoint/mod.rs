@@ -94,3 +94,21 @@ pub(crate) fn read_json<T>(
             reason,
         })
 }
+
+/// Gives the reason why `json` is not this format, in a version up to `latest`.
+pub(crate) fn require_format(
+    json: &serde_json::Value,
+    format: &str,
+    latest: u32,
+) -> std::result::Result<(), String> {
+    let (found, first) = (&json["version"], if latest > 1 { "1 to " } else { "" });
+    if json["format"] != format {
+        Err(format!("its \"format\" is not \"{format}\""))
+    } else if (1..=latest).all(|known| *found != known) {
+        Err(format!(
+            "it has version {found}, and this program reads {first}{latest}"
+        ))
+    } else {
+        Ok(())
+    }
+}

@@ -2,20 +2,19 @@
 
 use std::ffi::{c_int, c_longlong};
 
-use drsd::AnyCode;
-use drsd::channel::{Channel, Model};
-use drsd::receiver::{Constellation, Modulation};
+use drsd::channel::{Channel, Model, Noise, Transmit};
+use drsd::link::Link;
 
+use crate::DRSD_OK;
 use crate::bits::BitFormat;
 use crate::boundary::{Failure, Handle, first_index};
 use crate::options::{Options, read};
-use crate::{DRSD_ERROR_LENGTH, DRSD_OK};
 
 /// A source of noise for one code, at one signal-to-noise ratio.
 ///
 /// The rules of `drsd_codec` hold for it.
 pub struct NoisyChannel {
-    code: AnyCode,
+    unit_bits: usize,
     channel: Channel,
     pub(crate) ebn0_db: f64,
     pub(crate) input_ber: f64,
@@ -30,31 +29,32 @@ impl Handle for NoisyChannel {
     }
 }
 
-type Transmit<T> = fn(&Channel, &[u8], u64, &mut [T]) -> Result<(), drsd::Error>;
-
 impl NoisyChannel {
     pub(crate) fn new(name: &str, options: &str) -> Result<Self, Failure> {
         let (mut ebn0_db, mut input_ber, mut model) = (None, None, Model::Awgn);
+        let mut noise = Noise::V1;
         let options = Options::parse_with(options, |name, value| {
             match name {
                 "ebn0" => ebn0_db = Some(read(value)?),
                 "input-ber" => input_ber = Some(read(value)?),
                 "channel" => model = read(value)?,
+                "noise" => noise = read(value)?,
                 _ => return Ok(false),
             }
             Ok(true)
         })?;
-        let (code, bpsk) = (options.code(name)?, Constellation::from(Modulation::Bpsk));
+        let mut link = Link::new(&options.code(name)?, &options.config)?;
+        (link.channel, link.noise) = (model, noise);
         let ebn0_db = match (ebn0_db, input_ber) {
             (Some(ebn0_db), None) => ebn0_db,
-            (None, Some(input_ber)) => bpsk.ebn0_db_at(input_ber, code.rate())?,
+            (None, Some(input_ber)) => link.ebn0_db_at(input_ber)?,
             _ => return Err(Failure::argument("give either ebn0=DB or input-ber=P")),
         };
         Ok(Self {
-            channel: Channel::for_code(&code, model, ebn0_db, &options.config)?,
+            channel: link.channel_at(ebn0_db)?,
             ebn0_db,
-            input_ber: bpsk.input_ber(ebn0_db, code.rate()),
-            code,
+            input_ber: link.input_ber(ebn0_db),
+            unit_bits: link.code.codeword_bits(),
             is_broken: false,
         })
     }
@@ -67,18 +67,10 @@ impl NoisyChannel {
         samples: &mut [T],
         bit_format: c_int,
     ) -> Result<c_int, Failure> {
-        let (length, first) = (self.code.codeword_bits(), first_index(first)?);
-        let packed = BitFormat::new(bit_format)?.read(bits, length)?;
-        let units = packed.chunks(self.code.codeword_bytes());
-        let (expected, received) = (units.len() * length, samples.len());
-        if expected != received {
-            let cause =
-                format!("wrong length of the output: expected {expected}, received {received}");
-            return Err(Failure(DRSD_ERROR_LENGTH, cause));
-        }
-        for (index, (unit, samples)) in (first..).zip(units.zip(samples.chunks_mut(length))) {
-            transmit(&self.channel, unit, index, samples)?;
-        }
+        let first = first_index(first)?;
+        let packed = BitFormat::new(bit_format)?.read(bits, self.unit_bits)?;
+        self.channel
+            .transmit_all(transmit, &packed, first, samples)?;
         Ok(DRSD_OK)
     }
 }

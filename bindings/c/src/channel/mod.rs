@@ -53,7 +53,8 @@ pub unsafe extern "C" fn drsd_channel_point(
     }
 }
 
-/// Sends a whole number of frames or steps, and gives the signed bytes that a simulation decodes.
+/// Sends a whole number of frames or steps, and gives signed bytes: with `noise=v2`, those that
+/// a simulation decodes.
 ///
 /// They are numbered from `first`, and their noise depends only on that number and the seed.
 #[unsafe(no_mangle)]

@@ -9,6 +9,7 @@ mod ebn0;
 mod encode;
 mod files;
 mod floor;
+mod link;
 mod merge;
 mod options;
 mod plot;

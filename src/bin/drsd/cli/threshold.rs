@@ -3,11 +3,10 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
+use drsd::AnyCode;
 use drsd::channel::Model;
-use drsd::floor::{self, Floor};
-use drsd::schedule::Plan;
-use drsd::sim::{self, Extrapolation, Settings, Target, Threshold, stall_floor};
-use drsd::{Algorithm, AnyCode};
+use drsd::floor::{GainCheck, Limits};
+use drsd::sim::{Extrapolation, Settings, Target, Threshold};
 use serde::Serialize;
 
 use super::options::{ThreadArgs, one_of};
@@ -17,8 +16,6 @@ use super::{Status, console};
 
 /// Above this target, ten times its BER is no longer on the waterfall.
 const HIGHEST_EXTRAPOLATED_BER: f64 = 1e-4;
-/// Where the net coding gain is quoted.
-const GAIN_BER: f64 = 1e-15;
 /// A stream code's trials are slow.
 const FLOOR_SECONDS: f64 = 30.0;
 
@@ -67,12 +64,8 @@ struct Report {
     #[serde(skip_serializing_if = "Option::is_none")]
     latency_bits: Option<u64>,
     extrapolation: Option<Extrapolation>,
-    /// At the extrapolated Eb/N0.
-    stall_floor_ber: Option<f64>,
-    /// Likewise, by importance sampling.
-    floor: Option<floor::Estimate>,
-    /// `None` if neither floor decides it.
-    floor_undercuts_gain: Option<bool>,
+    #[serde(flatten)]
+    floors: GainCheck,
 }
 
 pub fn run(args: Args, json: bool) -> Result<Status> {
@@ -88,10 +81,7 @@ fn search(args: &Args, json: bool) -> Result<()> {
     let mut find =
         |target| simulation.threshold(target, &plan, &mut |progress| watch.observe(progress));
     let threshold = find(target)?;
-    if target.ber <= HIGHEST_EXTRAPOLATED_BER
-        && !threshold.is_lower_bound
-        && settings.constellation.is_none()
-    {
+    if target.ber <= HIGHEST_EXTRAPOLATED_BER && !threshold.is_lower_bound && settings.is_bpsk() {
         find(Target::new(10.0 * target.ber, target.tolerance_db)?)?;
     }
 
@@ -99,12 +89,18 @@ fn search(args: &Args, json: bool) -> Result<()> {
         .results()
         .extrapolate()
         .filter(|_| !threshold.is_lower_bound);
-    let stall_floor_ber = extrapolation.and_then(|fit| stall_floor(&settings, fit.ebn0_db));
-    let floor = match extrapolation {
-        Some(fit) => sample_floor(&settings, fit.ebn0_db, args.floor_trials, &plan, &mut watch)?,
-        None => None,
-    };
+    let mut floors = GainCheck::default();
+    if let Some(Extrapolation { ebn0_db, .. }) = extrapolation {
+        let trials = Some(args.floor_trials).filter(|&trials| trials > 0);
+        let limits = trials.map(|trials| Limits::new(Some(trials), Some(FLOOR_SECONDS)));
+        floors = GainCheck::run(&settings, ebn0_db, limits, &plan, &mut |progress| {
+            watch.show(progress.fraction, format!("floor at {ebn0_db:.2} dB"))
+        })?;
+    }
     drop(watch);
+    if let Some(reason) = &floors.obstacle {
+        console::warn(format_args!("no floor: {reason}"));
+    }
 
     let report = Report {
         threshold,
@@ -118,58 +114,13 @@ fn search(args: &Args, json: bool) -> Result<()> {
             .sum(),
         latency_bits: settings.latency_bits(),
         extrapolation,
-        floor_undercuts_gain: undercuts(stall_floor_ber, floor.as_ref()),
-        stall_floor_ber,
-        floor,
+        floors,
     };
     if json {
         return console::print_json(&report);
     }
     console::print(table::describe(&settings))?;
     print(&settings, &report)
-}
-
-fn sample_floor(
-    settings: &Settings<AnyCode>,
-    ebn0_db: f64,
-    trials: u64,
-    plan: &Plan,
-    watch: &mut Watch,
-) -> Result<Option<floor::Estimate>> {
-    if trials == 0 || settings.decoder.algorithm == Algorithm::Ideal {
-        return Ok(None);
-    }
-    let mut floor = Floor::new(floor::Settings::new(
-        &settings.code,
-        &settings.decoder,
-        settings.channel,
-    )?);
-    let limits = floor::Limits::new(Some(trials), Some(FLOOR_SECONDS));
-    let outcome = floor.run(&[ebn0_db], limits, plan, &mut |progress| {
-        watch.show(progress.fraction, format!("floor at {ebn0_db:.2} dB"))
-    });
-    match outcome {
-        // The threshold stands without it.
-        Err(sim::Error::Invalid(reason)) => console::warn(format_args!("no floor: {reason}")),
-        other => other?,
-    }
-    Ok(floor.estimate(ebn0_db))
-}
-
-fn undercuts(stall_floor_ber: Option<f64>, floor: Option<&floor::Estimate>) -> Option<bool> {
-    let measured = floor
-        .filter(|floor| !floor.upper_bound)
-        .map(|floor| floor.ber);
-    if measured
-        .into_iter()
-        .chain(stall_floor_ber)
-        .any(|ber| ber > GAIN_BER)
-    {
-        return Some(true);
-    }
-    floor
-        .filter(|floor| floor.settled && floor.ber_high <= GAIN_BER)
-        .map(|_| false)
 }
 
 fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
@@ -194,7 +145,7 @@ fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
             "This is a cliff: chains collapse just below it, and none did just above. Rarer collapses would raise it, so check a point above with `simulate --max-bits`.",
         );
     }
-    if settings.constellation.is_some() {
+    if !settings.is_bpsk() {
         return console::print("No net coding gain: it is defined for BPSK.");
     }
     let Some(fit) = report.extrapolation else {
@@ -212,12 +163,12 @@ fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
         fit.ebn0_db,
         fit.log_linear_gain_db,
     ))?;
-    if let Some(ber) = report.stall_floor_ber {
+    if let Some(ber) = report.floors.stall_floor_ber {
         console::print(format_args!(
             "Floor at that Eb/N0 from minimal stall patterns alone: BER {ber:.0e}"
         ))?;
     }
-    if let Some(floor) = &report.floor {
+    if let Some(floor) = &report.floors.floor {
         let ber = match floor.upper_bound {
             true => format!("below {:.0e}, for the patterns tried", floor.ber_high),
             false => format!(
@@ -234,7 +185,7 @@ fn print(settings: &Settings<AnyCode>, report: &Report) -> Result<()> {
             "Floor at that Eb/N0 by importance sampling: BER {ber}{doubt}"
         ))?;
     }
-    console::print(match report.floor_undercuts_gain {
+    console::print(match report.floors.floor_undercuts_gain {
         Some(true) => {
             "The floor undercuts this gain: the curve flattens above BER 1e-15. `drsd floor` shows where it gets there."
         }

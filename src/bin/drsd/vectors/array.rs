@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::kind::{Kind, Shape};
+use super::kind::{ArrayShape, Kind};
 use super::{hex, npy};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ impl Encoding {
         self,
         kind: Kind,
         description: &str,
-        shape: Shape,
+        shape: ArrayShape,
         out: &mut impl Write,
     ) -> io::Result<()> {
         match self {
@@ -37,7 +37,12 @@ impl Encoding {
     }
 
     /// `values` holds whole rows, a byte for each value.
-    pub fn write_rows(self, shape: Shape, values: &[u8], out: &mut impl Write) -> io::Result<()> {
+    pub fn write_rows(
+        self,
+        shape: ArrayShape,
+        values: &[u8],
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         match self {
             Self::Npy => out.write_all(values),
             Self::Hex => hex::write_rows(shape, values, out),
@@ -59,7 +64,7 @@ enum Source {
 
 impl<'a> ArrayReader<'a> {
     /// The file may have more or fewer layers than `shape`.
-    pub fn open(path: &'a Path, encoding: Encoding, shape: Shape) -> Result<Self> {
+    pub fn open(path: &'a Path, encoding: Encoding, shape: ArrayShape) -> Result<Self> {
         let source = match encoding {
             Encoding::Npy => npy::Reader::open(path, shape).map(Source::Npy),
             Encoding::Hex => hex::Reader::open(path, shape).map(Source::Hex),

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::kind::{Kind, Shape, UNKNOWN};
+use super::kind::{ArrayShape, Kind, UNKNOWN};
 use super::part::Folder;
 use super::stages::Stage;
 
@@ -15,7 +15,7 @@ use super::stages::Stage;
 pub struct Layer {
     pub folder: Folder,
     pub kind: Kind,
-    pub shape: Shape,
+    pub shape: ArrayShape,
     pub index: usize,
 }
 

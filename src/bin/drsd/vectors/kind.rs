@@ -80,7 +80,7 @@ impl Kind {
 
 /// An array as a sequence of layers, which are read and written one at a time.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct ArrayShape {
     /// The half-iterations, stages or steps. `None` for an array that is one layer.
     pub layers: Option<usize>,
     /// `None` for a layer that is one row.
@@ -91,7 +91,7 @@ pub struct Shape {
     pub is_signed: bool,
 }
 
-impl Shape {
+impl ArrayShape {
     pub fn layer_count(self) -> usize {
         self.layers.unwrap_or(1)
     }

@@ -16,7 +16,7 @@ mod writer;
 
 pub use array::Encoding;
 pub use compare::{Verdict, compare};
-pub use kind::{Kind, Shape};
+pub use kind::{ArrayShape, Kind};
 pub use manifest::Manifest;
 pub use picture::draw;
 pub use writer::{FrameSetWriter, StreamSetWriter, passes};

@@ -6,13 +6,13 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::kind::{Shape, UNKNOWN};
+use super::kind::{ArrayShape, UNKNOWN};
 use crate::io::{Element, npy};
 
 /// How many values of a column-major array are put in order at once.
 const BATCH_VALUES: u64 = 1 << 22;
 
-pub fn write_header(shape: Shape, out: &mut impl Write) -> io::Result<()> {
+pub fn write_header(shape: ArrayShape, out: &mut impl Write) -> io::Result<()> {
     let element = if shape.is_signed {
         Element::I8
     } else {
@@ -31,7 +31,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn open(path: &Path, shape: Shape) -> Result<Self> {
+    pub fn open(path: &Path, shape: ArrayShape) -> Result<Self> {
         let mut file = File::open(path)?;
         let array = npy::read_header(&mut file)?;
         let (claimed, size) = (array.bytes()?, array.element.size());

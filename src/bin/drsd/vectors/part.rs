@@ -7,7 +7,7 @@ use drsd::stream::StreamCode;
 use drsd::{Code, Config};
 use serde::Serialize;
 
-use super::{Kind, Shape};
+use super::{ArrayShape, Kind};
 
 /// In JSON, a frame is its index and any other folder its name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,11 +51,16 @@ impl Serialize for Folder {
 /// One folder's arrays.
 pub struct Part {
     pub folder: Folder,
-    pub arrays: BTreeMap<Kind, Shape>,
+    pub arrays: BTreeMap<Kind, ArrayShape>,
 }
 
-fn shape(kind: Kind, config: &Config, layers: Option<usize>, [rows, columns]: [usize; 2]) -> Shape {
-    Shape {
+fn shape(
+    kind: Kind,
+    config: &Config,
+    layers: Option<usize>,
+    [rows, columns]: [usize; 2],
+) -> ArrayShape {
+    ArrayShape {
         layers,
         rows: (kind != Kind::Patterns).then_some(rows),
         columns,
@@ -68,7 +73,7 @@ fn shape(kind: Kind, config: &Config, layers: Option<usize>, [rows, columns]: [u
     }
 }
 
-pub fn frame_shape(kind: Kind, code: &Code, config: &Config, half_iterations: usize) -> Shape {
+pub fn frame_shape(kind: Kind, code: &Code, config: &Config, half_iterations: usize) -> ArrayShape {
     let layers = match kind {
         Kind::Patterns => Some(half_iterations),
         _ => kind.is_state().then_some(half_iterations + 1),
@@ -88,7 +93,7 @@ pub fn stream_shape(
     config: &Config,
     steps: usize,
     stages: usize,
-) -> Shape {
+) -> ArrayShape {
     let rows = code.encoders() * code.encoder_steps() * code.lines_per_step();
     let (layers, size) = match kind {
         Kind::Sent | Kind::Input => (steps, [rows, code.step_bits() / rows]),

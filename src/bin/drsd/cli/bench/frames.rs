@@ -3,11 +3,12 @@
 use std::time::Duration;
 
 use anyhow::Result;
+use drsd::link::differing_bits;
 use drsd::schedule::{Plan, Pool};
 use drsd::{Code, Config, Report, Timing};
 
-use super::measure::{Outcome, bit_errors, shares, time_passes};
-use super::row::{Latency, Shape, Stages};
+use super::passes::{Outcome, shares, time_passes};
+use super::row::{Details, Latency, Stages};
 use super::workload::{Spent, Workload};
 use crate::cli::options::start_pool;
 
@@ -59,10 +60,10 @@ pub fn run(
         backend: pool.backend(),
         threads: pool.threads(),
         pinned: pool.is_pinned(),
-        ber: bit_errors(&workload.messages, &decoded)
+        ber: differing_bits(&workload.messages, &decoded) as f64
             / (workload.frames * code.message_bits()) as f64,
         failed: reports.iter().filter(|report| !report.success).count(),
-        shape: Shape::Product {
+        details: Details::Product {
             iterations: pool.config().iterations,
             mean_iterations: begun / reports.len() as f64,
             fallback_frames: reports.iter().filter(|report| report.fallback).count(),

@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use drsd::channel::{Impairments, LineChannel};
-use drsd::framing::{FrameFormat, Received, Receiver, Sender};
+use drsd::framing::{FrameFormat, Received, Receiver};
+use drsd::link::Link;
 
-use super::measure::time_passes;
+use super::passes::time_passes;
+use super::workload::{Input, Workload};
 use super::{Args, Decibels, OFEC_THRESHOLD, Probabilities};
 use crate::cli::{Status, console};
 
@@ -21,51 +22,22 @@ const IDLE: [&str; 9] = [
     "constellation",
     "priors",
 ];
-/// A pass is a capture of its own, with a search and two weak ends, so it must not be short.
-const LEAST_FRAMES: usize = 4;
-
-fn capture(args: &Args, format: FrameFormat, ebn0_db: f64, seed: u64) -> Result<Vec<f32>> {
-    let code = format.code();
-    let frame_bits = (8 * format.payload_bytes()) as f64 / code.rate();
-    let frames = (f64::from(args.megasamples) * 1e6 / frame_bits).ceil() as usize;
-    let mut impairments = Impairments::default();
-    impairments.frequency_offset = 0.03;
-    let mut channel = LineChannel::new(
-        format,
-        ebn0_db + format.esn0_over_ebn0_db(),
-        &impairments,
-        seed,
-    )?;
-    let (mut sender, mut values) = (Sender::new(format), Vec::new());
-    for frame in 0..frames.max(LEAST_FRAMES) as u64 {
-        super::stop_if_interrupted()?;
-        let start = values.len();
-        values.extend(sender.send(&format.random_payload(seed, frame))?);
-        channel.transmit(&mut values[start..])?;
-    }
-    Ok(values)
-}
 
 pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
     args.framed.refuse(&IDLE)?;
     let config = args.framed.config(&args.decoder, format)?;
-    let at = |ber: &f64| {
-        format
-            .constellation()
-            .ebn0_db_at(*ber, format.code().rate())
-    };
+    let mut link = Link::new(&format.code().into(), &config)?;
+    (link.frame, link.impairments.frequency_offset) = (Some(format.frame()), 0.03);
+    let at = |ber: &f64| link.ebn0_db_at(*ber);
     let points = match (&args.ebn0, &args.input_ber) {
         (Some(Decibels(points)), _) => points.clone(),
         (_, Some(Probabilities(rates))) => rates.iter().map(at).collect::<Result<_, _>>()?,
         _ => vec![at(&(0.9 * OFEC_THRESHOLD))?],
     };
-    let mut threads: Vec<_> = args.threads.iter().copied().map(Some).collect();
-    threads.resize(threads.len().max(1), None);
     for ebn0_db in points {
-        let values = capture(args, format, ebn0_db, config.seed)?;
-        for &threads in &threads {
-            let (plan, mut received) = (args.placement.plan(threads), Received::default());
-            let mut last = None;
+        let values = Workload::new(&link, ebn0_db, Input::F32, args.megasamples)?.floats;
+        for plan in args.plans() {
+            let (mut received, mut last) = (Received::default(), None);
             let passes = time_passes(args.seconds, || {
                 let mut receiver = Receiver::with_plan(format, &config, &plan)?;
                 let (backend, threads) = (receiver.backend(), receiver.threads());

@@ -69,13 +69,10 @@ impl LineRate {
     /// From the coded rate that `threads` reached together. `bandwidth` is in GB/s.
     pub fn extrapolate(
         &self,
-        (coded_gbps, threads): (f64, usize),
-        (bytes_per_sample, latency_bits): (f64, Option<u64>),
-        bandwidth: f64,
+        per_core: f64,
+        memory_cap_gbps: f64,
+        latency_bits: Option<u64>,
     ) -> Extrapolation {
-        // Threads beyond the cores add none.
-        let per_core = coded_gbps / threads.min(cores()) as f64;
-        let memory_cap_gbps = bandwidth / bytes_per_sample;
         Extrapolation {
             name: self.name.clone(),
             coded_gbps: self.coded_gbps,
@@ -87,7 +84,7 @@ impl LineRate {
     }
 }
 
-fn cores() -> usize {
+pub fn cores() -> usize {
     std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
 }
 

@@ -1,35 +1,16 @@
-//! Times passes over a workload.
+//! One row of the results, from passes on a thread of their own.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
+use drsd::AnyCode;
+use drsd::channel::matched_config;
 use drsd::schedule::Plan;
-use drsd::{AnyCode, Backend, Config};
+use drsd::sim::Settings;
 
-use super::row::{Row, Shape};
-use super::workload::Workload;
-use super::{frames, stop_if_interrupted, stream};
-
-const LEAST_PASSES: usize = 3;
-
-/// What a decoder made of a workload.
-pub struct Outcome {
-    /// In rising order.
-    pub passes: Vec<Duration>,
-    pub size: (usize, usize),
-    pub backend: Backend,
-    pub threads: usize,
-    pub pinned: bool,
-    pub ber: f64,
-    pub failed: usize,
-    pub shape: Shape,
-}
-
-/// Each part's share of their sum.
-pub fn shares<const N: usize>(parts: [Duration; N]) -> [f64; N] {
-    let all: Duration = parts.iter().sum();
-    parts.map(|part| part.div_duration_f64(all))
-}
+use super::row::Row;
+use super::workload::{Input, Workload};
+use super::{frames, stream};
 
 fn cpu_name() -> String {
     let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
@@ -41,33 +22,17 @@ fn cpu_name() -> String {
         .to_owned()
 }
 
-/// Runs `pass` once to warm up, and then again and again. It returns its own time.
-pub fn time_passes(
-    duration: Duration,
-    mut pass: impl FnMut() -> Result<Duration>,
-) -> Result<Vec<Duration>> {
-    pass()?;
-    let (begun, mut passes) = (Instant::now(), Vec::new());
-    while passes.len() < LEAST_PASSES || begun.elapsed() < duration {
-        stop_if_interrupted()?;
-        passes.push(pass()?);
-    }
-    passes.sort_unstable();
-    Ok(passes)
-}
-
-pub fn bit_errors(sent: &[u8], decoded: &[u8]) -> f64 {
-    let differing = |(sent, decoded): (&u8, &u8)| u64::from((sent ^ decoded).count_ones());
-    sent.iter().zip(decoded).map(differing).sum::<u64>() as f64
-}
-
 pub fn measure(
-    code: &AnyCode,
-    config: &Config,
+    settings: &Settings<AnyCode>,
     plan: &Plan,
     workload: &Workload,
     duration: Duration,
 ) -> Result<Row> {
+    let code = &settings.code;
+    let config = &match workload.input {
+        Input::I8 => matched_config(&settings.decoder),
+        Input::F32 => settings.decoder.clone(),
+    };
     let run = || match code.stream() {
         Some(code) => stream::run(code, config, plan, workload, duration),
         None => {
@@ -97,9 +62,13 @@ pub fn measure(
         decoder: config.algorithm,
         fallback: config.fallback,
         ebn0_db: workload.ebn0_db,
-        input_ber: workload.input_ber,
+        input_ber: settings.channel_ber(workload.ebn0_db),
         input: workload.input,
-        modulation: workload.modulation(),
+        modulation: workload
+            .signal
+            .constellation
+            .as_ref()
+            .map(ToString::to_string),
         backend: outcome.backend,
         threads: outcome.threads,
         schedule: plan.schedule,
@@ -112,7 +81,7 @@ pub fn measure(
         best_info_gbps: gbps(outcome.passes[0]),
         ber: outcome.ber,
         failed_frames: outcome.failed,
-        shape: outcome.shape,
+        details: outcome.details,
         line_rates: Vec::new(),
     })
 }

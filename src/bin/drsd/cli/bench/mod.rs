@@ -5,24 +5,26 @@ mod line;
 mod line_rate;
 mod measure;
 mod output;
+mod passes;
 mod row;
 mod stream;
-mod symbols;
 mod workload;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
-use drsd::channel::{Model, matched_config};
+use anyhow::{Context, Result, ensure};
+use drsd::channel::Noise;
 use drsd::framing::Frame;
-use drsd::receiver::Constellation;
+use drsd::link::Link;
+use drsd::schedule::Plan;
 use drsd::sim::{self, Settings, Target};
 use drsd::stream::StreamCode;
 use drsd::{Algorithm, AnyCode, Code, Config};
 
 use super::ebn0::{Decibels, Probabilities};
 use super::files::{LineArgs, ModulationArgs};
+use super::link::DecodersArgs;
 use super::options::{CodeName, DecoderArgs, PlacementArgs, VariantArgs, one_of};
 use super::simulate::{self, watch};
 use super::{Status, Usage, console};
@@ -87,9 +89,8 @@ pub struct Args {
     frame: Option<Frame>,
     #[command(flatten)]
     decoder: DecoderArgs,
-    /// Several decoders, each with its iterations if they differ: ibdd,drsd,drsd-list:20
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_entry, conflicts_with = "decoder")]
-    decoders: Vec<(Algorithm, Option<u32>)>,
+    #[command(flatten)]
+    decoders: DecodersArgs,
     /// Worker threads, or a list such as 1,2,4 [default: one for each allowed core]
     #[arg(
         long,
@@ -112,45 +113,36 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("expected a number of seconds, from 0 up")
 }
 
-fn parse_entry(text: &str) -> Result<(Algorithm, Option<u32>)> {
-    let (name, iterations) = text
-        .split_once(':')
-        .map_or((text, None), |(name, count)| (name, Some(count)));
-    Ok((
-        name.parse()?,
-        iterations
-            .map(str::parse)
-            .transpose()
-            .context("expected NAME or NAME:ITERATIONS")?,
-    ))
-}
-
 impl Args {
     /// Every code with every decoder, all checked before anything is timed.
-    fn cases(&self) -> Result<Vec<(AnyCode, Config)>> {
-        let mut cases = Vec::new();
-        for &size in &self.code {
-            let code = self.variant.build(size)?;
-            if self.decoders.is_empty() {
-                cases.push((code.clone(), self.decoder.config_for(&code)?));
-            }
-            for &(algorithm, iterations) in &self.decoders {
-                cases.push((
-                    code.clone(),
-                    self.decoder.with(algorithm, iterations).config_for(&code)?,
-                ));
+    fn links(&self) -> Result<Vec<Link>> {
+        let (mut links, constellation) = (Vec::new(), self.modulation.constellation()?);
+        for &name in &self.code {
+            let code = self.variant.build(name)?;
+            for (_, decoder) in self.decoders.each(&self.decoder) {
+                let mut link = Link::new(&code, &decoder.config_for(&code)?)?;
+                ensure!(
+                    link.decoder.algorithm != Algorithm::Ideal,
+                    drsd::Error::NeedsGenie
+                );
+                link.constellation.clone_from(&constellation);
+                links.push(link);
             }
         }
-        if cases
-            .iter()
-            .any(|(_, config)| config.algorithm == Algorithm::Ideal)
-        {
-            return Err(drsd::Error::NeedsGenie.into());
-        }
-        Ok(cases)
+        Ok(links)
     }
 
-    fn points(&self, link: &Settings<AnyCode>, config: &Config) -> Result<Vec<f64>> {
+    fn plans(&self) -> Vec<Plan> {
+        let mut threads: Vec<_> = self.threads.iter().copied().map(Some).collect();
+        threads.resize(threads.len().max(1), None);
+        threads
+            .into_iter()
+            .map(|it| self.placement.plan(it))
+            .collect()
+    }
+
+    fn points(&self, link: &Settings<AnyCode>) -> Result<Vec<f64>> {
+        let config = &link.decoder;
         let (code, mut settings) = (&link.code, link.clone());
         if let Some(Probabilities(rates)) = &self.input_ber {
             return Ok(rates
@@ -175,6 +167,7 @@ impl Args {
         if code.stream().is_some() && self.at_ber.is_none() {
             settings = settings.with_chain_bits(QUICK_CHAIN_BITS)?;
         }
+        settings.noise = Noise::V2;
         let mut path = None;
         if let Some(folder) = &self.keep {
             std::fs::create_dir_all(folder)
@@ -203,18 +196,6 @@ impl Args {
     }
 }
 
-fn link(
-    code: &AnyCode,
-    config: &Config,
-    constellation: Option<&Constellation>,
-) -> Result<Settings<AnyCode>> {
-    let settings = Settings::for_code(code, config, Model::Awgn)?;
-    Ok(match constellation {
-        Some(points) => settings.with_constellation(points.clone())?,
-        None => settings,
-    })
-}
-
 pub fn run(args: Args, json: bool) -> Result<Status> {
     if let Some(frame) = args.frame {
         let [name] = args.code[..] else {
@@ -226,45 +207,24 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
 }
 
 fn sweep(args: &Args, json: bool) -> Result<()> {
-    let (cases, constellation) = (args.cases()?, args.modulation.constellation()?);
+    let links = args.links()?;
     if let Some(path) = &args.plot {
         plot::check_extension(path).map_err(|error| Usage(error.to_string()))?;
-    }
-    let mut plans: Vec<_> = args
-        .threads
-        .iter()
-        .map(|&threads| args.placement.plan(Some(threads)))
-        .collect();
-    if plans.is_empty() {
-        plans.push(args.placement.plan(None));
     }
     console::catch_interrupts();
     let bandwidth = (!args.line_rate.is_empty()).then(line_rate::memory_bandwidth);
     let mut rows = Vec::new();
-    for (code, config) in &cases {
-        let link = link(code, config, constellation.as_ref())?;
-        for ebn0_db in args.points(&link, config)? {
-            let form = (args.input, constellation.as_ref());
-            let workload = Workload::new(&link, ebn0_db, form, args.megasamples)?;
-            let config = if workload.input == Input::I8 {
-                matched_config(config)
-            } else {
-                config.clone()
-            };
-            for plan in &plans {
-                let mut row = measure::measure(code, &config, plan, &workload, args.seconds)?;
+    for link in &links {
+        let settings = Settings::for_link(link)?;
+        for ebn0_db in args.points(&settings)? {
+            let workload = Workload::new(link, ebn0_db, args.input, args.megasamples)?;
+            for plan in args.plans() {
+                let mut row = measure::measure(&settings, &plan, &workload, args.seconds)?;
                 if let Some(bandwidth) = bandwidth {
-                    row.line_rates = args
-                        .line_rate
-                        .iter()
-                        .map(|rate| {
-                            rate.extrapolate(
-                                (row.coded_gbps, row.threads),
-                                (workload.bytes_per_sample(), row.shape.latency_bits()),
-                                bandwidth,
-                            )
-                        })
-                        .collect();
+                    let cap = bandwidth / workload.bytes_per_sample();
+                    let (per_core, latency) = (row.per_core_gbps(), row.details.latency_bits());
+                    let extrapolate = |rate: &LineRate| rate.extrapolate(per_core, cap, latency);
+                    row.line_rates = args.line_rate.iter().map(extrapolate).collect();
                 }
                 output::print(&row, rows.last(), json)?;
                 rows.push(row);

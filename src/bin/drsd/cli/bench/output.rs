@@ -4,7 +4,7 @@ use std::mem::discriminant;
 
 use anyhow::Result;
 
-use super::row::{Latency, Row, Shape};
+use super::row::{Details, Latency, Row};
 use crate::cli::console;
 use crate::plot::{self, Axis, Chart, Point, Series};
 
@@ -15,9 +15,9 @@ const HEADER: [&str; 2] = [
 ];
 
 /// The name of each share of the time, and its value.
-fn shares(shape: &Shape) -> Vec<(&'static str, f64)> {
-    match shape {
-        Shape::Product {
+fn shares(details: &Details) -> Vec<(&'static str, f64)> {
+    match details {
+        Details::Product {
             stage_shares: shares,
             ..
         } => vec![
@@ -25,7 +25,7 @@ fn shares(shape: &Shape) -> Vec<(&'static str, f64)> {
             ("iter", shares.iterations),
             ("out", shares.output),
         ],
-        Shape::Stream {
+        Details::Stream {
             stage_shares: shares,
             ..
         } => vec![
@@ -38,23 +38,23 @@ fn shares(shape: &Shape) -> Vec<(&'static str, f64)> {
 }
 
 /// The columns for the iterations, and for the latency and what follows it.
-fn shape_columns(shape: &Shape) -> (String, String) {
-    let (iterations, Latency { median, p99, worst }) = match shape {
-        Shape::Product {
+fn shape_columns(details: &Details) -> (String, String) {
+    let (iterations, Latency { median, p99, worst }) = match details {
+        Details::Product {
             iterations,
             latency_us,
             ..
         } => (iterations.to_string(), latency_us),
-        Shape::Stream { latency_us, .. } => ("-".into(), latency_us),
+        Details::Stream { latency_us, .. } => ("-".into(), latency_us),
     };
     let mut rest = format!("{median:>6.1} {p99:>6.1} {worst:>8.1} |");
     rest.extend(
-        shares(shape)
+        shares(details)
             .iter()
             .map(|(_, share)| format!(" {:>4.0}%", 100.0 * share)),
     );
     rest.extend(
-        shape
+        details
             .latency_bits()
             .map(|bits| format!(" | latency {bits} bits")),
     );
@@ -92,26 +92,27 @@ pub fn print(row: &Row, previous: Option<&Row>, json: bool) -> Result<()> {
             "{cpu}; back end {backend}, {input} input, schedule {schedule}, {pinned}"
         ))?;
     }
-    if previous.is_none_or(|previous| discriminant(&previous.shape) != discriminant(&row.shape)) {
+    if previous.is_none_or(|previous| discriminant(&previous.details) != discriminant(&row.details))
+    {
         let mut header = HEADER.join("\n");
         header.extend(
-            shares(&row.shape)
+            shares(&row.details)
                 .iter()
                 .map(|(name, _)| format!(" {name:>5}")),
         );
         console::print(header)?;
     }
-    let (iterations, latency) = shape_columns(&row.shape);
+    let (iterations, latency) = shape_columns(&row.details);
     console::print(format_args!(
         "{code:<17} {decoder:<10} {iterations:>4} {ebn0_db:>6.2} {input_ber:>8.2e} {threads:>7} \
          | {info_gbps:>7.3} {coded_gbps:>7.3} {ber:>9.1e} | {latency}"
     ))?;
     if let (
         Some(fallback),
-        Shape::Product {
+        Details::Product {
             fallback_frames, ..
         },
-    ) = (row.fallback, &row.shape)
+    ) = (row.fallback, &row.details)
     {
         console::print(format_args!(
             "  the fallback {fallback} took {fallback_frames} of {} frames",
@@ -149,10 +150,10 @@ pub fn figure(rows: &[Row], at_ber: Option<f64>) -> String {
         )
     };
     let (mut title, mut names) = (Vec::new(), vec![Vec::new(); rows.len()]);
-    let decoder = |row: &Row| match (&row.shape, row.fallback) {
+    let decoder = |row: &Row| match (&row.details, row.fallback) {
         (_, Some(fallback)) => format!("{} + {fallback}", row.decoder),
-        (Shape::Product { iterations, .. }, None) => format!("{}, {iterations} it.", row.decoder),
-        (Shape::Stream { .. }, None) => row.decoder.to_string(),
+        (Details::Product { iterations, .. }, None) => format!("{}, {iterations} it.", row.decoder),
+        (Details::Stream { .. }, None) => row.decoder.to_string(),
     };
     for describe in [
         &code as &dyn Fn(&Row) -> String,

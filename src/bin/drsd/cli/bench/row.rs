@@ -6,7 +6,7 @@ use drsd::schedule::Schedule;
 use drsd::{Algorithm, Backend, Fallback};
 use serde::Serialize;
 
-use super::line_rate::Extrapolation;
+use super::line_rate::{Extrapolation, cores};
 use super::workload::Input;
 
 #[derive(Serialize)]
@@ -38,14 +38,21 @@ pub struct Row {
     pub ber: f64,
     pub failed_frames: usize,
     #[serde(flatten)]
-    pub shape: Shape,
+    pub details: Details,
     pub line_rates: Vec<Extrapolation>,
+}
+
+impl Row {
+    /// The coded rate of one core. Threads beyond the cores add none.
+    pub fn per_core_gbps(&self) -> f64 {
+        self.coded_gbps / self.threads.min(cores()) as f64
+    }
 }
 
 /// What only one shape of code has.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum Shape {
+pub enum Details {
     Product {
         iterations: u32,
         mean_iterations: f64,
@@ -63,7 +70,7 @@ pub enum Shape {
     },
 }
 
-impl Shape {
+impl Details {
     pub fn latency_bits(&self) -> Option<u64> {
         match self {
             Self::Product { .. } => None,

@@ -5,11 +5,12 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use drsd::Config;
+use drsd::link::differing_bits;
 use drsd::schedule::Plan;
 use drsd::stream::{Decoded, StreamCode, StreamDecoder};
 
-use super::measure::{Outcome, bit_errors, shares, time_passes};
-use super::row::{Latency, Shape, StreamStages};
+use super::passes::{Outcome, shares, time_passes};
+use super::row::{Details, Latency, StreamStages};
 use super::workload::{Spent, Workload};
 
 fn pass(decoder: &mut StreamDecoder, workload: &Workload, decoded: &mut Decoded) -> Result<Spent> {
@@ -61,7 +62,7 @@ pub fn run(
         .zip(decoded.messages.chunks(code.message_bytes()));
     for (report, (sent, got)) in decoded.reports.iter().zip(messages) {
         if !report.head && !report.tail {
-            errors += bit_errors(sent, got);
+            errors += differing_bits(sent, got) as f64;
             counted += code.message_bits();
             failed += usize::from(!report.success);
         }
@@ -91,7 +92,7 @@ pub fn run(
         pinned: decoder.is_pinned(),
         ber: errors / counted as f64,
         failed,
-        shape: Shape::Stream {
+        details: Details::Stream {
             window,
             spacing,
             repeats,

@@ -1,8 +1,9 @@
 //! `drsd channel symbols.npy --code ofec --line dp-16qam --frame openroadm --esn0 13 -o capture.npy`
 
 use anyhow::{Context, Result, bail, ensure};
-use drsd::channel::LineChannel;
+use drsd::channel::{LineChannel, Noise};
 use drsd::framing::FrameFormat;
+use drsd::link::Link;
 
 use super::{Args, I16_AMPLITUDE};
 use crate::cli::files::symbols::{SymbolReader, create_symbols, sample_format};
@@ -12,19 +13,16 @@ use crate::io::Element;
 
 const I8_AMPLITUDE: f64 = 45.0;
 
-pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
+pub fn run(args: &Args, link: &Link, format: FrameFormat, json: bool) -> Result<Status> {
     ensure!(
-        !args.modulation.is_given(),
-        Usage("with --frame, --line names the modulation".into())
+        !args.quantize && args.noise == Noise::V1,
+        Usage(
+            "--quantize and --noise do not go with --frame: write .cs8 for 8-bit integers".into()
+        )
     );
-    ensure!(
-        !args.quantize,
-        Usage("--quantize does not go with --frame: write .cs8 for 8-bit integers".into())
-    );
-    let excess = format.esn0_over_ebn0_db();
-    let (ebn0, input_ber) = args.noise(&format.constellation(), format.code().rate())?;
-    let esn0 = args.esn0.unwrap_or(ebn0 + excess);
-    let mut channel = LineChannel::new(format, esn0, &args.impairments.of_line(), args.seed)?;
+    let (ebn0, input_ber) = args.level(link)?;
+    let esn0 = args.esn0.unwrap_or(ebn0 + link.esn0_over_ebn0_db());
+    let mut channel = LineChannel::new(format, esn0, &link.impairments, args.seed)?;
 
     let conversion = Conversion::new(&[Some(&args.input)], &[Some(&args.output)], json)?;
     let (options, file_format) = args.formats.resolve(Some(&args.input), &args.output);

@@ -13,7 +13,6 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use drsd::AnyCode;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
@@ -52,7 +51,7 @@ pub struct FormatArgs {
     column: Option<String>,
     /// The bit of a byte that comes first, in every file of packed bits
     #[arg(long, value_name = "ORDER", value_enum, default_value_t)]
-    bit_order: BitOrder,
+    pub bit_order: BitOrder,
 }
 
 impl FormatArgs {
@@ -117,7 +116,7 @@ impl Conversion {
     }
 
     /// Counts steps in place of frames, if `code` has those.
-    pub fn of(self, code: &AnyCode) -> Self {
+    pub fn of(self, code: &impl units::Units) -> Self {
         let unit = unit_name(code);
         Self { unit, ..self }
     }

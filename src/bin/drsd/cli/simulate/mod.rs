@@ -2,12 +2,12 @@
 
 mod columns;
 mod failures;
-mod line;
 mod setup;
 pub mod table;
 pub mod values;
 pub mod watch;
 
+use std::collections::HashSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -17,10 +17,9 @@ use drsd::AnyCode;
 use drsd::channel::Model;
 use drsd::sim::{self, Limits, Settings, Shard, Simulation};
 
-use super::channel::ImpairmentArgs;
 use super::ebn0::{Decibels, Probabilities};
-use super::files::LineArgs;
-use super::options::{ThreadArgs, one_of, start_pool};
+use super::link::{DecodersArgs, ImpairmentArgs};
+use super::options::{DecoderArgs, ThreadArgs, one_of, start_pool};
 use super::{Status, Usage, console};
 use crate::io::{Output, refuse_overlap};
 pub use setup::{SetupArgs, open};
@@ -32,8 +31,6 @@ use watch::Watch;
 #[command(group = clap::ArgGroup::new("points").required(true))]
 #[command(group = clap::ArgGroup::new("length"))]
 pub struct Args {
-    #[command(flatten)]
-    framed: LineArgs,
     /// Points in dB: a comma list of values and START:STEP:END ranges
     #[arg(
         long,
@@ -71,7 +68,7 @@ pub struct Args {
     /// End a point after this time, as in 90s or 2h [default: 10m, if no limit on frames or bits is given]
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     max_time: Option<Duration>,
-    /// Result file (JSON); an existing one is resumed
+    /// Result file (JSON); an existing one is resumed. With --decoders, each adds its name to this and to the other outputs
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Also write the points as CSV
@@ -87,74 +84,114 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     save_failures: Option<PathBuf>,
     /// Decode saved frames again, with their saved settings
-    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures"])]
+    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures", "decoders"])]
     replay: Vec<PathBuf>,
     /// Decode saved frames again, with this command's decoder options
-    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures"])]
+    #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures", "decoders"])]
     retry: Vec<PathBuf>,
     #[command(flatten)]
     impairments: ImpairmentArgs,
     #[command(flatten)]
     setup: SetupArgs,
     #[command(flatten)]
+    decoders: DecodersArgs,
+    #[command(flatten)]
     threads: ThreadArgs,
 }
 
+/// One decoder's sweep, and where it goes.
+struct Sweep {
+    simulation: Simulation<AnyCode>,
+    printer: Printer,
+    has_file: bool,
+    csv: Option<PathBuf>,
+    failures: Option<PathBuf>,
+}
+
 pub fn run(args: Args, json: bool) -> Result<Status> {
-    if let Some(format) = args.setup.code.framed()? {
-        return line::run(&args, format, json);
-    }
     for (paths, retry) in [(&args.replay, false), (&args.retry, true)] {
         if !paths.is_empty() {
             return failures::replay(paths, &args.setup.decoder, retry, json)
                 .map(|()| Status::Done);
         }
     }
-    let settings = args.settings()?;
-    let outputs: Vec<&Path> = args
-        .output
-        .as_deref()
-        .into_iter()
-        .chain(args.csv.as_deref())
-        .collect();
-    refuse_overlap(&[], &outputs)?;
-    let printer = Printer::new(json, args.csv.as_deref())?;
-    // Refuses bad thread options, and warns about pinning, before anything is written.
-    if let Some(code) = settings.code.product() {
-        start_pool(code, &settings.decoder, &args.threads.plan())?;
-    } else if args.save_failures.is_some() {
-        let reason = "--save-failures is for product codes; a result file names the chains with errors in `failed_frames`";
-        return Err(Usage(reason.into()).into());
+    let (mut decoders, mut seen) = (args.decoders.each(&args.setup.decoder), HashSet::new());
+    decoders.retain(|(name, _)| seen.insert(name.clone()));
+    let open = |(name, decoder): &(_, _)| Sweep::open(&args, decoder, name, json);
+    for mut one in decoders.iter().map(open).collect::<Result<Vec<_>>>()? {
+        one.printer.header(one.simulation.results().settings())?;
+        let status = watch::status(sweep(&args, &mut one))?;
+        if let Some(path) = &one.csv {
+            write_file(path, one.simulation.results().to_csv().as_bytes())?;
+        }
+        if status != Status::Done {
+            return Ok(status);
+        }
     }
-    let mut simulation = args
-        .setup
-        .open(&settings, args.shard, args.output.as_deref())?;
-    if let Some(interval) = args.checkpoint_every {
-        simulation.set_checkpoint_interval(interval);
-    }
-    if let Some(folder) = &args.save_failures {
-        std::fs::create_dir_all(folder)
-            .with_context(|| format!("cannot create {}", folder.display()))?;
-    }
-    // A file that cannot be written should fail now, and not after the run.
-    args.csv.as_deref().map(Output::create).transpose()?;
-
-    let printer = printer.naming(simulation.backend()?);
-    printer.header(&settings)?;
-    let status = watch::status(sweep(&args, &mut simulation, printer));
-    if let Some(path) = args.csv.as_ref().filter(|_| status.is_ok()) {
-        write_file(path, simulation.results().to_csv().as_bytes())?;
-    }
-    status
+    Ok(Status::Done)
 }
 
-fn sweep(args: &Args, simulation: &mut Simulation<AnyCode>, printer: Printer) -> Result<()> {
+/// `path` with `-name` before its extension.
+fn named(path: &Path, name: &str) -> PathBuf {
+    let mut file = path.file_stem().unwrap_or_default().to_owned();
+    file.push(format!("-{name}"));
+    let named = path.with_file_name(file);
+    match path.extension() {
+        Some(extension) => [named.as_os_str(), extension].join(".".as_ref()).into(),
+        None => named,
+    }
+}
+
+impl Sweep {
+    /// Checks all that can be checked before the run. `name` is the decoder's, if there are several.
+    fn open(args: &Args, decoder: &DecoderArgs, name: &Option<String>, json: bool) -> Result<Self> {
+        let settings = args.settings(decoder)?;
+        let own = |path: &Option<PathBuf>| match (path, name) {
+            (Some(path), Some(name)) if !Output::is_stdout(path) => Some(named(path, name)),
+            _ => path.clone(),
+        };
+        let (output, csv, failures) = (own(&args.output), own(&args.csv), own(&args.save_failures));
+        let outputs: Vec<&Path> = output
+            .as_deref()
+            .into_iter()
+            .chain(csv.as_deref())
+            .collect();
+        refuse_overlap(&[], &outputs)?;
+        let printer = Printer::new(json, csv.as_deref())?;
+        // Refuses bad thread options, and warns about pinning, before anything is written.
+        if let Some(code) = settings.code.product() {
+            start_pool(code, &settings.decoder, &args.threads.plan())?;
+        } else if failures.is_some() {
+            let reason = "--save-failures is for product codes; a result file names the chains with errors in `failed_frames`";
+            return Err(Usage(reason.into()).into());
+        }
+        let mut simulation = args.setup.open(&settings, args.shard, output.as_deref())?;
+        if let Some(interval) = args.checkpoint_every {
+            simulation.set_checkpoint_interval(interval);
+        }
+        if let Some(folder) = &failures {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("cannot create {}", folder.display()))?;
+        }
+        // A file that cannot be written should fail now, and not after the run.
+        csv.as_deref().map(Output::create).transpose()?;
+        Ok(Self {
+            printer: printer.naming(simulation.backend()?),
+            simulation,
+            has_file: output.is_some() || csv.is_some() || failures.is_some(),
+            csv,
+            failures,
+        })
+    }
+}
+
+fn sweep(args: &Args, sweep: &mut Sweep) -> Result<()> {
+    let (simulation, printer) = (&mut sweep.simulation, &sweep.printer);
     let settings = simulation.results().settings().clone();
     let (limits, plan) = (args.limits(&settings), args.threads.plan());
     let mut watch = Watch::start();
-    let has_files = args.output.is_some() || args.csv.is_some() || args.save_failures.is_some();
     for ebn0_db in args.points(&settings) {
-        if !has_files {
+        if !sweep.has_file {
             console::stop_if_unread()?;
         }
         let outcome = simulation.run(&[ebn0_db], limits, &plan, &mut |progress| {
@@ -166,7 +203,7 @@ fn sweep(args: &Args, simulation: &mut Simulation<AnyCode>, printer: Printer) ->
             if args.shard.is_some() && Some(estimate.counts.frame_errors) == limits.frame_errors {
                 watch.aside(|| console::warn("--frame-errors ended this shard's point; with 0, shards run all their frames"));
             }
-            if let Some(folder) = &args.save_failures {
+            if let Some(folder) = &sweep.failures {
                 failures::save(simulation.results(), estimate.ebn0_db, folder)?;
             }
         }
@@ -176,7 +213,7 @@ fn sweep(args: &Args, simulation: &mut Simulation<AnyCode>, printer: Printer) ->
 }
 
 impl Args {
-    fn settings(&self) -> Result<Settings<AnyCode>> {
+    fn settings(&self, decoder: &DecoderArgs) -> Result<Settings<AnyCode>> {
         let channel = match (self.channel, self.crossover.is_empty()) {
             (channel, true) => channel.unwrap_or_default(),
             (None | Some(Model::Bsc), false) => Model::Bsc,
@@ -185,9 +222,9 @@ impl Args {
                 return Err(Usage(reason).into());
             }
         };
-        let mut settings = self.setup.settings(channel)?;
-        settings.burst = self.impairments.burst_alone()?;
-        Ok(settings)
+        let mut link = self.setup.link(decoder, channel)?;
+        self.impairments.apply(&mut link);
+        self.setup.settings_of(&link)
     }
 
     /// As Eb/N0, each once.
@@ -201,7 +238,7 @@ impl Args {
         let rates = (self.input_ber.iter().chain(&self.crossover))
             .flat_map(|list| &list.0)
             .map(|&ber| settings.ebn0_at_channel_ber(ber));
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         ebn0.chain(esn0)
             .chain(rates)
             .filter(|db| seen.insert(db.to_bits()))

@@ -1,16 +1,18 @@
 //! The options that make a simulation's settings, and the opening of its file.
 
+use std::iter::zip;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use drsd::AnyCode;
-use drsd::channel::Model;
+use drsd::channel::{Model, Noise};
+use drsd::link::Link;
 use drsd::sim::{self, CodeType, Settings, Shard, Simulation};
 
 use super::{command_line, has_extension, values};
-use crate::cli::Usage;
 use crate::cli::files::ModulationArgs;
-use crate::cli::options::{CodeArgs, DecoderArgs};
+use crate::cli::options::{CodeArgs, DecoderArgs, one_of};
+use crate::cli::{Usage, link};
 use crate::io::Output;
 
 #[derive(clap::Args)]
@@ -18,6 +20,9 @@ pub struct SetupArgs {
     /// Stream codes: message bits counted in each chain, the independent trial [default: 1e8]
     #[arg(long, value_name = "BITS", value_parser = values::positive_count)]
     chain_bits: Option<u64>,
+    /// Generator of the noise: v1 is slower, and repeats runs of result versions 1 and 2 [default: v2, or that of a resumed file]
+    #[arg(long, value_name = "NAME", value_parser = one_of(Noise::ALL, Noise::name))]
+    noise: Option<Noise>,
     #[command(flatten)]
     modulation: ModulationArgs,
     #[command(flatten)]
@@ -27,35 +32,51 @@ pub struct SetupArgs {
 }
 
 impl SetupArgs {
-    pub fn settings(&self, channel: Model) -> Result<Settings<AnyCode>> {
-        let code = self.code.build_any()?;
-        let mut settings = Settings::for_code(&code, &self.decoder.config_for(&code)?, channel)?;
-        if let Some(bits) = self.chain_bits {
-            settings = settings.with_chain_bits(bits)?;
-        }
-        if let Some(constellation) = self.modulation.constellation()? {
-            settings = settings.with_constellation(constellation)?;
-        }
-        Ok(settings)
+    /// The chain, with this decoder.
+    pub fn link(&self, decoder: &DecoderArgs, channel: Model) -> Result<Link> {
+        let mut link = link::of_code(&self.code, |code, framed| {
+            link::config(decoder, code, framed)
+        })?;
+        (link.channel, link.noise) = (channel, self.noise.unwrap_or(Noise::V2));
+        link.constellation = self.modulation.constellation()?;
+        Ok(link)
     }
 
-    /// As [`open`]. A file goes on with its own ranking only if `--ranking` was not typed.
+    pub fn settings_of(&self, link: &Link) -> Result<Settings<AnyCode>> {
+        let settings = Settings::for_link(link)?;
+        Ok(match self.chain_bits {
+            Some(bits) => settings.with_chain_bits(bits)?,
+            None => settings,
+        })
+    }
+
+    pub fn settings(&self, channel: Model) -> Result<Settings<AnyCode>> {
+        self.settings_of(&self.link(&self.decoder, channel)?)
+    }
+
+    /// As [`open`]. A file goes on with its own ranking and noise only if those were not typed.
     pub fn open(
         &self,
-        settings: &Settings<AnyCode>,
+        typed: &Settings<AnyCode>,
         shard: Option<Shard>,
         path: Option<&Path>,
     ) -> Result<Simulation<AnyCode>> {
-        let simulation = open(settings, shard, path)?;
-        let stored = simulation.results().settings().decoder.ranking;
-        let typed = settings.decoder.ranking;
-        match path.filter(|_| self.decoder.names_ranking() && stored != typed) {
-            Some(path) => Err(mismatch(
-                path,
-                &format!("ranking is \"{stored}\" against \"{typed}\""),
-            )),
-            None => Ok(simulation),
+        let simulation = open(typed, shard, path)?;
+        let stored = simulation.results().settings();
+        let names = |it: &Settings<AnyCode>| [it.decoder.ranking.name(), it.noise.name()];
+        let options = [
+            ("ranking", self.decoder.names_ranking()),
+            ("noise", self.noise.is_some()),
+        ];
+        for ((option, is_typed), (old, new)) in zip(options, zip(names(stored), names(typed))) {
+            if let Some(path) = path.filter(|_| is_typed && old != new) {
+                return Err(mismatch(
+                    path,
+                    &format!("{option} is \"{old}\" against \"{new}\""),
+                ));
+            }
         }
+        Ok(simulation)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Traces the frames of a product code.
 
 use anyhow::{Context, Result, ensure};
-use drsd::{Code, Config, Decoder, Encoder};
+use drsd::{Code, Config, Decoder};
 use serde_json::json;
 
 use super::Args;
@@ -40,7 +40,6 @@ fn draw(
 
 pub fn run(args: &Args, code: &Code, config: &Config, conversion: &Conversion) -> Result<Status> {
     let mut decoder = Decoder::new(code, config)?;
-    let mut encoder = Encoder::with_backend(code, config.backend)?;
     let limit = super::MAX_TRACE_BYTES / (6 * code.codeword_bits());
     let second = config
         .fallback
@@ -64,8 +63,7 @@ pub fn run(args: &Args, code: &Code, config: &Config, conversion: &Conversion) -
         source.skip(first)?;
         for index in first..end {
             stop_if_interrupted()?;
-            let (samples, codeword) =
-                source.next(index, |message, packed| encoder.encode(message, packed))?;
+            let (samples, codeword) = source.next(index)?;
             let record = Record {
                 index,
                 trace: decoder.trace(samples, index, codeword.as_deref())?,

@@ -1,8 +1,8 @@
 //! The samples of one frame or step after another, from the channel or from a capture.
 
 use anyhow::{Context, Result, bail, ensure};
-use drsd::channel::{Channel, random_unit};
-use drsd::receiver::{Constellation, Modulation};
+use drsd::channel::Channel;
+use drsd::link::{Link, Sender};
 use drsd::{AnyCode, Config, Samples};
 
 use super::Args;
@@ -14,7 +14,6 @@ enum Origin {
     Channel {
         channel: Box<Channel>,
         ebn0_db: f64,
-        seed: u64,
     },
     File {
         capture: Box<Capture>,
@@ -25,27 +24,23 @@ enum Origin {
 pub struct Source {
     code: AnyCode,
     origin: Origin,
-    message: Vec<u8>,
+    sender: Sender,
     bytes: Vec<i8>,
     /// Empty where the samples are bytes.
     floats: Vec<f32>,
 }
 
 impl Origin {
-    fn open(args: &Args, code: &AnyCode, config: &Config) -> Result<Self> {
+    fn open(args: &Args, link: &Link) -> Result<Self> {
         let Some(path) = &args.input else {
-            let bpsk = Constellation::from(Modulation::Bpsk);
             let ebn0_db = match args.input_ber {
-                Some(input_ber) => bpsk.ebn0_db_at(input_ber, code.rate())?,
+                Some(input_ber) => link.ebn0_db_at(input_ber)?,
                 None => args.ebn0.unwrap_or_default(),
             };
-            let channel = Box::new(Channel::modulated(code, &bpsk, ebn0_db, config)?);
-            return Ok(Self::Channel {
-                channel,
-                ebn0_db,
-                seed: config.seed,
-            });
+            let channel = Box::new(link.channel_at(ebn0_db)?);
+            return Ok(Self::Channel { channel, ebn0_db });
         };
+        let (code, config) = (&link.code, &link.decoder);
         let variable = args.expect_variable.as_deref();
         let open = |path| open_expected(path, code, variable, args.capture.bit_order);
         Ok(Self::File {
@@ -57,12 +52,13 @@ impl Origin {
 
 impl Source {
     pub fn open(args: &Args, code: &AnyCode, config: &Config) -> Result<Self> {
-        let origin = Origin::open(args, code, config)?;
+        let link = Link::new(code, config)?;
+        let origin = Origin::open(args, &link)?;
         let has_floats = matches!(&origin, Origin::File { capture, .. } if !capture.is_i8());
         Ok(Self {
             code: code.clone(),
             origin,
-            message: vec![0; code.message_bytes()],
+            sender: link.sender()?,
             bytes: vec![0; code.codeword_bits()],
             floats: vec![0.0; usize::from(has_floats) * code.codeword_bits()],
         })
@@ -101,9 +97,7 @@ impl Source {
     fn load(&mut self, index: u64) -> Result<()> {
         let unit = self.code.stream().map_or("frame", |_| "step");
         match &mut self.origin {
-            Origin::Channel { seed, .. } => {
-                random_unit(&self.code, *seed, index, &mut self.message)?
-            }
+            Origin::Channel { .. } => _ = self.sender.draw(index),
             Origin::File { capture, messages } => {
                 let present = if self.floats.is_empty() {
                     capture.read_i8(&mut self.bytes)?
@@ -117,7 +111,7 @@ impl Source {
                 }
                 if let Some(messages) = messages {
                     ensure!(
-                        messages.read(&mut self.message)?,
+                        messages.read(self.sender.message())?,
                         "the expected messages end before {unit} {index}"
                     );
                 }
@@ -135,14 +129,9 @@ impl Source {
     }
 
     /// The next samples, and the packed bits that were sent if they are known.
-    pub fn next(
-        &mut self,
-        index: u64,
-        encode: impl FnOnce(&[u8], &mut [u8]) -> Result<(), drsd::Error>,
-    ) -> Result<(Samples<'_>, Option<Vec<u8>>)> {
+    pub fn next(&mut self, index: u64) -> Result<(Samples<'_>, Option<Vec<u8>>)> {
         self.load(index)?;
-        let mut sent = vec![0; self.code.codeword_bytes()];
-        encode(&self.message, &mut sent)?;
+        let sent = self.sender.send().to_vec();
         if let Origin::Channel { channel, .. } = &self.origin {
             channel.transmit_i8(&sent, index, &mut self.bytes)?;
         }

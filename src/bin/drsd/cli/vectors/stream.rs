@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use drsd::Config;
-use drsd::stream::{Decoded, StreamCode, StreamDecoder, StreamEncoder};
+use drsd::stream::{Decoded, StreamCode, StreamDecoder};
 use serde_json::json;
 
 use super::Args;
@@ -43,7 +43,7 @@ pub fn run(
         args.first_frame == 0,
         Usage("a stream's steps depend on those before, so it takes no --first-frame".into())
     );
-    let (mut encoder, mut decoder) = (StreamEncoder::new(code), StreamDecoder::new(code, config)?);
+    let mut decoder = StreamDecoder::new(code, config)?;
     let steps = step_count(args, &decoder)?;
     let mut source = Source::open(args, &code.into(), decoder.config())?;
     let joined = source.is_mid_stream();
@@ -62,9 +62,7 @@ pub fn run(
         for index in 0..=steps {
             stop_if_interrupted()?;
             if index < steps {
-                let (samples, sent) = source.next(index as u64, |message, packed| {
-                    encoder.encode(message, packed)
-                })?;
+                let (samples, sent) = source.next(index as u64)?;
                 sent.iter().try_for_each(|sent| set.add_sent(sent))?;
                 decoder.push(samples, &mut decoded)?;
                 progress.inc(1);

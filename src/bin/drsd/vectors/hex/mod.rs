@@ -11,11 +11,11 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use self::words::Words;
-use super::kind::{Shape, UNKNOWN};
+use super::kind::{ArrayShape, UNKNOWN};
 
 const DIGITS: &[u8; 16] = b"0123456789abcdef";
 
-pub fn write_header(title: &str, shape: Shape, out: &mut impl Write) -> io::Result<()> {
+pub fn write_header(title: &str, shape: ArrayShape, out: &mut impl Write) -> io::Result<()> {
     let (bits, words) = match shape.width {
         1 => (shape.columns, shape.row_count()),
         width => (width as usize, shape.row_count() * shape.columns),
@@ -25,7 +25,7 @@ pub fn write_header(title: &str, shape: Shape, out: &mut impl Write) -> io::Resu
     writeln!(out, "// reg [{top_bit}:0] memory [0:{last_word}];")
 }
 
-pub fn write_rows(shape: Shape, values: &[u8], out: &mut impl Write) -> io::Result<()> {
+pub fn write_rows(shape: ArrayShape, values: &[u8], out: &mut impl Write) -> io::Result<()> {
     let digit = |value: u8| DIGITS[usize::from(value)];
     let mut line = Vec::new();
     for row in values.chunks(shape.columns) {
@@ -49,13 +49,13 @@ pub fn write_rows(shape: Shape, values: &[u8], out: &mut impl Write) -> io::Resu
 /// Also takes arrays of bits with a word for each bit, and samples sign-extended to a byte.
 pub struct Reader {
     words: Words,
-    shape: Shape,
+    shape: ArrayShape,
     word_per_row: bool,
     values_read: u64,
 }
 
 impl Reader {
-    pub fn open(path: &Path, shape: Shape) -> Result<Self> {
+    pub fn open(path: &Path, shape: ArrayShape) -> Result<Self> {
         Ok(Self {
             word_per_row: shape.width == 1 && !has_word_per_bit(path, shape)?,
             words: Words::open(path)?,
@@ -90,7 +90,7 @@ impl Reader {
 }
 
 /// Rows of zeros look like single bits, so the number of words has to decide.
-fn has_word_per_bit(path: &Path, shape: Shape) -> Result<bool> {
+fn has_word_per_bit(path: &Path, shape: ArrayShape) -> Result<bool> {
     let mut words = Words::open(path)?;
     let enough = shape.layer_len().max(shape.row_count().saturating_add(1));
     for count in 0..enough {
@@ -121,7 +121,7 @@ fn spread(digits: &[Option<u8>], bits: &mut [i64]) -> Result<()> {
     Ok(())
 }
 
-fn number(digits: &[Option<u8>], shape: Shape) -> Result<i64> {
+fn number(digits: &[Option<u8>], shape: ArrayShape) -> Result<i64> {
     let (high, low) = digits.split_at(digits.len().saturating_sub(2));
     ensure!(
         high.iter().flatten().all(|&digit| digit == 0),

@@ -14,7 +14,7 @@ pub use self::frames::FrameSetWriter;
 pub use self::stream::{StreamSetWriter, passes};
 use super::manifest::FILE_NAME;
 use super::part::Folder;
-use super::{Encoding, Kind, Manifest, Shape};
+use super::{ArrayShape, Encoding, Kind, Manifest};
 use crate::io::bits::unpack;
 
 fn unpacked(packed: &[u8], len: usize) -> Vec<u8> {
@@ -42,7 +42,7 @@ impl Draft {
         })
     }
 
-    fn start_array(&self, folder: Folder, kind: Kind, shape: Shape) -> Result<ArrayWriter> {
+    fn start_array(&self, folder: Folder, kind: Kind, shape: ArrayShape) -> Result<ArrayWriter> {
         let folder = self.folder.path().join(folder.name());
         if !folder.is_dir() {
             fs::create_dir(&folder)?;
@@ -70,7 +70,7 @@ impl Draft {
 /// One array, in each of the set's encodings.
 struct ArrayWriter {
     files: Vec<(Encoding, BufWriter<File>)>,
-    shape: Shape,
+    shape: ArrayShape,
     values: usize,
 }
 

@@ -11,7 +11,8 @@ use std::ops::Range;
 
 use crate::channel::Channel;
 use crate::component::Component;
-use crate::{AnyCode, Config, Error};
+use crate::link::Link;
+use crate::{AnyCode, Error};
 
 /// Where a line meets another.
 #[derive(Clone, Copy)]
@@ -28,12 +29,12 @@ pub(super) struct Errors {
     /// The samples whose bits are wrong, parity too.
     pub samples: Vec<usize>,
     /// Wrong message bits.
-    pub bits: u32,
+    pub bits: u64,
     /// Frames or steps with a wrong message bit.
     pub frames: u32,
 }
 
-pub(super) trait Link: Sync {
+pub(super) trait Graph: Sync {
     fn component(&self) -> &Component;
     fn lines(&self) -> usize;
     fn group_size(&self) -> usize;
@@ -46,7 +47,7 @@ pub(super) trait Link: Sync {
     fn lines_at(&self, sample: usize) -> Vec<(usize, usize)>;
     /// The bits sent, a byte each. One random codeword serves all trials.
     fn sent(&self) -> &[u8];
-    fn receiver(&self) -> Result<Box<dyn Receiver + '_>, Error>;
+    fn decoder(&self) -> Result<Box<dyn TrialDecoder + '_>, Error>;
 
     fn meeting(&self, line: usize, other: usize) -> Option<Crossing> {
         (0..self.component().n())
@@ -75,26 +76,17 @@ pub(super) trait Link: Sync {
     }
 }
 
-/// One worker's end of a link.
-pub(super) trait Receiver: Send {
+/// What one worker draws and decodes with.
+pub(super) trait TrialDecoder: Send {
     /// Fills `samples` with what the channel gives in trial `index`.
     fn receive(&self, channel: &Channel, index: u64, samples: &mut [i8]) -> Result<(), Error>;
     /// `None` if the message is right.
     fn decode(&mut self, samples: &[i8], index: u64) -> Result<Option<Errors>, Error>;
 }
 
-pub(super) fn new(code: &AnyCode, config: &Config) -> Result<Box<dyn Link>, Error> {
-    let config = config.clone();
-    Ok(match code {
-        AnyCode::Product(code) => Box::new(product::Frame::new(code, config)?),
-        AnyCode::Stream(code) => Box::new(stream::Chain::new(code, config)?),
+pub(super) fn new(link: &Link) -> Result<Box<dyn Graph>, Error> {
+    Ok(match &link.code {
+        AnyCode::Product(code) => Box::new(product::Frame::new(code, link)?),
+        AnyCode::Stream(code) => Box::new(stream::Chain::new(code, link)?),
     })
-}
-
-fn differing_bits(sent: &[u8], decoded: &[u8]) -> u32 {
-    if sent == decoded {
-        return 0;
-    }
-    let pairs = sent.iter().zip(decoded);
-    pairs.map(|(sent, got)| (sent ^ got).count_ones()).sum()
 }

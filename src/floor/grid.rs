@@ -22,12 +22,18 @@ impl Side {
 
 /// `lines` get their wrong samples independently of each other, at their crossings with `span`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Shape {
+pub(super) struct GridKind {
     pub lines: Side,
     pub span: Side,
 }
 
-impl Shape {
+/// The lines of a planted grid.
+pub(super) struct Placement {
+    pub lines: Vec<usize>,
+    pub span: Vec<usize>,
+}
+
+impl GridKind {
     /// Squares up to the size of a lightest codeword or beyond, the oblongs between those that can
     /// stall, and lines that a miscorrection takes to the same codeword.
     pub fn all(component: &Component) -> Vec<Self> {

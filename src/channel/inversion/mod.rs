@@ -1,9 +1,10 @@
-//! Draws quantised Gaussian samples straight from their distribution.
+//! The noise `v1`: quantised samples, by inverting their distribution.
 
 mod lanes;
 
 use rand::Rng;
 
+use super::levels::Steps;
 use crate::gaussian::q;
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 use crate::simd::{Block, Simd, Vector, kernel};
@@ -20,7 +21,7 @@ const BATCH: usize = 1024;
 /// Inverts the distribution at a uniform 64-bit number. Its top 15 bits nearly always settle the
 /// level, by one look-up, and the rest are drawn only when they do not. So the tails are exact
 /// down to 2⁻⁶⁴.
-pub(super) struct Sampler {
+pub(super) struct InversionSampler {
     levels: Vec<i8>,
     /// The first uniform number of each level after the first.
     thresholds: Vec<u64>,
@@ -43,12 +44,12 @@ impl<V: Vector> Generators<V> {
     }
 }
 
-impl Sampler {
-    /// `edges` are the standard normal values that part each level from the next.
-    pub fn new(levels: &[i8], edges: impl Iterator<Item = f64>) -> Self {
+impl InversionSampler {
+    pub fn new(steps: &Steps, lanes: Option<AnyLanes>) -> Self {
+        let levels: Vec<i8> = steps.outcomes.iter().map(|outcome| outcome[0]).collect();
         let scaled_tail = |x: f64| (q(x) * 2f64.powi(64)) as u64;
-        let thresholds = edges
-            .map(|edge| {
+        let thresholds = (steps.edges.iter())
+            .map(|&edge| {
                 if edge < 0.0 {
                     scaled_tail(-edge)
                 } else {
@@ -57,7 +58,7 @@ impl Sampler {
             })
             .collect();
         let mut sampler = Self {
-            levels: levels.to_vec(),
+            levels: levels.clone(),
             thresholds,
             cells: bytemuck::zeroed_box(),
             on_lanes: None,
@@ -70,13 +71,8 @@ impl Sampler {
             first = cell_of(end) + 1;
         }
         sampler.cells[first..].fill(levels[levels.len() - 1]);
+        sampler.on_lanes = lanes.map(|lanes| (lanes, Box::new(Runs::new(&*sampler.cells))));
         sampler
-    }
-
-    /// Does its look-ups on `lanes`, if there are any. The samples stay the same.
-    pub fn on(mut self, lanes: Option<AnyLanes>) -> Self {
-        self.on_lanes = lanes.map(|lanes| (lanes, Box::new(Runs::new(&*self.cells))));
-        self
     }
 
     #[inline(always)]

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::{Crossing, Errors, Link, Receiver, differing_bits};
+use super::{Crossing, Errors, Graph, TrialDecoder};
 use crate::bits::unpack_bytes;
-use crate::channel::{Channel, random_message};
+use crate::channel::Channel;
 use crate::component::Component;
-use crate::{Code, Config, Decoder, Encoder, Error};
+use crate::link::{Link, differing_bits};
+use crate::{Code, Config, Decoder, Error};
 
 pub(super) struct Frame {
     code: Code,
@@ -17,22 +18,20 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub fn new(code: &Code, config: Config) -> Result<Self, Error> {
-        let mut message = vec![0; code.message_bytes()];
-        let mut codeword = vec![0; code.codeword_bytes()];
-        random_message(code, config.seed, u64::MAX, &mut message)?;
-        Encoder::with_backend(code, config.backend)?.encode(&message, &mut codeword)?;
+    pub fn new(code: &Code, link: &Link) -> Result<Self, Error> {
+        let mut sender = link.sender()?;
+        let codeword = sender.draw(u64::MAX).send().to_vec();
         Ok(Self {
             code: code.clone(),
-            config,
+            config: link.decoder.clone(),
             sent: unpack_bytes(&codeword).take(code.codeword_bits()).collect(),
-            message,
+            message: sender.message().to_vec(),
             codeword,
         })
     }
 }
 
-impl Link for Frame {
+impl Graph for Frame {
     fn component(&self) -> &Component {
         self.code.component()
     }
@@ -80,8 +79,8 @@ impl Link for Frame {
         &self.sent
     }
 
-    fn receiver(&self) -> Result<Box<dyn Receiver + '_>, Error> {
-        Ok(Box::new(FrameReceiver {
+    fn decoder(&self) -> Result<Box<dyn TrialDecoder + '_>, Error> {
+        Ok(Box::new(FrameDecoder {
             frame: self,
             decoder: Decoder::new(&self.code, &self.config)?,
             decoded: vec![0; self.message.len()],
@@ -89,13 +88,13 @@ impl Link for Frame {
     }
 }
 
-struct FrameReceiver<'a> {
+struct FrameDecoder<'a> {
     frame: &'a Frame,
     decoder: Decoder,
     decoded: Vec<u8>,
 }
 
-impl Receiver for FrameReceiver<'_> {
+impl TrialDecoder for FrameDecoder<'_> {
     fn receive(&self, channel: &Channel, index: u64, samples: &mut [i8]) -> Result<(), Error> {
         channel.transmit_i8(&self.frame.codeword, index, samples)
     }

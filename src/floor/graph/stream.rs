@@ -3,12 +3,13 @@
 
 use std::ops::Range;
 
-use super::{Crossing, Errors, Link, Receiver, differing_bits};
+use super::{Crossing, Errors, Graph, TrialDecoder};
 use crate::bits::unpack_bytes;
-use crate::channel::{Channel, random_unit};
+use crate::channel::Channel;
 use crate::code::coupling::{Coupling, Place};
 use crate::component::Component;
-use crate::stream::{Decoded, StreamCode, StreamDecoder, StreamEncoder};
+use crate::link::{Link, differing_bits};
+use crate::stream::{Decoded, StreamCode, StreamDecoder};
 use crate::{Config, Error};
 
 /// The lines of one block row of oFEC.
@@ -29,18 +30,18 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    pub fn new(code: &StreamCode, config: Config) -> Result<Self, Error> {
+    pub fn new(code: &StreamCode, link: &Link) -> Result<Self, Error> {
+        let config = link.decoder.clone();
         let (coupling, memory) = (code.coupling(), code.memory());
         let home = 3 * memory + 2;
         let observed = home - 2 * memory - 1..home + 2 * memory + 2;
         let latency = code.latency_bits(&config)?;
         let steps = observed.end + latency as usize / code.step_bits();
-        let mut messages = vec![0; steps * code.message_bytes()];
-        for (step, message) in (0..).zip(messages.chunks_mut(code.message_bytes())) {
-            random_unit(&code.into(), config.seed, u64::MAX - step, message)?;
+        let (mut sender, mut messages, mut codewords) = (link.sender()?, Vec::new(), Vec::new());
+        for step in 0..steps as u64 {
+            codewords.extend_from_slice(sender.draw(u64::MAX - step).send());
+            messages.extend_from_slice(sender.message());
         }
-        let mut codewords = vec![0; steps * code.step_bytes()];
-        StreamEncoder::new(code).encode(&messages, &mut codewords)?;
         let bits = |step| unpack_bytes(step).take(code.step_bits());
         let mut places = vec![(0, 0); code.step_bits()];
         for line in 0..coupling.lines {
@@ -75,7 +76,7 @@ fn place(coupling: &Coupling, line: usize, position: usize) -> Place {
     }
 }
 
-impl Link for Chain {
+impl Graph for Chain {
     fn component(&self) -> &Component {
         self.code.coupling().component()
     }
@@ -127,31 +128,28 @@ impl Link for Chain {
         &self.sent
     }
 
-    fn receiver(&self) -> Result<Box<dyn Receiver + '_>, Error> {
+    fn decoder(&self) -> Result<Box<dyn TrialDecoder + '_>, Error> {
         let mut decoder = StreamDecoder::new(&self.code, &self.config)?;
         decoder.keep_codewords(true);
-        Ok(Box::new(ChainReceiver {
+        Ok(Box::new(ChainDecoder {
             chain: self,
             decoder,
         }))
     }
 }
 
-struct ChainReceiver<'a> {
+struct ChainDecoder<'a> {
     chain: &'a Chain,
     decoder: StreamDecoder,
 }
 
-impl Receiver for ChainReceiver<'_> {
+impl TrialDecoder for ChainDecoder<'_> {
     fn receive(&self, channel: &Channel, index: u64, samples: &mut [i8]) -> Result<(), Error> {
-        let code = &self.chain.code;
-        let codewords = self.chain.codewords.chunks(code.step_bytes());
-        let first = index.wrapping_mul(codewords.len() as u64);
-        let steps = codewords.zip(samples.chunks_mut(code.step_bits()));
-        for (step, (codeword, samples)) in (0..).zip(steps) {
-            channel.transmit_i8(codeword, first.wrapping_add(step), samples)?;
-        }
-        Ok(())
+        let Chain {
+            code, codewords, ..
+        } = self.chain;
+        let first = index.wrapping_mul((codewords.len() / code.step_bytes()) as u64);
+        channel.transmit_all(Channel::transmit_i8, codewords, first, samples)
     }
 
     fn decode(&mut self, samples: &[i8], _: u64) -> Result<Option<Errors>, Error> {
