@@ -121,3 +121,10 @@ fn trouble_is_reported_with_its_line() {
         .says("line 1")
         .says("thousands");
 }
+
+#[test]
+fn a_broken_step_is_counted_in_values() {
+    Lab::empty()
+        .decode("y.csv --code ofec", "0.5\n".repeat(5000).as_bytes())
+        .says("5000 values is not a whole number of steps: a step takes 4096 values");
+}

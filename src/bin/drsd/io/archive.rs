@@ -9,17 +9,15 @@ use zip::{CompressionMethod, ZipArchive};
 
 use super::Input;
 use super::blocks::exactly;
+use super::file_part::FilePart;
 use super::input::Bytes;
-use super::window::Window;
-
-pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 #[derive(Clone)]
 pub struct Member {
     /// With `/` between its folders.
     pub path: String,
     pub length: u64,
-    stored: Window,
+    stored: FilePart,
     method: Method,
 }
 
@@ -35,7 +33,7 @@ enum Method {
 }
 
 impl Member {
-    fn new(path: &str, length: u64, stored: Window, method: Method) -> Self {
+    fn new(path: &str, length: u64, stored: FilePart, method: Method) -> Self {
         // PowerShell writes backslashes.
         let parts = path
             .split(['/', '\\'])
@@ -76,23 +74,22 @@ impl Member {
     /// The archive's own readers borrow it, and this one has to outlive it.
     pub fn reader(&self) -> Result<Bytes> {
         let stored = self.stored.clone();
-        let (source, checksum): (Bytes, _) = match self.method {
-            Method::Plain => return Ok(Box::new(stored)),
-            Method::Zip {
-                deflated: true,
-                checksum,
-            } => (Box::new(DeflateDecoder::new(stored)), checksum),
-            Method::Zip { checksum, .. } => (Box::new(stored), checksum),
-            Method::Unread(ref reason) => {
-                bail!("its file {:?} {reason}: unpack it first", self.path)
+        match self.method {
+            Method::Plain => Ok(Box::new(stored)),
+            Method::Zip { deflated, checksum } => {
+                let source: Bytes = match deflated {
+                    true => Box::new(DeflateDecoder::new(stored)),
+                    false => Box::new(stored),
+                };
+                Ok(Box::new(Checked(CrcReader::new(source), checksum)))
             }
-        };
-        Ok(Box::new(Checked(CrcReader::new(source), checksum)))
+            Method::Unread(ref why) => bail!("its file {:?} {why}: unpack it first", self.path),
+        }
     }
 
     pub fn open(&self) -> Result<Input> {
         match self.method {
-            Method::Plain => Input::of_window(self.stored.clone()),
+            Method::Plain => Input::of_file(self.stored.clone()),
             // Seeking in the archive would pass by the checksum.
             _ => Input::of_member(exactly(self.reader()?, self.length), self.length),
         }
@@ -112,7 +109,7 @@ impl Read for Checked {
     }
 }
 
-pub fn zip_members(file: &Window) -> Result<Vec<Member>> {
+pub fn zip_members(file: &FilePart) -> Result<Vec<Member>> {
     const DAMAGED: &str = "this is not a .npz or zip archive, or it is damaged or cut short";
     let mut archive = ZipArchive::new(BufReader::new(file.clone())).context(DAMAGED)?;
     let mut members = Vec::new();
@@ -122,18 +119,16 @@ pub fn zip_members(file: &Window) -> Result<Vec<Member>> {
         if name.ends_with(['/', '\\']) {
             continue;
         }
-        let checksum = entry.crc32();
-        let method = match entry.compression() {
-            _ if entry.encrypted() => Method::Unread("is encrypted".into()),
-            method if method == CompressionMethod::STORE => Method::Zip {
-                deflated: false,
-                checksum,
-            },
-            method if method == CompressionMethod::DEFLATE => Method::Zip {
-                deflated: true,
-                checksum,
-            },
-            method => Method::Unread(format!("is compressed by {method}, and not by deflate")),
+        let (checksum, compression) = (entry.crc32(), entry.compression());
+        let deflated = compression == CompressionMethod::DEFLATE;
+        let method = if entry.encrypted() {
+            Method::Unread("is encrypted".into())
+        } else if deflated || compression == CompressionMethod::STORE {
+            Method::Zip { deflated, checksum }
+        } else {
+            Method::Unread(format!(
+                "is compressed by {compression}, and not by deflate"
+            ))
         };
         let start = entry.data_start().context(DAMAGED)?;
         let stored = file.part(start, entry.compressed_size()).context(DAMAGED)?;
@@ -144,27 +139,20 @@ pub fn zip_members(file: &Window) -> Result<Vec<Member>> {
 }
 
 /// `None` if it is no tar archive, or a damaged one. The crate's messages quote whatever they met.
-pub fn tar_members(file: &Window) -> Option<Vec<Member>> {
+pub fn tar_members(file: &FilePart) -> Option<Vec<Member>> {
     let mut archive = tar::Archive::new(file.clone());
     let mut members = Vec::new();
     for entry in archive.entries_with_seek().ok()? {
         let entry = entry.ok()?;
+        const UNREAD: &str = "is a link, or is stored with holes";
         let (method, length) = match entry.header().entry_type() {
             kind if kind.is_dir() => continue,
             kind if kind.is_file() || kind.is_contiguous() => (Method::Plain, entry.size()),
-            _ => (
-                Method::Unread("is a link, or is stored with holes".into()),
-                0,
-            ),
+            _ => (Method::Unread(UNREAD.into()), 0),
         };
         let stored = file.part(entry.raw_file_position(), length).ok()?;
-        let path = entry.path_bytes();
-        members.push(Member::new(
-            &String::from_utf8_lossy(&path),
-            length,
-            stored,
-            method,
-        ));
+        let path = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+        members.push(Member::new(&path, length, stored, method));
     }
     members.retain(|member| !member.is_side_file());
     Some(members)

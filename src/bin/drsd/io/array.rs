@@ -5,6 +5,10 @@ use anyhow::{Context, Result};
 use super::Element;
 use super::packing::Packing;
 
+/// More than NumPy or HDF5 allow.
+pub const MAX_AXES: usize = 64;
+pub const MAX_RECORD_BYTES: usize = 64 << 10;
+
 /// The names that writers give to the two parts of a complex number.
 const COMPLEX_FIELDS: [[&str; 2]; 5] = [
     ["r", "i"],

@@ -9,7 +9,7 @@ use super::input::{Bytes, read_up_to};
 use super::packing::Packing;
 use super::{Element, bits};
 
-const BLOCK_BYTES: usize = 64 << 10;
+pub const BLOCK_BYTES: usize = 64 << 10;
 
 /// Reads as the blocks that `refill` leaves in its argument. An empty one is the end.
 pub fn blocks(refill: impl FnMut(&mut Vec<u8>) -> Result<()> + Send + 'static) -> Bytes {

@@ -67,12 +67,12 @@ const UNREAD: &str = "is not read: unpack it first, or pipe the content in as `-
 
 /// An archive of several files, or of NumPy's, stays as it is.
 fn unzip(input: Input, path: &Path) -> Result<(Input, PathBuf)> {
-    let file = input.into_window()?;
+    let file = input.into_file()?;
     Ok(match &archive::zip_members(&file)?[..] {
         [only] if !only.has_extension("npy") => {
             (only.open()?, path.with_file_name(only.file_name()))
         }
-        _ => (Input::of_window(file)?, plain_name(path)),
+        _ => (Input::of_file(file)?, plain_name(path)),
     })
 }
 

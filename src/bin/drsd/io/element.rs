@@ -28,19 +28,23 @@ impl Element {
         }
     }
 
-    pub fn is_unsigned(self) -> bool {
-        matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
+    /// NumPy's letter for it.
+    pub fn kind(self) -> char {
+        match self {
+            Self::F16 | Self::F32 | Self::F64 => 'f',
+            Self::I8 | Self::I16 | Self::I32 | Self::I64 => 'i',
+            Self::U8 | Self::U16 | Self::U32 | Self::U64 => 'u',
+        }
     }
 
-    /// The type of `size` bytes that NumPy's letter `f`, `i` or `u` names.
+    pub fn is_unsigned(self) -> bool {
+        self.kind() == 'u'
+    }
+
     pub fn of_kind(kind: char, size: usize) -> Option<Self> {
-        let types: &[Self] = match kind {
-            'f' => &[Self::F16, Self::F32, Self::F64],
-            'i' => &[Self::I8, Self::I16, Self::I32, Self::I64],
-            'u' => &[Self::U8, Self::U16, Self::U32, Self::U64],
-            _ => &[],
-        };
-        types.iter().copied().find(|known| known.size() == size)
+        use Element::*;
+        let mut all = [F16, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64].into_iter();
+        all.find(|known| known.kind() == kind && known.size() == size)
     }
 
     /// Fills `out` with `map` of each little-endian value in `bytes`.
@@ -94,23 +98,5 @@ impl Element {
         bytes
             .chunks_exact_mut(self.size())
             .for_each(<[u8]>::reverse);
-    }
-
-    /// Copies the square array `from` into `to`, with rows and columns exchanged.
-    pub fn transpose(self, side: usize, from: &[u8], to: &mut [u8]) {
-        fn sized<const SIZE: usize>(side: usize, from: &[u8], to: &mut [u8]) {
-            let from = from.as_chunks::<SIZE>().0;
-            for (row, values) in to.as_chunks_mut().0.chunks_exact_mut(side).enumerate() {
-                for (column, value) in values.iter_mut().enumerate() {
-                    *value = from[column * side + row];
-                }
-            }
-        }
-        match self.size() {
-            1 => sized::<1>(side, from, to),
-            2 => sized::<2>(side, from, to),
-            4 => sized::<4>(side, from, to),
-            _ => sized::<8>(side, from, to),
-        }
     }
 }

@@ -4,7 +4,12 @@ use std::path::Path;
 
 use clap::ValueEnum;
 
-use super::{Element, archive, compression, hdf5, npy};
+use super::{Element, compression};
+
+pub const NPY_MAGIC: &[u8] = b"\x93NUMPY";
+pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+pub const MAT_MAGIC: &[u8] = b"MATLAB ";
+pub const HDF5_MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
 
 /// A format's name and its aliases are also its extensions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -64,10 +69,10 @@ impl Format {
     /// The format that announces itself in a file's first bytes.
     pub fn of_content(head: &[u8]) -> Option<Self> {
         let signatures = [
-            (npy::MAGIC, Self::Npy),
-            (archive::ZIP_MAGIC, Self::Npz),
-            (b"MATLAB ", Self::Mat),
-            (hdf5::MAGIC, Self::H5),
+            (NPY_MAGIC, Self::Npy),
+            (ZIP_MAGIC, Self::Npz),
+            (MAT_MAGIC, Self::Mat),
+            (HDF5_MAGIC, Self::H5),
         ];
         let mut known = signatures.into_iter();
         known.find_map(|(signature, format)| head.starts_with(signature).then_some(format))
@@ -81,8 +86,9 @@ impl Format {
             Self::I16 | Self::Cs16 => Some(Element::I16),
             Self::I8 | Self::Cs8 => Some(Element::I8),
             Self::U8 | Self::Bin | Self::Cu8 => Some(Element::U8),
-            Self::Npy | Self::Npz | Self::Mat | Self::H5 | Self::Sigmf => None,
-            Self::Csv | Self::Txt => None,
+            Self::Npy | Self::Npz | Self::Mat | Self::H5 | Self::Sigmf | Self::Csv | Self::Txt => {
+                None
+            }
         }
     }
 
@@ -92,6 +98,10 @@ impl Format {
             self,
             Self::Cf32 | Self::Cf64 | Self::Cs16 | Self::Cs8 | Self::Cu8
         )
+    }
+
+    pub fn is_text(self) -> bool {
+        matches!(self, Self::Csv | Self::Txt)
     }
 
     pub fn is_writable(self) -> bool {

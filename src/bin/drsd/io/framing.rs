@@ -3,7 +3,8 @@
 use anyhow::{Result, ensure};
 use drsd::Code;
 
-const MOST_BITS_A_SYMBOL: u64 = 8;
+/// A frame of symbols can be this many times shorter than a frame of samples.
+pub const MOST_BITS_A_SYMBOL: u64 = 8;
 
 /// The square that one frame of a file fills.
 #[derive(Clone, Copy, Debug)]
@@ -119,7 +120,7 @@ pub struct Partial(pub String);
 
 /// What the length of a headerless stream is counted in.
 #[derive(Clone, Copy)]
-pub enum Unit {
+pub enum LengthUnit {
     /// Bytes, this many to a value.
     Bytes(usize),
     /// Bytes of eight bits, each frame padded to a whole byte.
@@ -128,7 +129,7 @@ pub enum Unit {
     Values,
 }
 
-impl Unit {
+impl LengthUnit {
     pub fn per_frame(self, framing: Framing) -> u64 {
         match self {
             Self::Bytes(size) => framing.values() * size as u64,
@@ -146,7 +147,10 @@ impl Unit {
             Self::Values => ("values", "values".into()),
         };
         let (noun, size) = (framing.noun(), framing.size());
-        let frame = format!("a {noun} of {size} {content} takes {per_frame} {unit}");
+        let frame = match (self, framing) {
+            (Self::Values, Framing::Steps(_)) => format!("a step takes {per_frame} values"),
+            _ => format!("a {noun} of {size} {content} takes {per_frame} {unit}"),
+        };
         ensure!(length > 0, "it is empty (0 {unit}), and {frame}");
         ensure!(
             length.is_multiple_of(per_frame),

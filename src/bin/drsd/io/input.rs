@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use super::window::Window;
+use super::file_part::FilePart;
 
 /// Enough for any format's signature.
 const HEAD_BYTES: u64 = 10;
@@ -18,7 +18,7 @@ pub struct Input {
     // Reads larger than the buffer go straight into the caller's memory.
     rest: BufReader<Bytes>,
     /// All of a regular file.
-    window: Option<Window>,
+    file: Option<FilePart>,
     length: Option<u64>,
     position: u64,
 }
@@ -34,17 +34,17 @@ impl Input {
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "this is a directory, not a file");
         if metadata.is_file() {
-            Self::of_window(Window::new(file)?)
+            Self::of_file(FilePart::new(file)?)
         } else {
             Self::of_stream(file)
         }
     }
 
-    pub(super) fn of_window(window: Window) -> Result<Self> {
+    pub(super) fn of_file(file: FilePart) -> Result<Self> {
         Ok(Self {
-            window: Some(window.clone()),
-            length: Some(window.len()),
-            ..Self::of_stream(window)?
+            file: Some(file.clone()),
+            length: Some(file.len()),
+            ..Self::of_stream(file)?
         })
     }
 
@@ -54,7 +54,7 @@ impl Input {
         Ok(Self {
             head: Cursor::new(head),
             rest: BufReader::new(Box::new(source)),
-            window: None,
+            file: None,
             length: None,
             position: 0,
         })
@@ -70,11 +70,7 @@ impl Input {
 
     /// What messages call the input at `path`.
     pub fn name(path: &Path) -> String {
-        if is_dash(path) {
-            "standard input".into()
-        } else {
-            path.display().to_string()
-        }
+        name_or(path, "standard input")
     }
 
     /// The first few bytes, which reading still returns.
@@ -88,13 +84,13 @@ impl Input {
     }
 
     /// What is left of a regular file, to be read apart from this.
-    pub(super) fn window(&self) -> Option<Window> {
-        self.window.as_ref()?.tail(self.position).ok()
+    pub(super) fn file(&self) -> Option<FilePart> {
+        self.file.as_ref()?.tail(self.position).ok()
     }
 
     /// What is left, to seek in. A pipe is copied first.
-    pub(super) fn into_window(self) -> Result<Window> {
-        self.window().map_or_else(|| Window::spool(self), Ok)
+    pub(super) fn into_file(self) -> Result<FilePart> {
+        self.file().map_or_else(|| FilePart::spool(self), Ok)
     }
 }
 
@@ -111,6 +107,14 @@ impl Read for Input {
 
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
+}
+
+/// What messages call `path`, where `-` is the `standard` stream.
+pub fn name_or(path: &Path, standard: &str) -> String {
+    match is_dash(path) {
+        true => standard.into(),
+        false => path.display().to_string(),
+    }
 }
 
 /// A standard stream as a file, free of the standard library's locks and line buffering.

@@ -14,22 +14,24 @@ mod framing;
 mod hdf5;
 mod input;
 // The library keeps its copy private.
+mod axis_order;
+mod file_part;
 #[path = "../../../sim/checkpoint/json.rs"]
 pub mod json;
-mod layout;
 mod mat;
 pub mod npy;
 mod npz;
+mod open;
 mod options;
 mod output;
 mod packing;
 mod reorder;
 mod sigmf;
 mod source;
+mod strides;
 mod text;
 mod values;
 mod variables;
-mod window;
 mod writer;
 
 pub use bits::{BitReader, BitWriter};

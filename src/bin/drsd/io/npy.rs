@@ -7,31 +7,25 @@ use std::io::Read;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::array::{Array, Field, Readable, split_records};
+use super::array::{Array, Field, MAX_AXES, MAX_RECORD_BYTES, Readable, split_records};
+use super::axis_order::{AxisOrder, FrameAxis};
 use super::blocks::exactly;
+use super::file_part::FilePart;
+use super::format::NPY_MAGIC;
 use super::input::read_up_to;
-use super::layout::{FrameAxis, Layout, MAX_AXES};
 use super::reorder::Reordering;
 use super::source::Source;
 use super::variables::{Variable, choose};
-use super::window::Window;
 use super::{Element, Framing, Input, ReadOptions};
 
-pub const MAGIC: &[u8] = b"\x93NUMPY";
-
 const MAX_HEADER_BYTES: usize = 1 << 16;
-const MAX_RECORD_BYTES: usize = 1 << 16;
 
 /// Written headers have one length, so that the frame count can be filled in afterwards.
 const WRITTEN_HEADER_BYTES: usize = 128;
 
 /// The bytes that precede a little-endian, C-order array.
 pub fn header(element: Element, shape: &[u64]) -> Vec<u8> {
-    let kind = ['f', 'i', 'u']
-        .into_iter()
-        .find(|&kind| Element::of_kind(kind, element.size()) == Some(element))
-        .expect("every element has a kind");
-    header_of(kind, element.size(), shape)
+    header_of(element.kind(), element.size(), shape)
 }
 
 /// The same for complex numbers, whose parts have the type `element`.
@@ -47,11 +41,11 @@ fn header_of(kind: char, size: usize, shape: &[u64]) -> Vec<u8> {
     let shape: String = shape.iter().map(|length| format!("{length}, ")).collect();
     let fields =
         format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
-    let prefix = MAGIC.len() + 4;
+    let prefix = NPY_MAGIC.len() + 4;
     let length = (prefix + fields.len() + 1).next_multiple_of(WRITTEN_HEADER_BYTES) - prefix;
     let text = format!("{fields:width$}\n", width = length - 1);
     [
-        MAGIC,
+        NPY_MAGIC,
         &[1, 0],
         &(length as u16).to_le_bytes(),
         text.as_bytes(),
@@ -61,7 +55,7 @@ fn header_of(kind: char, size: usize, shape: &[u64]) -> Vec<u8> {
 
 pub(super) fn open(mut input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
     let fields = read_fields(&mut input)?;
-    let (length, window) = (input.remaining(), input.window());
+    let (length, file) = (input.remaining(), input.file());
     if let [(name, array)] = &fields[..]
         && name.is_empty()
     {
@@ -70,19 +64,20 @@ pub(super) fn open(mut input: Input, framing: Framing, options: ReadOptions) -> 
             "--variable picks from a file of several arrays, and this .npy file holds one"
         );
         let array = array.clone().map_err(|why| anyhow!("the array {why}"))?;
-        return values(input, length, window, &array, framing, options);
+        return values(input, length, file, &array, framing, options);
     }
     let variable = |(name, array)| Variable::new(name, array, 0, ());
     let variables: Vec<_> = fields.into_iter().map(variable).collect();
     let (chosen, array) = choose(&variables, options, framing)?;
-    Ok(values(input, length, window, array, framing, options)?.named(&chosen.name, array))
+    let opened = values(input, length, file, array, framing, options);
+    Source::of_variable(&chosen.name, array, opened)
 }
 
-/// The values that follow a header: `length` bytes, and also in `window`, as far as known.
+/// The values that follow a header: `length` bytes, and also in `file`, as far as known.
 pub(super) fn values(
     source: impl Read + Send + 'static,
     length: Option<u64>,
-    window: Option<Window>,
+    file: Option<FilePart>,
     array: &Array,
     framing: Framing,
     options: ReadOptions,
@@ -99,9 +94,9 @@ pub(super) fn values(
             "the file is damaged, or several arrays were saved to it"
         }
     );
-    let layout = Layout::of(array, framing, options, FrameAxis::First)?;
-    let items = Reordering::new(array, &layout).apply(exactly(source, claimed), window)?;
-    Ok(Source::of_array(items, array, &layout))
+    let axes = AxisOrder::of(array, framing, options, FrameAxis::First)?;
+    let items = Reordering::new(array, &axes).apply(exactly(source, claimed), file)?;
+    Ok(Source::of_array(items, array, &axes))
 }
 
 /// Reads the header of a plain, real array, and leaves `source` at the first value.
@@ -119,7 +114,7 @@ pub(super) fn read_fields(source: &mut impl Read) -> Result<Vec<(String, Readabl
     let mut start = [0; 8];
     let count = read_up_to(source, &mut start)?;
     ensure!(
-        count == start.len() && start.starts_with(MAGIC),
+        count == start.len() && start.starts_with(NPY_MAGIC),
         "this is not a .npy file: it lacks the NumPy signature"
     );
     let length_bytes = match start[6] {
@@ -127,19 +122,16 @@ pub(super) fn read_fields(source: &mut impl Read) -> Result<Vec<(String, Readabl
         2 | 3 => 4,
         version => bail!(".npy version {version} is unknown; versions 1 to 3 are read"),
     };
+    const CUT_SHORT: &str = "the .npy header is cut short";
     let mut length = [0; 4];
-    source
-        .read_exact(&mut length[..length_bytes])
-        .context("the .npy header is cut short")?;
+    (source.read_exact(&mut length[..length_bytes])).context(CUT_SHORT)?;
     let length = u32::from_le_bytes(length) as usize;
     ensure!(
         length <= MAX_HEADER_BYTES,
         "the .npy header is damaged: it claims to be {length} bytes long"
     );
     let mut text = vec![0; length];
-    source
-        .read_exact(&mut text)
-        .context("the .npy header is cut short")?;
+    source.read_exact(&mut text).context(CUT_SHORT)?;
     parse_header(&String::from_utf8_lossy(&text))
 }
 

@@ -5,15 +5,15 @@ use std::io::Read;
 use anyhow::{Context, Result, ensure};
 
 use super::archive::zip_members;
+use super::file_part::FilePart;
 use super::source::Source;
 use super::variables::{MAX_VARIABLES, Variable, choose, join};
-use super::window::Window;
 use super::{Framing, ReadOptions, npy};
 
 /// A pickle spends about this much on a number.
 const PICKLED_VALUE_BYTES: u64 = 4;
 
-pub fn open(file: &Window, framing: Framing, options: ReadOptions) -> Result<Source> {
+pub fn open(file: &FilePart, framing: Framing, options: ReadOptions) -> Result<Source> {
     let mut variables = Vec::new();
     let mut members = zip_members(file)?;
     members.retain(|member| member.has_extension("npy"));
@@ -41,7 +41,6 @@ pub fn open(file: &Window, framing: Framing, options: ReadOptions) -> Result<Sou
     let header_bytes = u64::MAX - reader.limit();
     let length = Some(member.length.saturating_sub(header_bytes));
     // Seeking in the archive would pass by the checksum, so interleaved frames are copied.
-    let source = npy::values(reader, length, None, array, framing, options)
-        .with_context(|| format!("variable {:?}", chosen.name))?;
-    Ok(source.named(&chosen.name, array))
+    let opened = npy::values(reader, length, None, array, framing, options);
+    Source::of_variable(&chosen.name, array, opened)
 }

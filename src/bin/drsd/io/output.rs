@@ -9,7 +9,7 @@ use drsd::sim::AtomicFile;
 use same_file::Handle;
 
 use super::Input;
-use super::input::{duplicate, is_dash};
+use super::input::{duplicate, is_dash, name_or};
 
 const BUFFER_BYTES: usize = 256 << 10;
 
@@ -32,10 +32,7 @@ impl Output {
 
     /// Whether `path` leads to standard output, which then has no room for anything else.
     pub fn is_stdout(path: &Path) -> bool {
-        is_dash(path)
-            || ["/dev/stdout", "/dev/fd/1"]
-                .iter()
-                .any(|name| path == Path::new(name))
+        is_dash(path) || path == Path::new("/dev/stdout") || path == Path::new("/dev/fd/1")
     }
 
     /// Whether [`Output::rewrite_start`] is possible.
@@ -55,11 +52,8 @@ impl Output {
         let mut finished = Vec::new();
         for mut output in outputs {
             output.flush()?;
-            output
-                .writer
-                .get_ref()
-                .sync()
-                .map_err(|error| output.named(error))?;
+            let synced = output.writer.get_ref().sync();
+            synced.map_err(|error| output.named(error))?;
             finished.push((output.name, output.writer.into_parts().0));
         }
         for (name, file) in finished {
@@ -90,11 +84,7 @@ impl Write for Output {
 }
 
 fn output_name(path: &Path) -> String {
-    if is_dash(path) {
-        "standard output".into()
-    } else {
-        path.display().to_string()
-    }
+    name_or(path, "standard output")
 }
 
 fn open(path: &Path) -> io::Result<AtomicFile> {
@@ -137,10 +127,7 @@ pub fn refuse_overlap(inputs: &[&Path], outputs: &[&Path]) -> Result<()> {
 fn regular_file(path: &Path, standard: impl Fn() -> io::Result<File>) -> Option<Handle> {
     if is_dash(path) {
         let file = standard().ok()?;
-        file.metadata()
-            .ok()?
-            .is_file()
-            .then(|| Handle::from_file(file).ok())?
+        (file.metadata().ok()?.is_file()).then(|| Handle::from_file(file).ok())?
     } else {
         path.is_file().then(|| Handle::from_path(path).ok())?
     }

@@ -4,22 +4,22 @@ use super::Element;
 
 /// Some consecutive bits of a number, counted from its lowest.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bits {
+pub struct BitField {
     pub start: u32,
     pub count: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Fields {
+pub enum Encoding {
     Integer {
-        bits: Bits,
+        bits: BitField,
         signed: bool,
     },
     Float {
         sign: u32,
-        exponent: Bits,
+        exponent: BitField,
         bias: u32,
-        mantissa: Bits,
+        mantissa: BitField,
         /// The mantissa leaves out its leading 1, as in IEEE 754.
         implied_one: bool,
     },
@@ -28,10 +28,14 @@ pub enum Fields {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Packing {
     bytes: usize,
-    fields: Fields,
+    encoding: Encoding,
 }
 
-impl Bits {
+impl BitField {
+    pub fn new(start: u32, count: u32) -> Self {
+        Self { start, count }
+    }
+
     fn of(self, word: u128) -> u128 {
         word >> self.start & self.ones()
     }
@@ -41,31 +45,35 @@ impl Bits {
     }
 }
 
+impl Encoding {
+    /// A float with its sign above `exponent`, its mantissa below, and the usual bias.
+    fn ieee(exponent: BitField, implied_one: bool) -> Self {
+        Self::Float {
+            sign: exponent.start + exponent.count,
+            exponent,
+            bias: (1 << (exponent.count - 1)) - 1,
+            mantissa: BitField::new(0, exponent.start),
+            implied_one,
+        }
+    }
+}
+
 impl Packing {
     /// `None` if the fields do not fit in `bytes`, or are too wide to read.
-    pub fn new(bytes: usize, fields: Fields) -> Option<Self> {
-        let fits = |bits: Bits, most| {
+    pub fn new(bytes: usize, encoding: Encoding) -> Option<Self> {
+        let fits = |bits: BitField, most| {
             (1..=most).contains(&bits.count) && (bits.start + bits.count) as usize <= 8 * bytes
         };
-        let is_valid = match fields {
-            Fields::Integer { bits, .. } => fits(bits, 64),
-            Fields::Float {
+        let is_valid = match encoding {
+            Encoding::Integer { bits, .. } => fits(bits, 64),
+            Encoding::Float {
                 sign,
                 exponent,
                 mantissa,
                 ..
-            } => {
-                fits(
-                    Bits {
-                        start: sign,
-                        count: 1,
-                    },
-                    1,
-                ) && fits(exponent, 30)
-                    && fits(mantissa, 126)
-            }
+            } => fits(BitField::new(sign, 1), 1) && fits(exponent, 30) && fits(mantissa, 126),
         };
-        (is_valid && bytes <= size_of::<u128>()).then_some(Self { bytes, fields })
+        (is_valid && bytes <= size_of::<u128>()).then_some(Self { bytes, encoding })
     }
 
     /// The stored size.
@@ -75,7 +83,7 @@ impl Packing {
 
     /// The type that holds its values.
     pub fn element(self) -> Element {
-        let Fields::Integer { bits, signed } = self.fields else {
+        let Encoding::Integer { bits, signed } = self.encoding else {
             return Element::F64;
         };
         let size = bits.count.div_ceil(8).next_power_of_two() as usize;
@@ -85,35 +93,17 @@ impl Packing {
     /// Whether it is just the standard layout of `element`.
     pub fn is_that_of(self, element: Element) -> bool {
         let width = 8 * element.size() as u32;
-        let ieee = |count: u32| Fields::Float {
-            sign: width - 1,
-            exponent: Bits {
-                start: width - 1 - count,
-                count,
-            },
-            bias: (1 << (count - 1)) - 1,
-            mantissa: Bits {
-                start: 0,
-                count: width - 1 - count,
-            },
-            implied_one: true,
-        };
-        let fields = match element {
+        let ieee = |count| Encoding::ieee(BitField::new(width - 1 - count, count), true);
+        let encoding = match element {
             Element::F16 => ieee(5),
             Element::F32 => ieee(8),
             Element::F64 => ieee(11),
-            _ => Fields::Integer {
-                bits: Bits {
-                    start: 0,
-                    count: width,
-                },
+            _ => Encoding::Integer {
+                bits: BitField::new(0, width),
                 signed: !element.is_unsigned(),
             },
         };
-        self == Self {
-            bytes: element.size(),
-            fields,
-        }
+        self.bytes == element.size() && self.encoding == encoding
     }
 
     pub fn value(self, stored: &[u8], big_endian: bool) -> f64 {
@@ -122,13 +112,13 @@ impl Packing {
             true => stored.iter().fold(0, append),
             false => stored.iter().rev().fold(0, append),
         };
-        match self.fields {
-            Fields::Integer { bits, signed } => {
+        match self.encoding {
+            Encoding::Integer { bits, signed } => {
                 let value = bits.of(word) as i128;
                 let is_negative = signed && value >> (bits.count - 1) == 1;
                 (value - (i128::from(is_negative) << bits.count)) as f64
             }
-            Fields::Float {
+            Encoding::Float {
                 sign,
                 exponent,
                 bias,
@@ -160,24 +150,13 @@ impl Packing {
 mod tests {
     use super::*;
 
-    fn bits(start: u32, count: u32) -> Bits {
-        Bits { start, count }
-    }
-
-    fn float(bytes: usize, exponent: Bits, implied_one: bool) -> Packing {
-        let fields = Fields::Float {
-            sign: exponent.start + exponent.count,
-            exponent,
-            bias: (1 << (exponent.count - 1)) - 1,
-            mantissa: bits(0, exponent.start),
-            implied_one,
-        };
-        Packing::new(bytes, fields).unwrap()
+    fn float(bytes: usize, exponent: BitField, implied_one: bool) -> Packing {
+        Packing::new(bytes, Encoding::ieee(exponent, implied_one)).unwrap()
     }
 
     #[test]
     fn every_half_float_has_its_value() {
-        let packing = float(2, bits(10, 5), true);
+        let packing = float(2, BitField::new(10, 5), true);
         assert!(packing.is_that_of(Element::F16));
         for word in 0..=u16::MAX {
             let value = packing.value(&word.to_be_bytes(), true);
@@ -191,20 +170,21 @@ mod tests {
 
     #[test]
     fn an_x87_float_spells_its_leading_one() {
-        let value = |word: u128| float(16, bits(64, 15), false).value(&word.to_le_bytes(), false);
+        let value =
+            |word: u128| float(16, BitField::new(64, 15), false).value(&word.to_le_bytes(), false);
         assert_eq!(value(0xc000_a000_0000_0000_0000), -2.5);
         assert_eq!(value(0x7fff_8000_0000_0000_0000), f64::INFINITY);
     }
 
     #[test]
     fn an_integer_is_only_its_own_bits() {
-        let packing = |signed, bits| Packing::new(2, Fields::Integer { bits, signed });
+        let packing = |signed, bits| Packing::new(2, Encoding::Integer { bits, signed });
         let value = |signed| {
-            packing(signed, bits(2, 12))
+            packing(signed, BitField::new(2, 12))
                 .unwrap()
                 .value(&[0x07, 0xe0], false)
         };
         assert_eq!([value(true), value(false)], [-2047.0, 2049.0]);
-        assert_eq!(packing(true, bits(5, 12)), None);
+        assert_eq!(packing(true, BitField::new(5, 12)), None);
     }
 }

@@ -10,10 +10,11 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 
 use super::array::{Array, items};
+use super::axis_order::AxisOrder;
 use super::blocks::blocks;
+use super::file_part::{FilePart, SPOOL_LIMIT};
 use super::input::{Bytes, read_up_to};
-use super::layout::Layout;
-use super::window::{SPOOL_LIMIT, Window};
+use super::strides::{Stride, gather};
 
 /// Larger slabs need fewer seeks.
 const SCATTERED_SLAB_BYTES: u64 = 16 << 20;
@@ -29,8 +30,8 @@ pub struct Reordering {
 }
 
 impl Reordering {
-    pub fn new(array: &Array, layout: &Layout) -> Self {
-        let (mut lengths, mut order) = (array.shape.clone(), layout.order.clone());
+    pub fn new(array: &Array, axes: &AxisOrder) -> Self {
+        let (mut lengths, mut order) = (array.shape.clone(), axes.order.clone());
         if array.column_major {
             lengths.reverse();
             for axis in &mut order {
@@ -48,8 +49,8 @@ impl Reordering {
         self.order.is_sorted()
     }
 
-    /// Reorders `values`, which `window` holds too if they are stored plainly in a file.
-    pub fn apply(self, mut values: Bytes, window: Option<Window>) -> Result<Bytes> {
+    /// Reorders `values`, which `file` holds too if they are stored plainly in a file.
+    pub fn apply(self, mut values: Bytes, file: Option<FilePart>) -> Result<Bytes> {
         if self.is_stored_order() {
             return Ok(values);
         }
@@ -68,14 +69,14 @@ impl Reordering {
         }
         let claimed = items(&self.lengths) * self.item_bytes as u64;
         ensure!(
-            window.is_some() || claimed <= SPOOL_LIMIT,
+            file.is_some() || claimed <= SPOOL_LIMIT,
             "the header claims {claimed} bytes of interleaved frames, which are limited to 4 GiB \
              unless they are in a plain .npy or HDF5 file: save one, or put frame after frame"
         );
-        let mut window = window.map_or_else(|| Window::spool(values), Ok)?;
+        let mut file = file.map_or_else(|| FilePart::spool(values), Ok)?;
         let (lengths, item_bytes) = (self.lengths.clone(), self.item_bytes);
         let read = move |slab: &[Range<u64>], stored: &mut Vec<u8>| {
-            read_runs(&mut window, &lengths, item_bytes, slab, stored)
+            read_runs(&mut file, &lengths, item_bytes, slab, stored)
         };
         Ok(self.slabs(SCATTERED_SLAB_BYTES, None, read))
     }
@@ -151,34 +152,6 @@ impl Reordering {
     }
 }
 
-struct Stride {
-    count: usize,
-    bytes: usize,
-}
-
-fn gather(axes: &[Stride], from: &[u8], to: &mut [u8]) {
-    fn sized<const SIZE: usize>(stride: usize, from: &[u8], to: &mut [u8]) {
-        let (from, stride) = (from.as_chunks::<SIZE>().0, stride / SIZE);
-        for (index, item) in to.as_chunks_mut().0.iter_mut().enumerate() {
-            *item = from[index * stride];
-        }
-    }
-    let Some((axis, inner)) = axes.split_first() else {
-        return to.copy_from_slice(&from[..to.len()]);
-    };
-    match (inner, to.len() / axis.count) {
-        ([], 1) => sized::<1>(axis.bytes, from, to),
-        ([], 2) => sized::<2>(axis.bytes, from, to),
-        ([], 4) => sized::<4>(axis.bytes, from, to),
-        ([], 8) => sized::<8>(axis.bytes, from, to),
-        (_, part) => {
-            for (index, to) in to.chunks_exact_mut(part).enumerate() {
-                gather(inner, &from[index * axis.bytes..], to);
-            }
-        }
-    }
-}
-
 fn slab_items(slab: &[Range<u64>]) -> usize {
     let extents = slab.iter().map(|range| (range.end - range.start) as usize);
     extents.product()
@@ -186,7 +159,7 @@ fn slab_items(slab: &[Range<u64>]) -> usize {
 
 /// Reads a slab of a plainly stored array, a contiguous run at a time.
 fn read_runs(
-    window: &mut Window,
+    file: &mut FilePart,
     lengths: &[u64],
     item_bytes: usize,
     slab: &[Range<u64>],
@@ -200,8 +173,8 @@ fn read_runs(
     for run in stored.chunks_exact_mut(slab_items(&slab[split..]) * item_bytes) {
         let digits = index.iter().zip(lengths);
         let row = digits.fold(0, |row, (digit, length)| row * length + digit);
-        window.seek(SeekFrom::Start(row * row_bytes))?;
-        window.read_exact(run)?;
+        file.seek(SeekFrom::Start(row * row_bytes))?;
+        file.read_exact(run)?;
         for axis in (0..split).rev() {
             index[axis] += 1;
             if index[axis] < slab[axis].end {

@@ -6,8 +6,9 @@ use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
 
-use super::framing::Unit;
+use super::framing::LengthUnit;
 use super::input::read_up_to;
+use super::open::open;
 use super::source::Source;
 use super::{Element, Format, Framing, Input, ReadOptions, Role};
 
@@ -32,12 +33,8 @@ impl ValueReader {
     /// `framing` tells how to understand a shape, and which variables could be meant.
     /// Frames are not transposed, whatever `options` say.
     pub fn open(path: &Path, framing: impl Into<Framing>, options: ReadOptions) -> Result<Self> {
-        Self::open_unnamed(path, framing.into(), options).with_context(|| Input::name(path))
-    }
-
-    fn open_unnamed(path: &Path, framing: Framing, options: ReadOptions) -> Result<Self> {
-        let (format, source) = Source::open(path, framing, options)?;
-        let name = Input::name(path);
+        let (name, framing) = (Input::name(path), framing.into());
+        let (format, source) = open(path, framing, options).with_context(|| name.clone())?;
         if let Some(remark) = &source.remark {
             tell_once(format!("{name}: {remark}"));
         }
@@ -168,8 +165,8 @@ impl ValueReader {
     /// The frames or steps in `count` values and the stray bytes, which must be whole.
     pub fn require_whole(&self, count: u64) -> Result<u64> {
         let length = match self.source.unit {
-            Unit::Bytes(size) => count * size as u64 + self.stray_bytes() as u64,
-            Unit::PackedBytes | Unit::Values => count,
+            LengthUnit::Bytes(size) => count * size as u64 + self.stray_bytes() as u64,
+            LengthUnit::PackedBytes | LengthUnit::Values => count,
         };
         let mut frames = self.source.unit.count_frames(length, self.framing);
         if let Some(heading) = &self.source.heading {

@@ -4,14 +4,14 @@ use anyhow::{Context, Result, bail, ensure};
 use drsd::Code;
 
 use super::array::{Array, Readable};
+use super::framing::MOST_BITS_A_SYMBOL;
 use super::{Framing, ReadOptions, Square};
 
 pub const MAX_VARIABLES: usize = 100_000;
 /// How deep structs, cells and groups are searched.
 pub const MAX_DEPTH: usize = 32;
-const MAX_LISTED: usize = 12;
-/// A frame of symbols can be this many times shorter than a frame of samples.
-const MOST_BITS_A_VALUE: u64 = 8;
+/// How many names a message lists.
+pub const MAX_LISTED: usize = 12;
 
 /// An array in a file, with the `place` at which its reader finds it again.
 pub struct Variable<P> {
@@ -64,7 +64,22 @@ pub fn is_inside(path: &str, parent: &str) -> bool {
 
 /// Whether so many values could be a capture, if only a frame of symbols.
 pub fn could_be_capture(values: u64, framing: Framing) -> bool {
-    values >= (framing.values() / MOST_BITS_A_VALUE).max(2)
+    values >= (framing.values() / MOST_BITS_A_SYMBOL).max(2)
+}
+
+pub type NameTest<'a> = &'a dyn Fn(&str) -> bool;
+
+/// The items whose names pass the first of `tests` that any passes.
+pub fn best_matches<'a, T>(
+    items: &[&'a T],
+    name: impl Fn(&T) -> &str,
+    tests: &[NameTest],
+) -> Option<Vec<&'a T>> {
+    let passing = |test: &NameTest| items.iter().copied().filter(|it| test(name(it))).collect();
+    tests
+        .iter()
+        .map(passing)
+        .find(|found: &Vec<_>| !found.is_empty())
 }
 
 /// The variable that `options` name, or else the only one that could be meant.
@@ -77,16 +92,12 @@ pub fn choose<'a, P>(
     let mut scope: Vec<&Variable<P>> = all.iter().collect();
     if let Some(wanted) = options.variable {
         let path = canonical(wanted);
-        let tests: [&dyn Fn(&str) -> bool; 3] = [
+        let tests: [NameTest; 3] = [
             &|name| name == wanted,
             &|name| canonical(name) == path,
             &|name| is_inside(&canonical(name), &path),
         ];
-        let matching = |test: &&dyn Fn(&str) -> bool| {
-            let found: Vec<_> = all.iter().filter(|v| test(&v.name)).collect();
-            (!found.is_empty()).then_some(found)
-        };
-        scope = (tests.iter().find_map(matching))
+        scope = best_matches(&scope, |variable| &variable.name, &tests)
             .with_context(|| format!("it has no variable {wanted:?}, only {}", list(&scope)))?;
     }
     let chosen = match (&candidates(&scope, framing)[..], &scope[..]) {

@@ -7,7 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 
 use super::array::Array;
-use super::{Element, Format, Output, compression, mat, npy};
+use super::file_part::temporary_file;
+use super::{Element, Format, Output, compression, mat, npy, strides};
 
 const SPOOL_FAILED: &str = "cannot write a temporary file";
 
@@ -70,10 +71,9 @@ impl FrameWriter {
         variable: &'static str,
         values: Option<u64>,
     ) -> Result<Self> {
-        let content = if complex {
-            Content::Complex
-        } else {
-            Content::Real
+        let content = match complex {
+            true => Content::Complex,
+            false => Content::Real,
         };
         Self::new(path, format, element, content, variable, values)
     }
@@ -86,14 +86,8 @@ impl FrameWriter {
         variable: &'static str,
         values: Option<u64>,
     ) -> Result<Self> {
-        Self::new(
-            path,
-            format,
-            element,
-            Content::ComplexPairs,
-            variable,
-            values,
-        )
+        let content = Content::ComplexPairs;
+        Self::new(path, format, element, content, variable, values)
     }
 
     fn new(
@@ -167,7 +161,7 @@ impl FrameWriter {
     /// As [`FrameWriter::write`], but without a conversion where the file stores bytes. Unsigned
     /// formats take no negative values.
     pub fn write_i8(&mut self, values: &[i8]) -> Result<()> {
-        if self.element.size() == 1 && !matches!(self.format, Format::Csv | Format::Txt) {
+        if self.element.size() == 1 && !self.format.is_text() {
             self.write_stored(bytemuck::cast_slice(values))
         } else {
             self.write(values.iter().map(|&value| value.into()))
@@ -183,7 +177,7 @@ impl FrameWriter {
             self.header(self.written)?;
             if let Content::Squares(side) = self.content {
                 self.rearranged.resize(values.len(), 0);
-                self.element.transpose(side, values, &mut self.rearranged);
+                strides::transpose(side, values, &mut self.rearranged);
                 values = &self.rearranged;
             } else if let Some(imaginary) = &mut self.imaginary {
                 self.rearranged.clear();
@@ -282,8 +276,7 @@ impl FrameWriter {
 }
 
 fn spool() -> Result<BufWriter<File>> {
-    let file = tempfile::tempfile().context("cannot create a temporary file")?;
-    Ok(BufWriter::new(file))
+    temporary_file().map(BufWriter::new)
 }
 
 fn copy_back(spool: BufWriter<File>, output: &mut Output) -> Result<()> {

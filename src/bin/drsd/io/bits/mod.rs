@@ -3,7 +3,7 @@
 mod reader;
 mod writer;
 
-use super::Element;
+use super::strides;
 
 pub use reader::BitReader;
 pub use writer::BitWriter;
@@ -27,7 +27,7 @@ pub fn pack(bits: &[u8], packed: &mut [u8]) {
     }
 }
 
-/// Turns one [`BitOrder`] into the other.
+/// Turns one order of the bits in a byte into the other.
 pub fn mirror(packed: &mut [u8]) {
     for byte in packed {
         *byte = byte.reverse_bits();
@@ -40,6 +40,6 @@ pub fn transpose(side: usize, from: &[u8], to: &mut [u8]) {
     unpack(from, &mut bits);
     let mut transposed = bits.clone();
     let area = side * side;
-    Element::U8.transpose(side, &bits[..area], &mut transposed[..area]);
+    strides::transpose(side, &bits[..area], &mut transposed[..area]);
     pack(&transposed, to);
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, bail, ensure};
 
 use super::{pack, transpose, unpack};
-use crate::io::{Format, Framing, ReadOptions, Square, ValueReader};
+use crate::io::{Format, Framing, ReadOptions, ValueReader};
 
 const NOT_A_BIT: u8 = 2;
 
@@ -23,17 +23,14 @@ pub struct BitReader {
 }
 
 impl BitReader {
-    /// Opens a file of whole frames. One that does not tell its format is taken as packed.
-    pub fn open(path: &Path, square: Square, options: ReadOptions) -> Result<Self> {
-        Self::open_as(path, square.into(), options)
-    }
-
-    /// The same for a stream, whose steps have no padding between them and need not be whole.
+    /// Opens a stream, whose steps have no padding between them and need not be whole.
     pub fn open_flat(path: &Path, step_bits: usize, options: ReadOptions) -> Result<Self> {
-        Self::open_as(path, Framing::Steps(step_bits), options)
+        Self::open(path, Framing::Steps(step_bits), options)
     }
 
-    fn open_as(path: &Path, framing: Framing, options: ReadOptions) -> Result<Self> {
+    /// A file that does not tell its format is taken as packed.
+    pub fn open(path: &Path, framing: impl Into<Framing>, options: ReadOptions) -> Result<Self> {
+        let framing = framing.into();
         let options = ReadOptions {
             fallback: Some(Format::Bin),
             ..options

@@ -28,12 +28,8 @@ impl BitWriter {
             Square::Codeword(_) => "codeword",
         };
         let (format, side) = (format_of_bits(path, format), square.side());
-        Ok(Self {
-            frames: FrameWriter::create(path, format, Element::U8, side, variable, frames)?,
-            framing: square.into(),
-            order: BitOrder::Msb,
-            bits: Vec::new(),
-        })
+        let frames = FrameWriter::create(path, format, Element::U8, side, variable, frames)?;
+        Ok(Self::new(frames, square.into()))
     }
 
     /// The same for a stream, with no padding between its steps.
@@ -46,12 +42,17 @@ impl BitWriter {
     ) -> Result<Self> {
         let format = format_of_bits(path, format);
         let bits = steps.map(|steps| steps.saturating_mul(step_bits as u64));
-        Ok(Self {
-            frames: FrameWriter::create_flat(path, format, Element::U8, false, variable, bits)?,
-            framing: Framing::Steps(step_bits),
+        let frames = FrameWriter::create_flat(path, format, Element::U8, false, variable, bits)?;
+        Ok(Self::new(frames, Framing::Steps(step_bits)))
+    }
+
+    fn new(frames: FrameWriter, framing: Framing) -> Self {
+        Self {
+            frames,
+            framing,
             order: BitOrder::Msb,
             bits: Vec::new(),
-        })
+        }
     }
 
     /// Sets how bits are packed, if the format packs them.

@@ -1,6 +1,7 @@
 //! Puts slabs together from a dataset's chunks. The crate's own reader numbers those of a fixed
 //! index by the dataset's shape, where the format numbers them by its maximum shape.
 
+use std::iter::zip;
 use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -9,35 +10,20 @@ use hdf5_reader::chunk_index::{self, ChunkEntry};
 use hdf5_reader::error::Error;
 use hdf5_reader::filters::apply_pipeline_with_limit;
 use hdf5_reader::messages::layout::ChunkIndexing;
-use hdf5_reader::{Dataset, FilterRegistry, extensible_array, fixed_array};
+use hdf5_reader::{FilterRegistry, extensible_array, fixed_array};
 
-use super::file::{File, read};
-use super::header::{Header, has_unfiltered_edges};
-use super::lzf;
+use super::file::{FILTER_LZF, MAX_CHUNK_BYTES, filters, read};
+use super::storage::Storage;
 use crate::io::array::items;
 
-pub const MAX_CHUNK_BYTES: usize = 128 << 20;
-const FILTER_LZF: u16 = 32000;
 /// Up to this id, they are HDF5's own.
 const FILTER_SCALE_OFFSET: u16 = 6;
 
-pub fn filters() -> FilterRegistry {
-    let mut filters = FilterRegistry::new();
-    filters.register(
-        FILTER_LZF,
-        Box::new(|_, packed, _| {
-            lzf::decompress(packed, MAX_CHUNK_BYTES)
-                .ok_or_else(|| Error::InvalidData("a damaged LZF chunk".into()))
-        }),
-    );
-    filters
-}
-
 pub struct Chunks {
-    file: File,
-    dataset: Dataset,
-    header: Header,
-    index: (u64, Option<ChunkIndexing>),
+    storage: Storage,
+    index_address: u64,
+    /// `None` is the B-tree of the oldest format.
+    indexing: Option<ChunkIndexing>,
     /// The shape of one.
     pub extents: Vec<u64>,
     item_bytes: usize,
@@ -46,14 +32,13 @@ pub struct Chunks {
 }
 
 impl Chunks {
-    /// `index` is the address and the kind of the chunks' index.
     pub fn new(
-        file: File,
-        dataset: Dataset,
-        header: Header,
-        index: (u64, Option<ChunkIndexing>),
+        storage: Storage,
+        index_address: u64,
+        indexing: Option<ChunkIndexing>,
         item_bytes: usize,
     ) -> Result<Self> {
+        let Storage { dataset, fill, .. } = &storage;
         let (shape, chunk) = (dataset.shape(), dataset.chunks().unwrap_or_default());
         let most = dataset.max_dims().unwrap_or(shape);
         ensure!(
@@ -61,21 +46,16 @@ impl Chunks {
                 && chunk.len() == shape.len()
                 && !chunk.contains(&0)
                 && shape.iter().zip(most).all(|(length, most)| length <= most)
-                && header
-                    .fill
-                    .as_ref()
-                    .is_none_or(|fill| fill.len() == item_bytes),
+                && fill.as_ref().is_none_or(|fill| fill.len() == item_bytes),
             "it is damaged: its shape, chunks and fill value do not agree"
         );
         let chunks = Self {
             extents: chunk.iter().map(|&extent| extent.into()).collect(),
-            has_unfiltered_edges: index.1.is_some()
-                && has_unfiltered_edges(&file, &dataset, &chunk)?,
+            has_unfiltered_edges: indexing.is_some() && storage.has_unfiltered_edges(&chunk)?,
             filters: filters(),
-            file,
-            dataset,
-            header,
-            index,
+            storage,
+            index_address,
+            indexing,
             item_bytes,
         };
         ensure!(
@@ -96,7 +76,7 @@ impl Chunks {
         let lengths: Vec<u64> = slab.iter().map(|range| range.end - range.start).collect();
         stored.clear();
         stored.resize(items(&lengths) as usize * self.item_bytes, 0);
-        if let Some(fill) = &self.header.fill {
+        if let Some(fill) = &self.storage.fill {
             stored
                 .chunks_exact_mut(fill.len())
                 .for_each(|item| item.copy_from_slice(fill));
@@ -112,13 +92,9 @@ impl Chunks {
             let chunk: Vec<_> = corner()
                 .map(|(&start, &extent)| start..start.saturating_add(extent))
                 .collect();
-            if chunk
-                .iter()
-                .zip(slab)
-                .all(|(a, b)| !overlap(a, b).is_empty())
-            {
+            if zip(&chunk, slab).all(|(a, b)| !overlap(a, b).is_empty()) {
                 let values = self.unpack(&entry, &chunk).context(DAMAGED)?;
-                copy_overlap((&chunk, &values), (slab, stored));
+                copy_overlap(&chunk, &values, slab, stored);
             }
         }
         Ok(())
@@ -131,15 +107,13 @@ impl Chunks {
             .map(|(range, extent)| (range.start / extent, (range.end - 1) / extent))
             .unzip();
         let bounds = Some((&first[..], &last[..]));
-        let (storage, sizes) = (self.file.parsed.storage(), self.file.parsed.superblock());
+        let Storage { file, dataset, .. } = &self.storage;
+        let (storage, sizes) = (file.parsed.storage(), file.parsed.superblock());
         let (offsets, lengths) = (sizes.offset_size, sizes.length_size);
-        let (shape, chunk) = (
-            self.dataset.shape(),
-            &self.dataset.chunks().unwrap_or_default(),
-        );
-        let most = self.dataset.max_dims().unwrap_or(shape);
-        let (address, rank) = (self.index.0, shape.len());
-        Ok(match self.index.1 {
+        let (shape, chunk) = (dataset.shape(), &dataset.chunks().unwrap_or_default());
+        let most = dataset.max_dims().unwrap_or(shape);
+        let (address, rank) = (self.index_address, shape.len());
+        Ok(match self.indexing {
             None => {
                 let leaves = collect_btree_v1_leaves_storage(
                     storage,
@@ -218,21 +192,18 @@ impl Chunks {
 
     fn unpack(&self, entry: &ChunkEntry, chunk: &[Range<u64>]) -> Result<Vec<u8>> {
         // An index of unfiltered chunks keeps no sizes.
-        let size = if entry.size == 0 {
-            self.bytes()
-        } else {
-            entry.size
+        let size = match entry.size {
+            0 => self.bytes(),
+            size => size,
         };
         ensure!(
             size <= 2 * MAX_CHUNK_BYTES as u64,
             "a chunk claims {size} bytes"
         );
-        let mut values = read(&self.file.bytes, entry.address, size)?;
-        let is_edge = chunk
-            .iter()
-            .zip(self.dataset.shape())
-            .any(|(range, &length)| range.end > length);
-        let filters = &self.header.filters;
+        let Storage { file, dataset, .. } = &self.storage;
+        let mut values = read(&file.bytes, entry.address, size)?;
+        let is_edge = zip(chunk, dataset.shape()).any(|(range, &length)| range.end > length);
+        let filters = &self.storage.filters;
         if !(filters.is_empty() || (is_edge && self.has_unfiltered_edges)) {
             let limit = Some(self.bytes() as usize + 1);
             values = apply_pipeline_with_limit(
@@ -255,7 +226,7 @@ impl Chunks {
     }
 
     fn explain(&self, error: Error) -> anyhow::Error {
-        let mut filters = self.header.filters.iter();
+        let mut filters = self.storage.filters.iter();
         match filters.find(|filter| filter.id > FILTER_SCALE_OFFSET && filter.id != FILTER_LZF) {
             Some(filter) if matches!(error, Error::UnsupportedFilter(_)) => anyhow!(
                 "the filter {} ({:?}) is not read: save them with gzip, LZF or no compression",
@@ -271,8 +242,8 @@ fn overlap(a: &Range<u64>, b: &Range<u64>) -> Range<u64> {
     a.start.max(b.start)..a.end.min(b.end)
 }
 
-/// Copies what two boxes share. Each comes with its items in C order.
-fn copy_overlap((from, source): (&[Range<u64>], &[u8]), (to, target): (&[Range<u64>], &mut [u8])) {
+/// Copies what the boxes `from` and `to` share. `source` and `target` are their items in C order.
+fn copy_overlap(from: &[Range<u64>], source: &[u8], to: &[Range<u64>], target: &mut [u8]) {
     let shared = overlap(&from[0], &to[0]);
     let stride = source.len() / (from[0].end - from[0].start) as usize;
     let place =
@@ -286,6 +257,6 @@ fn copy_overlap((from, source): (&[Range<u64>], &[u8]), (to, target): (&[Range<u
     for index in shared {
         let source = &source[place(&from[0], index, stride)..][..stride];
         let target = &mut target[place(&to[0], index, target_stride)..][..target_stride];
-        copy_overlap((&from[1..], source), (&to[1..], target));
+        copy_overlap(&from[1..], source, &to[1..], target);
     }
 }

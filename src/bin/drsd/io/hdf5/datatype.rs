@@ -7,7 +7,7 @@ use hdf5_reader::messages::datatype::parse_datatype_description;
 
 use crate::io::Element;
 use crate::io::array::{Array, Field, Readable, split_records};
-use crate::io::packing::{Bits, Fields, Packing};
+use crate::io::packing::{BitField, Encoding, Packing};
 
 const INTEGER: u32 = 0;
 const FLOAT: u32 = 1;
@@ -18,14 +18,14 @@ const COMPOUND: u32 = 6;
 const ENUM: u32 = 8;
 pub const NOT_NUMBERS: &str = "is not an array of plain numbers: save the samples as one";
 
-struct Head {
+struct TypeHeader {
     class: u32,
     version: u32,
     flags: u32,
     size: usize,
 }
 
-impl Head {
+impl TypeHeader {
     fn read(cursor: &mut Cursor) -> Result<Self> {
         let word = cursor.read_u32_le()?;
         Ok(Self {
@@ -56,7 +56,7 @@ pub fn arrays(
         Ok(number(cursor)?.map(shaped))
     };
     let mut cursor = Cursor::new(encoded);
-    let head = Head::read(&mut cursor)?;
+    let head = TypeHeader::read(&mut cursor)?;
     if head.class != COMPOUND {
         return Ok(vec![(String::new(), array(Cursor::new(encoded))?)]);
     }
@@ -79,7 +79,7 @@ pub fn arrays(
 }
 
 /// What stands before the type of a record's member: its name, its offset, and if it has axes.
-fn member(cursor: &mut Cursor, record: &Head) -> Result<(String, usize, bool)> {
+fn member(cursor: &mut Cursor, record: &TypeHeader) -> Result<(String, usize, bool)> {
     let start = cursor.position();
     let name = cursor.read_null_terminated_string()?;
     if record.version >= 3 {
@@ -94,18 +94,15 @@ fn member(cursor: &mut Cursor, record: &Head) -> Result<(String, usize, bool)> {
 
 /// An array without a shape, of the type at `cursor`.
 fn number(mut cursor: Cursor) -> Result<Readable> {
-    let mut head = Head::read(&mut cursor)?;
+    let mut head = TypeHeader::read(&mut cursor)?;
     if head.class == ENUM {
-        head = Head::read(&mut cursor)?;
+        head = TypeHeader::read(&mut cursor)?;
     }
     if !matches!(head.class, INTEGER | FLOAT | BITFIELD) {
         return Ok(Err(NOT_NUMBERS.into()));
     }
-    let bits = Bits {
-        start: cursor.read_u16_le()?.into(),
-        count: cursor.read_u16_le()?.into(),
-    };
-    let (kind, fields) = if head.class == FLOAT {
+    let bits = BitField::new(cursor.read_u16_le()?.into(), cursor.read_u16_le()?.into());
+    let (kind, encoding) = if head.class == FLOAT {
         let normalisation = head.flags >> 4 & 3;
         let unread = match normalisation {
             _ if head.has(6) => Some("in VAX order"),
@@ -117,28 +114,26 @@ fn number(mut cursor: Cursor) -> Result<Readable> {
                 "has floats {unread}, which are not read: save them as IEEE floats"
             )));
         }
-        let mut field = || -> Result<Bits> {
-            Ok(Bits {
-                start: cursor.read_u8()?.into(),
-                count: cursor.read_u8()?.into(),
-            })
+        let mut field = || -> Result<BitField> {
+            Ok(BitField::new(
+                cursor.read_u8()?.into(),
+                cursor.read_u8()?.into(),
+            ))
         };
-        let fields = Fields::Float {
+        let encoding = Encoding::Float {
             sign: head.flags >> 8 & 255,
             exponent: field()?,
             mantissa: field()?,
             bias: cursor.read_u32_le()?,
             implied_one: normalisation == 2,
         };
-        ('f', fields)
+        ('f', encoding)
     } else {
         let signed = head.class == INTEGER && head.has(3);
-        (
-            if signed { 'i' } else { 'u' },
-            Fields::Integer { bits, signed },
-        )
+        let kind = if signed { 'i' } else { 'u' };
+        (kind, Encoding::Integer { bits, signed })
     };
-    let Some(packing) = Packing::new(head.size, fields) else {
+    let Some(packing) = Packing::new(head.size, encoding) else {
         let (size, precision) = (head.size, bits.count);
         return Ok(Err(format!(
             "has numbers of {size} bytes and a precision of {precision} bits, which are not read"

@@ -6,12 +6,16 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use anyhow::Result;
 use hdf5_reader::error::{Error, Result as Hdf5Result};
 use hdf5_reader::group::Group;
-use hdf5_reader::{Dataset, ExternalLinkResolver, Hdf5File, OpenOptions, RangeRequestStorage};
+use hdf5_reader::{
+    Dataset, ExternalLinkResolver, FilterRegistry, Hdf5File, OpenOptions, RangeRequestStorage,
+};
 
-use super::chunks::{MAX_CHUNK_BYTES, filters};
+use super::lzf;
+use crate::io::file_part::FilePart;
 use crate::io::variables::MAX_VARIABLES;
-use crate::io::window::Window;
 
+pub const MAX_CHUNK_BYTES: usize = 128 << 20;
+pub const FILTER_LZF: u16 = 32000;
 /// An object header of version 1 without messages.
 const EMPTY_HEADER: [u8; 16] = [1, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
 /// Each costs another pass over its group.
@@ -21,12 +25,13 @@ const VIRTUAL_LAYOUT: u8 = 3;
 pub struct File {
     pub parsed: Hdf5File,
     /// From the superblock on, where its addresses begin.
-    pub bytes: Window,
-    notes: Arc<Notes>,
+    pub bytes: FilePart,
+    interception: Arc<Interception>,
 }
 
+/// What the crate's callbacks share with [`File`].
 #[derive(Default)]
-struct Notes {
+struct Interception {
     /// Where the crate is shown an empty header.
     masked: Mutex<Vec<u64>>,
     linked_file: Mutex<Option<String>>,
@@ -49,7 +54,7 @@ impl Member {
     }
 }
 
-impl ExternalLinkResolver for Notes {
+impl ExternalLinkResolver for Interception {
     fn resolve_external_link(&self, name: &str) -> Hdf5Result<Option<Hdf5File>> {
         lock(&self.linked_file).get_or_insert_with(|| name.into());
         Ok(None)
@@ -57,9 +62,9 @@ impl ExternalLinkResolver for Notes {
 }
 
 impl File {
-    pub fn open(file: &Window) -> Result<Self> {
-        let notes = Arc::new(Notes::default());
-        let (stored, seen) = (file.clone(), notes.clone());
+    pub fn open(file: &FilePart) -> Result<Self> {
+        let interception = Arc::new(Interception::default());
+        let (stored, seen) = (file.clone(), interception.clone());
         let storage = RangeRequestStorage::new(file.len(), move |offset, length| {
             if length <= EMPTY_HEADER.len() && lock(&seen.masked).contains(&offset) {
                 return Ok(EMPTY_HEADER[..length].into());
@@ -71,19 +76,19 @@ impl File {
             .with_max_chunk_bytes(MAX_CHUNK_BYTES)
             .with_max_read_bytes(MAX_CHUNK_BYTES)
             .with_filter_registry(filters())
-            .with_external_link_resolver(notes.clone());
+            .with_external_link_resolver(interception.clone());
         let parsed = Hdf5File::from_storage_with_options(Arc::new(storage), options)?;
         let bytes = file.tail(parsed.superblock().base_address)?;
         Ok(Self {
             parsed,
             bytes,
-            notes,
+            interception,
         })
     }
 
     /// A file that one of the groups listed so far links to.
     pub fn linked_file(&self) -> Option<String> {
-        lock(&self.notes.linked_file).clone()
+        lock(&self.interception.linked_file).clone()
     }
 
     /// The crate lists a group only if it can parse every member. So each that it names in an error
@@ -100,10 +105,10 @@ impl File {
                 break listed;
             }
             let base = self.parsed.superblock().base_address;
-            lock(&self.notes.masked).push(base.saturating_add(address));
+            lock(&self.interception.masked).push(base.saturating_add(address));
             unread.push((name.into(), Member::Unread(address, explain(cause))));
         };
-        lock(&self.notes.masked).clear();
+        lock(&self.interception.masked).clear();
         let (groups, datasets) = listed?;
         let groups = (groups.into_iter()).map(|group| (group.name().into(), Member::Group(group)));
         let datasets = (datasets.into_iter())
@@ -112,7 +117,19 @@ impl File {
     }
 }
 
-pub fn read(file: &Window, offset: u64, length: u64) -> Hdf5Result<Vec<u8>> {
+pub fn filters() -> FilterRegistry {
+    let mut filters = FilterRegistry::new();
+    filters.register(
+        FILTER_LZF,
+        Box::new(|_, packed, _| {
+            lzf::decompress(packed, MAX_CHUNK_BYTES)
+                .ok_or_else(|| Error::InvalidData("a damaged LZF chunk".into()))
+        }),
+    );
+    filters
+}
+
+pub fn read(file: &FilePart, offset: u64, length: u64) -> Hdf5Result<Vec<u8>> {
     let mut part =
         (file.part(offset, length)).map_err(|error| Error::InvalidData(error.to_string()))?;
     let mut bytes = vec![0; length as usize];
@@ -138,6 +155,6 @@ fn explain(cause: &Error) -> String {
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

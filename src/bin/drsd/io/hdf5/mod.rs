@@ -3,42 +3,39 @@
 mod chunks;
 mod datatype;
 mod file;
-mod header;
+mod listing;
 mod lzf;
-mod tree;
+mod storage;
 
 use std::io::{Cursor, Read};
 
 use anyhow::{Context, Result, bail, ensure};
-use hdf5_reader::Dataset;
 use hdf5_reader::messages::layout::DataLayout;
 
 use self::chunks::Chunks;
 use self::file::File;
-use self::header::Header;
-use super::array::Array;
+use self::storage::Storage;
+use super::array::{Array, MAX_RECORD_BYTES};
+use super::axis_order::{AxisOrder, FrameAxis};
+use super::file_part::FilePart;
+use super::format::MAT_MAGIC;
 use super::input::Bytes;
-use super::layout::{FrameAxis, Layout};
 use super::reorder::Reordering;
 use super::source::Source;
 use super::variables::choose;
-use super::window::Window;
 use super::{Framing, ReadOptions};
 
-pub const MAGIC: &[u8] = b"\x89HDF\r\n\x1a\n";
-
-const MAX_RECORD_BYTES: usize = 64 << 10;
 /// A chunk is unpacked once for each slab that touches it, so large slabs save time.
 const SLAB_BYTES: u64 = 32 << 20;
 /// Deflate reaches 1032.
 const MAX_COMPRESSION: u64 = 2048;
 
-pub fn open(bytes: Window, framing: Framing, options: ReadOptions) -> Result<Source> {
+pub fn open(bytes: FilePart, framing: Framing, options: ReadOptions) -> Result<Source> {
     const DAMAGED: &str = "this is not an HDF5 or v7.3 MAT-file, or it is damaged or cut short";
     let mut title = Vec::new();
-    bytes.clone().take(7).read_to_end(&mut title)?;
+    (bytes.clone().take(MAT_MAGIC.len() as u64)).read_to_end(&mut title)?;
     let file = File::open(&bytes).context(DAMAGED)?;
-    let variables = tree::variables(&file, title == b"MATLAB ").context(DAMAGED)?;
+    let variables = listing::variables(&file, title == MAT_MAGIC).context(DAMAGED)?;
     let link = file.linked_file();
     let link = link.map(|name| format!("its link to the file {name:?} is not followed"));
     let (chosen, array) = choose(&variables, options, framing).map_err(|error| match &link {
@@ -46,9 +43,9 @@ pub fn open(bytes: Window, framing: Framing, options: ReadOptions) -> Result<Sou
         None => error,
     })?;
     let dataset = chosen.place.clone().context("it is no dataset");
-    let source = dataset.and_then(|dataset| stream(file, dataset, array, framing, options));
-    let source = source.with_context(|| format!("variable {:?}", chosen.name))?;
-    let mut source = source.named(&chosen.name, array);
+    let storage = dataset.and_then(|dataset| Storage::of(file, dataset));
+    let opened = storage.and_then(|storage| stream(storage, array, framing, options));
+    let mut source = Source::of_variable(&chosen.name, array, opened)?;
     // The capture may be behind that link.
     if let (Some(remark), Some(link), None) = (&mut source.remark, link, options.variable) {
         *remark += &format!("; {link}");
@@ -57,14 +54,13 @@ pub fn open(bytes: Window, framing: Framing, options: ReadOptions) -> Result<Sou
 }
 
 fn stream(
-    file: File,
-    dataset: Dataset,
+    storage: Storage,
     array: &Array,
     framing: Framing,
     options: ReadOptions,
 ) -> Result<Source> {
-    let header = Header::of(&file, &dataset)?;
-    let (claimed, stored, file_bytes) = (array.bytes()?, array.item_bytes(), file.bytes.len());
+    let (claimed, stored) = (array.bytes()?, array.item_bytes());
+    let file_bytes = storage.file.bytes.len();
     ensure!(
         claimed / MAX_COMPRESSION <= file_bytes,
         "it claims {claimed} bytes, in a file of {file_bytes}: it is damaged, or was never written"
@@ -79,32 +75,21 @@ fn stream(
     } else {
         FrameAxis::First
     };
-    let layout = Layout::of(array, framing, options, usual)?;
-    let items = items(
-        file,
-        dataset,
-        header,
-        array,
-        Reordering::new(array, &layout),
-    )?;
-    Ok(Source::of_array(items, array, &layout))
+    let axes = AxisOrder::of(array, framing, options, usual)?;
+    let items = items(storage, array, Reordering::new(array, &axes))?;
+    Ok(Source::of_array(items, array, &axes))
 }
 
 /// The items of `array` as they are stored, in the order of `reordering`.
-fn items(
-    file: File,
-    dataset: Dataset,
-    header: Header,
-    array: &Array,
-    reordering: Reordering,
-) -> Result<Bytes> {
+fn items(storage: Storage, array: &Array, reordering: Reordering) -> Result<Bytes> {
+    let file = &storage.file;
     let (claimed, width) = (array.bytes()?, file.parsed.superblock().offset_size);
     let require_written = |address| {
         let is_undefined = hdf5_reader::io::Cursor::is_undefined_offset(address, width);
         ensure!(!is_undefined, "it was created, but never written");
         Ok(())
     };
-    match header.layout.clone() {
+    match storage.layout.clone() {
         DataLayout::Compact { data } if data.len() as u64 == claimed => {
             reordering.apply(Box::new(Cursor::new(data)), None)
         }
@@ -118,8 +103,7 @@ fn items(
             chunk_indexing,
             ..
         } => {
-            let index = (address, chunk_indexing);
-            let chunks = Chunks::new(file, dataset, header, index, array.item_bytes())?;
+            let chunks = Chunks::new(storage, address, chunk_indexing, array.item_bytes())?;
             require_written(address)?;
             let (size, extents) = (chunks.bytes().max(SLAB_BYTES), chunks.extents.clone());
             Ok(reordering.slabs(size, Some(&extents), move |slab, stored| {

@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use flate2::read::ZlibDecoder;
 
 use crate::io::Element;
+use crate::io::file_part::FilePart;
 use crate::io::input::Bytes;
-use crate::io::window::Window;
 
 pub const TAG_BYTES: u64 = 8;
 /// Far more than any variable's flags, dimensions or field names take.
@@ -36,15 +36,15 @@ pub const NUMERIC: [(Element, u32, u32); 10] = [
 
 /// One variable at the top of a file, as it is stored.
 #[derive(Clone)]
-pub struct Stored {
-    bytes: Window,
+pub struct TopVariable {
+    bytes: FilePart,
     compressed: bool,
     big_endian: bool,
 }
 
-impl Stored {
+impl TopVariable {
     /// The variable at `offset`.
-    pub fn at(file: &Window, offset: u64, big_endian: bool) -> Result<Self> {
+    pub fn at(file: &FilePart, offset: u64, big_endian: bool) -> Result<Self> {
         let head = Self {
             bytes: file.part(offset, TAG_BYTES)?,
             compressed: false,
@@ -71,15 +71,15 @@ impl Stored {
     }
 
     /// Its fields, from the tag of its matrix on.
-    pub fn fields(&self) -> Fields {
-        Fields {
+    pub fn fields(&self) -> FieldReader {
+        FieldReader {
             source: self.reader(self.bytes.clone()),
             stored: self.clone(),
             position: 0,
         }
     }
 
-    fn reader(&self, bytes: Window) -> Bytes {
+    fn reader(&self, bytes: FilePart) -> Bytes {
         if self.compressed {
             Box::new(BufReader::new(ZlibDecoder::new(bytes)))
         } else {
@@ -95,13 +95,13 @@ pub struct Tag {
     pub end: u64,
 }
 
-pub struct Fields {
+pub struct FieldReader {
     source: Bytes,
-    stored: Stored,
+    pub stored: TopVariable,
     position: u64,
 }
 
-impl Read for Fields {
+impl Read for FieldReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         self.position += count as u64;
@@ -109,7 +109,7 @@ impl Read for Fields {
     }
 }
 
-impl Fields {
+impl FieldReader {
     pub fn position(&self) -> u64 {
         self.position
     }

@@ -4,32 +4,33 @@
 //! looks at each array's header, and then streams the values of one.
 
 mod fields;
-mod tree;
+mod listing;
 mod write;
 
 use std::io::{self, Read};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use self::fields::{Fields, NUMERIC};
-use self::tree::{Place, Tree};
+use self::fields::{FieldReader, NUMERIC};
+use self::listing::{Listing, Place};
 pub use self::write::header;
 use super::array::{Array, items};
+use super::axis_order::{AxisOrder, FrameAxis};
 use super::blocks::{converted, exactly, interleaved, swapped};
+use super::file_part::FilePart;
+use super::format::HDF5_MAGIC;
 use super::input::{Bytes, read_up_to};
-use super::layout::{FrameAxis, Layout};
 use super::reorder::Reordering;
 use super::source::Source;
 use super::variables::choose;
-use super::window::Window;
 use super::{Framing, ReadOptions, hdf5};
 
 const HEADER_BYTES: usize = 128;
 
-pub fn open(file: Window, framing: Framing, options: ReadOptions) -> Result<Source> {
+pub fn open(file: FilePart, framing: Framing, options: ReadOptions) -> Result<Source> {
     let mut header = [0; HEADER_BYTES];
     read_up_to(&mut file.clone(), &mut header)?;
-    if header.starts_with(b"MATLAB 7.3") || header.starts_with(hdf5::MAGIC) {
+    if header.starts_with(b"MATLAB 7.3") || header.starts_with(HDF5_MAGIC) {
         return hdf5::open(file, framing, options);
     }
     let big_endian = match &header[HEADER_BYTES - 4..] {
@@ -41,39 +42,37 @@ pub fn open(file: Window, framing: Framing, options: ReadOptions) -> Result<Sour
         ),
     };
 
-    let mut tree = Tree::new(options.variable, framing);
+    let mut listing = Listing::new(options.variable, framing);
     let mut offset = HEADER_BYTES as u64;
     while offset < file.len() {
-        offset += fields::Stored::at(&file, offset, big_endian)
-            .and_then(|stored| tree.add(&stored).map(|()| stored.span()))
+        offset += fields::TopVariable::at(&file, offset, big_endian)
+            .and_then(|it| listing.visit(&mut it.fields(), None, 0).map(|_| it.span()))
             .with_context(|| format!("the variable at byte {offset} is damaged or cut short"))?;
     }
-    let (chosen, array) = choose(&tree.variables, options, framing)?;
-    let source = stream(&chosen.place, array, framing, options)
-        .with_context(|| format!("variable {:?}", chosen.name))?;
-    Ok(source.named(&chosen.name, array))
+    let (chosen, array) = choose(&listing.variables, options, framing)?;
+    let opened = stream(&chosen.place, array, framing, options);
+    Source::of_variable(&chosen.name, array, opened)
 }
 
 fn stream(place: &Place, array: &Array, framing: Framing, options: ReadOptions) -> Result<Source> {
-    let (stored, start) = place;
     let part_at = |position, is_last| {
-        let mut fields = stored.fields();
+        let mut fields = place.stored.fields();
         fields.skip_to(position)?;
         part(fields, array, is_last)
     };
-    let (mut values, end) = part_at(*start, !array.complex)?;
-    let layout = Layout::of(array, framing, options, FrameAxis::Last)?;
+    let (mut values, end) = part_at(place.start, !array.complex)?;
+    let axes = AxisOrder::of(array, framing, options, FrameAxis::Last)?;
     // All imaginary parts follow all real parts.
     if array.complex {
         values = interleaved(values, part_at(end, true)?.0, array.element.size());
     }
-    let items = Reordering::new(array, &layout).apply(values, None)?;
-    Ok(Source::of_array(items, array, &layout))
+    let items = Reordering::new(array, &axes).apply(values, None)?;
+    Ok(Source::of_array(items, array, &axes))
 }
 
 /// The real or imaginary parts in the type of the array's class, and the position after them.
 /// MATLAB stores whole numbers in the narrowest type that holds them, whatever their class.
-fn part(mut fields: Fields, array: &Array, is_last: bool) -> Result<(Bytes, u64)> {
+fn part(mut fields: FieldReader, array: &Array, is_last: bool) -> Result<(Bytes, u64)> {
     let tag = fields.tag().context("it is damaged or cut short")?;
     let Some(&(stored, ..)) = NUMERIC.iter().find(|&&(_, known, _)| known == tag.kind) else {
         bail!(
@@ -89,7 +88,7 @@ fn part(mut fields: Fields, array: &Array, is_last: bool) -> Result<(Bytes, u64)
         tag.length
     );
     let big_endian = fields.is_big_endian();
-    let mut values = exactly(Part(fields.take(needed), is_last), needed);
+    let mut values = exactly(Verified(fields.take(needed), is_last), needed);
     if big_endian {
         values = swapped(values, stored);
     }
@@ -100,9 +99,9 @@ fn part(mut fields: Fields, array: &Array, is_last: bool) -> Result<(Bytes, u64)
 }
 
 /// Stored values, and whether to verify the rest of their variable after them.
-struct Part(io::Take<Fields>, bool);
+struct Verified(io::Take<FieldReader>, bool);
 
-impl Read for Part {
+impl Read for Verified {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Self(values, verifies) = self;
         if values.limit() == 0 && std::mem::take(verifies) {

@@ -10,12 +10,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use self::meta::Meta;
 use super::archive::{self, Member};
+use super::format::ZIP_MAGIC;
 use super::source::Source;
+use super::variables::{MAX_LISTED, NameTest, best_matches};
 use super::{Framing, Input, ReadOptions, compression};
 
 pub const META: &str = "sigmf-meta";
 const DATA: &str = "sigmf-data";
-const MAX_LISTED: usize = 12;
 const DAMAGED: &str = "this is not a SigMF archive, or it is damaged or cut short";
 
 /// `path` is without the extension of any compression.
@@ -32,22 +33,18 @@ pub fn open(path: &Path, input: Input, framing: Framing, options: ReadOptions) -
         "{} picks from an archive, and this is one SigMF recording",
         options.role.variable_option().unwrap_or_default()
     );
+    let named = |end: &str| [end, &end.to_uppercase()].map(|end| path.with_extension(end));
     if is(DATA) {
-        let paths = [META.into(), META.to_uppercase()].map(|end: String| path.with_extension(end));
+        let paths = named(META);
         let meta = open_partner(&paths).and_then(Meta::read);
         let meta = meta.with_context(|| format!("its metadata, {}", paths[0].display()))?;
         return samples::open(&meta, input, framing, options);
     }
     let meta = Meta::read(input)?;
-    let mut paths: Vec<PathBuf> = meta
-        .dataset_paths()
-        .iter()
-        .map(|name| path.with_file_name(name))
-        .collect();
-    if paths.is_empty() {
-        paths
-            .extend([DATA.into(), DATA.to_uppercase()].map(|end: String| path.with_extension(end)));
-    }
+    let paths: Vec<PathBuf> = match &meta.dataset_paths()[..] {
+        [] => named(DATA).into(),
+        names => names.iter().map(|name| path.with_file_name(name)).collect(),
+    };
     let input =
         open_partner(&paths).with_context(|| format!("its samples, {}", paths[0].display()))?;
     samples::open(&meta, input, framing, options)
@@ -55,18 +52,15 @@ pub fn open(path: &Path, input: Input, framing: Framing, options: ReadOptions) -
 
 /// The other file of a recording, at the first of `paths` that has it, perhaps compressed since.
 fn open_partner(paths: &[PathBuf]) -> Result<Input> {
-    let compressed = paths.iter().flat_map(|path| {
+    let compressed = |path: &PathBuf| {
         compression::EXTENSIONS.map(|extension| {
-            let mut name = path.as_os_str().to_owned();
-            name.push(format!(".{extension}"));
-            PathBuf::from(name)
+            let mut path = path.clone();
+            path.as_mut_os_string().push(format!(".{extension}"));
+            path
         })
-    });
-    let found = paths
-        .iter()
-        .cloned()
-        .chain(compressed)
-        .find(|path| path.exists());
+    };
+    let mut all = (paths.iter().cloned()).chain(paths.iter().flat_map(compressed));
+    let found = all.find(|path| path.exists());
     // A file called `-` is not standard input.
     let path = Path::new(".").join(found.as_ref().unwrap_or(&paths[0]));
     let input = Input::open(&path)?;
@@ -77,8 +71,8 @@ fn open_partner(paths: &[PathBuf]) -> Result<Input> {
 }
 
 fn open_archive(input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
-    let is_zip = input.head().starts_with(archive::ZIP_MAGIC);
-    let file = input.into_window()?;
+    let is_zip = input.head().starts_with(ZIP_MAGIC);
+    let file = input.into_file()?;
     let members = match is_zip {
         true => archive::zip_members(&file)?,
         false => archive::tar_members(&file).context(DAMAGED)?,
@@ -86,11 +80,8 @@ fn open_archive(input: Input, framing: Framing, options: ReadOptions) -> Result<
     let (name, chosen) = choose(&members, options)?;
     let meta = Meta::read(chosen.reader()?).with_context(|| chosen.path.clone())?;
     let folder = &chosen.path[..chosen.path.len() - chosen.file_name().len()];
-    let mut paths: Vec<String> = meta
-        .dataset_paths()
-        .iter()
-        .map(|name| format!("{folder}{name}"))
-        .collect();
+    let mut paths = meta.dataset_paths();
+    paths.iter_mut().for_each(|path| path.insert_str(0, folder));
     // sigmf-python renames the dataset as it packs it.
     paths.push(format!("{}.{DATA}", chosen.stem()));
     // Of two entries with one path, tar means the later.
@@ -98,10 +89,7 @@ fn open_archive(input: Input, framing: Framing, options: ReadOptions) -> Result<
     let data = paths.iter().find_map(find);
     let data = data.with_context(|| format!("{DAMAGED}: it holds no {}", paths.join(" or ")))?;
     let source = samples::open(&meta, data.open()?, framing, options)?;
-    let more = source
-        .remark
-        .as_ref()
-        .map_or(String::new(), |remark| format!("; {remark}"));
+    let more = (source.remark.as_ref()).map_or(String::new(), |remark| format!("; {remark}"));
     Ok(Source {
         remark: Some(format!("reading recording {name:?}{more}")),
         variable: Some(name.into()),
@@ -124,27 +112,19 @@ fn choose<'a>(members: &'a [Member], options: ReadOptions) -> Result<(&'a str, &
         1 => short(meta),
         _ => meta.stem(),
     };
-    let names = |metas: &[&'a Member]| {
-        metas
-            .iter()
-            .take(MAX_LISTED)
-            .map(|m| name(m))
-            .collect::<Vec<_>>()
+    let names = |metas: &[&'a Member]| -> Vec<_> {
+        metas.iter().take(MAX_LISTED).map(|m| name(m)).collect()
     };
     let mut found = metas.clone();
     if let Some(wanted) = options.variable {
         let path = wanted.trim_start_matches("./").trim_matches('/');
-        let tests: [&dyn Fn(&str) -> bool; 3] = [
+        let tests: [NameTest; 3] = [
             &|stem| stem == path,
             &|stem| stem.ends_with(&format!("/{path}")),
             &|stem| format!("/{stem}").contains(&format!("/{path}/")),
         ];
-        let test = tests
-            .into_iter()
-            .find(|test| metas.iter().any(|meta| test(meta.stem())));
-        let test = test
+        found = best_matches(&metas, Member::stem, &tests)
             .with_context(|| format!("it has no recording {wanted:?}, only {:?}", names(&metas)))?;
-        found.retain(|meta| test(meta.stem()));
     }
     match found[..] {
         [] => bail!("{DAMAGED}: it holds no .{META} file"),

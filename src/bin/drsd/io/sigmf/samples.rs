@@ -6,14 +6,13 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::meta::{Meta, parse_datatype};
 use crate::io::array::{Array, Record};
-use crate::io::blocks::blocks;
+use crate::io::blocks::{BLOCK_BYTES, blocks};
+use crate::io::file_part::FilePart;
 use crate::io::input::Bytes;
 use crate::io::source::Source;
-use crate::io::window::Window;
 use crate::io::{Framing, Input, ReadOptions};
 
 const MAX_CHANNELS: u64 = 4096;
-const BLOCK_BYTES: u64 = 64 << 10;
 
 pub fn open(meta: &Meta, input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
     let array = channel(meta, options)?;
@@ -21,13 +20,12 @@ pub fn open(meta: &Meta, input: Input, framing: Framing, options: ReadOptions) -
     let mut headers = meta.captures.iter().map(|capture| capture.header_bytes);
     let lead = starts.first().copied().unwrap_or(0);
     if meta.global.trailing_bytes == 0 && lead == 0 && headers.all(|bytes| bytes == 0) {
-        let length = input.remaining();
-        return Ok(Source::of_items(Box::new(input), &array, length));
+        return Ok(Source::of_items(input.remaining(), Box::new(input), &array));
     }
     let sample_bytes = array.item_bytes() as u64;
-    let mut segments = segments(meta, &starts, &input.into_window()?, sample_bytes)?;
-    let length = |segments: &[Window]| segments.iter().map(Window::len).sum::<u64>();
-    let is_whole = |segments: &[Window]| {
+    let mut segments = segments(meta, &starts, &input.into_file()?, sample_bytes)?;
+    let length = |segments: &[FilePart]| segments.iter().map(FilePart::len).sum::<u64>();
+    let is_whole = |segments: &[FilePart]| {
         framing.is_whole(
             length(segments) / sample_bytes,
             options.symbols || array.complex,
@@ -48,10 +46,9 @@ pub fn open(meta: &Meta, input: Input, framing: Framing, options: ReadOptions) -
             format!("{lead} are skipped")
         }
     });
-    let length = Some(length(&segments));
     Ok(Source {
         remark,
-        ..Source::of_items(joined(segments), &array, length)
+        ..Source::of_items(Some(length(&segments)), joined(segments), &array)
     })
 }
 
@@ -95,7 +92,12 @@ fn starts(meta: &Meta) -> Vec<u64> {
 }
 
 /// The samples before the first capture, and those of each capture that the file reaches.
-fn segments(meta: &Meta, starts: &[u64], data: &Window, sample_bytes: u64) -> Result<Vec<Window>> {
+fn segments(
+    meta: &Meta,
+    starts: &[u64],
+    data: &FilePart,
+    sample_bytes: u64,
+) -> Result<Vec<FilePart>> {
     let end = data.len().checked_sub(meta.global.trailing_bytes);
     let end = end.context("its core:trailing_bytes are more than all its bytes")?;
     let mut rest = data.part(0, end)?;
@@ -114,12 +116,12 @@ fn segments(meta: &Meta, starts: &[u64], data: &Window, sample_bytes: u64) -> Re
     Ok(segments)
 }
 
-fn joined(segments: Vec<Window>) -> Bytes {
+fn joined(segments: Vec<FilePart>) -> Bytes {
     let mut segments = segments.into_iter().peekable();
     blocks(move |block| {
         block.clear();
         while let Some(segment) = segments.peek_mut() {
-            if io::copy(&mut segment.take(BLOCK_BYTES), block)? > 0 {
+            if io::copy(&mut segment.take(BLOCK_BYTES as u64), block)? > 0 {
                 break;
             }
             segments.next();

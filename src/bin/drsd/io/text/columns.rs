@@ -2,15 +2,15 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::abridge;
-use super::body::{Body, is_number, is_text};
-use super::dialect::{Dialect, all_cells, cells, is_blank, is_comment};
-use super::heading::{Line, classify, label_separator};
+use super::dialect::{Dialect, all_cells, cells, is_blank, is_comment, is_number, is_text};
+use super::line_kind::{LineKind, classify, label_separator};
+use super::lines::{abridge, lines};
 use super::names::Names;
-use super::scanner::{WINDOW, lines};
+use super::row_pattern::RowPattern;
+use super::scanner::LOOKAHEAD;
 
 pub struct Selection {
-    pub body: Body,
+    pub pattern: RowPattern,
     pub dialect: Dialect,
     /// The one column, or I and Q, from 0.
     pub columns: Vec<usize>,
@@ -31,14 +31,14 @@ impl Selection {
             !rows.is_empty(),
             "--column picks from a table, and this {}",
             match text.len() {
-                WINDOW => "has lines of over 32 KiB",
+                LOOKAHEAD => "has lines of over 32 KiB",
                 _ => "has only one line",
             }
         );
         let number = wanted.trim().parse::<usize>().ok();
-        let is_title = |line: &&[u8]| line.contains(&b',') && classify(line) == Line::Title;
+        let is_title = |line: &&[u8]| line.contains(&b',') && classify(line) == LineKind::Title;
         let is_later_of_one = number > Some(1) && cells(rows[0], b' ').len() == 1;
-        let bodies = Body::candidates(
+        let bodies = RowPattern::candidates(
             &rows,
             is_later_of_one
                 || lines.iter().any(is_title)
@@ -46,8 +46,8 @@ impl Selection {
         );
         let mut selections = bodies
             .into_iter()
-            .map(|body| Self::of(body, &lines, wanted, has_names));
-        let shown = || abridge(&String::from_utf8_lossy(rows[rows.len() / 2]));
+            .map(|pattern| Self::of(pattern, &lines, wanted, has_names));
+        let shown = || abridge(rows[rows.len() / 2]);
         let likeliest = selections.next();
         let likeliest = likeliest.with_context(|| {
             format!("no column holds mostly numbers, in rows like {:?}", shown())
@@ -66,53 +66,51 @@ impl Selection {
     pub fn of_only_numbers(text: &[u8]) -> Option<Self> {
         let lines = whole_lines(text);
         let rows = later_rows(&lines);
-        let body = Body::candidates(&rows, false).into_iter().next()?;
+        let pattern = RowPattern::candidates(&rows, false).into_iter().next()?;
         let has_labels = lines
             .iter()
             .any(|line| !is_blank(line) && label_separator(line).is_some());
         // After a space may follow a unit, such as mV.
         let (&[index], 2.., false) = (
-            &body.numeric[..],
-            body.width,
-            has_labels || body.separator == b' ',
+            &pattern.numeric[..],
+            pattern.width,
+            has_labels || pattern.separator == b' ',
         ) else {
             return None;
         };
         // An index or a time is all that parses where the samples are in hexadecimal, say.
         let value = |row: &&[u8]| {
-            cells(row, body.separator)
-                .get(index)?
-                .replace(',', ".")
-                .parse()
-                .ok()
+            let cell = cells(row, pattern.separator).get(index)?.replace(',', ".");
+            cell.parse().ok()
         };
         let values: Vec<f64> = rows.iter().filter_map(value).collect();
         if values.is_sorted() || values.iter().rev().is_sorted() {
             return None;
         }
-        let mut selection = Self::of(body, &lines, &(index + 1).to_string(), false).ok()?;
+        let mut selection = Self::of(pattern, &lines, &(index + 1).to_string(), false).ok()?;
         selection.description += ", the only one of numbers";
         (selection.columns == [index]).then_some(selection)
     }
 
-    fn of(body: Body, lines: &[&[u8]], wanted: &str, has_names: bool) -> Result<Self> {
-        let is_numbering = |line: &[u8]| classify(line) == Line::Numbering;
+    fn of(pattern: RowPattern, lines: &[&[u8]], wanted: &str, has_names: bool) -> Result<Self> {
+        let is_numbering = |line: &[u8]| classify(line) == LineKind::Numbering;
         let is_name = |cell: &String| cell == wanted && !is_number(cell);
-        let is_heading =
-            |line: &[u8]| is_numbering(line) || all_cells(line, body.separator).iter().any(is_name);
+        let is_heading = |line: &[u8]| {
+            is_numbering(line) || all_cells(line, pattern.separator).iter().any(is_name)
+        };
         let rows = lines
             .iter()
-            .position(|line| body.is_row(line) && !is_heading(line));
-        let rows = rows.or_else(|| lines.iter().position(|line| body.is_row(line)));
+            .position(|line| pattern.is_row(line) && !is_heading(line));
+        let rows = rows.or_else(|| lines.iter().position(|line| pattern.is_row(line)));
         let mut start = rows.context("it has no row of numbers")?;
-        let is_gappy = |line: &[u8]| body.is_gappy_row(line) && !is_heading(line);
+        let is_gappy = |line: &[u8]| pattern.is_gappy_row(line) && !is_heading(line);
         let above = count_last(&lines[..start], |line| line.is_empty() || is_gappy(line));
         start = (start - above..start)
             .find(|&line| is_gappy(lines[line]))
             .unwrap_or(start);
         start = start.max(has_names.into());
 
-        let headings = Names::above(&body, &lines[..start]);
+        let headings = Names::above(&pattern, &lines[..start]);
         let found = match (headings.find(wanted), wanted.split_once(',')) {
             (Err(_), Some((i, q))) => vec![headings.find(i)?, headings.find(q)?],
             (found, _) => vec![found?],
@@ -126,25 +124,25 @@ impl Selection {
                     .all(|&index| cells.get(index).is_some_and(|cell| !is_text(cell)))
             };
             !is_blank(line)
-                && body.full_row(line).is_some_and(has_values)
+                && pattern.full_row(line).is_some_and(has_values)
                 && (named.is_some() || !is_numbering(line))
         };
         let below_names = &lines[named.map_or(has_names.into(), |line| line + 1)..start];
         let descriptions: Vec<String> = found.into_iter().map(|found| found.description).collect();
         Ok(Self {
-            dialect: dialect(&body, &lines[start..], &columns)?,
+            dialect: dialect(&pattern, &lines[start..], &columns)?,
             description: descriptions.join(" and "),
             heading_lines: start,
             doubtful_lines: count_last(below_names, could_be_row),
             columns,
-            body,
+            pattern,
         })
     }
 }
 
 fn whole_lines(text: &[u8]) -> Vec<&[u8]> {
     let mut lines: Vec<&[u8]> = lines(text).collect();
-    if text.len() == WINDOW {
+    if text.len() == LOOKAHEAD {
         lines.pop();
     }
     lines
@@ -156,11 +154,8 @@ fn count_last(lines: &[&[u8]], test: impl Fn(&[u8]) -> bool) -> usize {
 
 /// The later half of the lines that hold anything, without comments unless each begins like one.
 fn later_rows<'a>(lines: &[&'a [u8]]) -> Vec<&'a [u8]> {
-    let mut rows: Vec<&[u8]> = lines
-        .iter()
-        .copied()
-        .filter(|line| !is_blank(line))
-        .collect();
+    let mut rows = lines.to_vec();
+    rows.retain(|line| !is_blank(line));
     let is_plain = |line: &&[u8]| !is_comment(line.trim_ascii());
     if rows[rows.len() / 2..].iter().any(is_plain) {
         rows.retain(is_plain);
@@ -169,9 +164,9 @@ fn later_rows<'a>(lines: &[&'a [u8]]) -> Vec<&'a [u8]> {
 }
 
 /// The chosen columns tell the decimal mark. Other numbers are asked only if those have none.
-fn dialect(body: &Body, rows: &[&[u8]], columns: &[usize]) -> Result<Dialect> {
-    let rows = rows.iter().filter(|row| !body.is_comment(row));
-    let rows: Vec<Vec<String>> = rows.map(|row| cells(row, body.separator)).collect();
+fn dialect(pattern: &RowPattern, rows: &[&[u8]], columns: &[usize]) -> Result<Dialect> {
+    let rows = rows.iter().filter(|row| !pattern.is_comment(row));
+    let rows: Vec<Vec<String>> = rows.map(|row| cells(row, pattern.separator)).collect();
     let numbers = |columns: &[usize]| {
         let cells = rows
             .iter()
@@ -182,18 +177,17 @@ fn dialect(body: &Body, rows: &[&[u8]], columns: &[usize]) -> Result<Dialect> {
     let chosen = numbers(columns);
     let decimal_comma = if chosen.contains([',', '.']) {
         // Beside commas as separators, a comma within a cell was quoted.
-        let separator = if body.separator == b',' {
-            b'\t'
-        } else {
-            body.separator
+        let separator = match pattern.separator {
+            b',' => b'\t',
+            other => other,
         };
         Dialect::detect(chosen.as_bytes(), Some(separator))?.decimal_comma
     } else {
-        let others = numbers(&body.numeric);
+        let others = numbers(&pattern.numeric);
         others.contains(',') && !others.contains('.')
     };
     Ok(Dialect {
-        separator: body.separator,
+        separator: pattern.separator,
         decimal_comma,
     })
 }

@@ -2,8 +2,8 @@
 
 use anyhow::{Result, ensure};
 
+use super::lines::is_line_end;
 use super::quotes::quoted_length;
-use super::scanner::is_line_end;
 
 #[derive(Clone, Copy)]
 pub struct Dialect {
@@ -27,7 +27,6 @@ impl Dialect {
         };
 
         let quoted = || text.split('"').skip(1).step_by(2);
-        let unquoted = || text.split('"').step_by(2);
         // A comma cannot be a decimal mark if it stands beside a point or another comma, or
         // is not followed by a digit. The text's last byte may be cut off from its digits.
         let separates = |part: &str| {
@@ -45,12 +44,7 @@ impl Dialect {
             b';'
         } else if text.contains('|') {
             b'|'
-        } else if text
-            .trim_end_matches(',')
-            .split('"')
-            .step_by(2)
-            .any(separates)
-        {
+        } else if unquoted(text.trim_end_matches(',')).any(separates) {
             b','
         } else if text.contains('\t') && !text.contains(' ') {
             b'\t'
@@ -58,7 +52,7 @@ impl Dialect {
             b' '
         };
         let decimal_comma = quoted().any(|part| part.contains(','))
-            || (separator != b',' && unquoted().any(|part| part.contains(',')));
+            || (separator != b',' && unquoted(&text).any(|part| part.contains(',')));
 
         // `1,234` beside `987` is either a fraction or a thousand. Any other spelling tells.
         let mark = if decimal_comma { ',' } else { '.' };
@@ -122,10 +116,10 @@ impl Dialect {
             None => Some([0.0, self.parse(&parts)?]),
         }
     }
+}
 
-    pub fn is_numeric(self, cell: &str) -> bool {
-        self.parse(cell).is_some() || self.parse_complex(cell).is_some()
-    }
+fn unquoted(text: &str) -> impl Iterator<Item = &str> {
+    text.split('"').step_by(2)
 }
 
 fn could_be_thousands(word: &str, mark: char) -> bool {
@@ -139,6 +133,19 @@ fn could_be_thousands(word: &str, mark: char) -> bool {
                 && is_digits(before)
                 && is_digits(after)
         })
+}
+
+/// With either decimal mark.
+pub fn is_number(cell: &str) -> bool {
+    let dialect = Dialect {
+        separator: b' ',
+        decimal_comma: cell.contains(','),
+    };
+    dialect.parse(cell).is_some() || dialect.parse_complex(cell).is_some()
+}
+
+pub fn is_text(cell: &str) -> bool {
+    !is_missing(cell) && !is_number(cell)
 }
 
 /// Whether a trimmed cell says that it has no value.

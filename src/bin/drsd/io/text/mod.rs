@@ -1,29 +1,30 @@
 //! Numbers in text, as spreadsheets, MATLAB, NumPy, pandas and test benches write them.
 
-mod body;
+mod ambiguity;
 mod columns;
 mod dialect;
-mod doubt;
-mod heading;
+mod headings;
+mod line_kind;
+mod lines;
 mod names;
-mod opening;
-mod preamble;
 mod quotes;
 mod row;
+mod row_pattern;
 pub mod scanner;
+mod table;
 
 use anyhow::{Context, Error, Result, anyhow, bail, ensure};
 
 use self::dialect::{cell_length, padding, separates_bits};
-use self::opening::{Cells, Table};
+use self::lines::{abridge, first_line, is_line_end};
 use self::row::Row;
-use self::scanner::{Scanner, WINDOW, is_line_end};
+use self::scanner::{LOOKAHEAD, Scanner};
+use self::table::{CellKind, Table};
 use super::blocks::blocks;
 use super::source::Source;
 use super::{Element, Framing, Input, ReadOptions, Role};
 
 const MAX_NUMBER_BYTES: usize = 1024;
-const SHOWN_CHARACTERS: usize = 40;
 const BLOCK_VALUES: usize = 4096;
 /// Narrower lines are likely to be a table of several things, such as time and value.
 const MIN_WRAPPED_WIDTH: u64 = 16;
@@ -31,7 +32,7 @@ const MIN_WRAPPED_WIDTH: u64 = 16;
 pub fn open(input: Input, framing: Framing, options: ReadOptions) -> Result<Source> {
     let mut scanner = Scanner::of_table(input);
     let table = Table::open(&mut scanner, framing, options)?;
-    let complex = table.pairs || table.cells == Cells::Complex;
+    let complex = table.pairs || table.cells == CellKind::Complex;
     let (heading, remark) = (table.heading.clone(), table.remark.clone());
     let mut reader = TextReader {
         scanner,
@@ -146,20 +147,19 @@ impl TextReader {
             self.scanner.next_line()?;
             return Ok(true);
         }
-        if self.table.cells == Cells::Bits {
-            let digits = text.iter().take_while(|&&byte| !is_line_end(byte));
-            let mut length = 0;
+        if self.table.cells == CellKind::Bits {
+            let digits = first_line(text);
             for &byte in digits {
                 match byte {
                     b'0' | b'1' => self.row.push((byte - b'0').into(), &mut self.values),
                     _ if separates_bits(byte) => {}
                     _ => bail!(
                         "{:?} is no bit, in a file of rows like 0101",
-                        abridge(&String::from_utf8_lossy(&text[length..length + 1]))
+                        abridge([byte])
                     ),
                 }
-                length += 1;
             }
+            let length = digits.len();
             self.scanner.advance(length);
             return Ok(true);
         }
@@ -167,7 +167,7 @@ impl TextReader {
         let length = cell_length(text, separator);
         let limit = match self.row.wants_next(&self.table) {
             true => MAX_NUMBER_BYTES,
-            false => WINDOW - 1,
+            false => LOOKAHEAD - 1,
         };
         ensure!(length <= limit, "a cell is over {limit} bytes long");
         let is_separated = text.get(length) == Some(&separator);
@@ -204,7 +204,7 @@ impl TextReader {
                     return Err(fault);
                 }
                 let ends_frame = self.total.is_multiple_of(self.framing.values());
-                if ends_frame && self.table.cells == Cells::Bits {
+                if ends_frame && self.table.cells == CellKind::Bits {
                     return Ok(());
                 }
                 fault
@@ -223,7 +223,7 @@ impl TextReader {
         };
         width == 1
             || self.table.pairs
-            || self.table.cells == Cells::Bits
+            || self.table.cells == CellKind::Bits
             || (width >= MIN_WRAPPED_WIDTH && is_wrapped)
             || (width > 2 && Some(width) == self.framing.side())
             || width.is_multiple_of(self.framing.values())
@@ -251,8 +251,4 @@ impl TextReader {
             framing.suggest(|other| other.side() == Some(width) || other.values() == width)
         )
     }
-}
-
-fn abridge(text: &str) -> String {
-    text.chars().take(SHOWN_CHARACTERS).collect()
 }

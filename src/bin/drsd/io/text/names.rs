@@ -2,13 +2,12 @@
 
 use anyhow::{Result, bail};
 
-use super::body::Body;
 use super::dialect::{all_cells, cells};
-
-const MAX_LISTED: usize = 12;
+use super::row_pattern::RowPattern;
+use crate::io::variables::{MAX_LISTED, NameTest};
 
 /// A column, and the line that gave it the wanted name.
-pub struct Found {
+pub struct Column {
     pub index: usize,
     pub line: Option<usize>,
     pub description: String,
@@ -16,49 +15,39 @@ pub struct Found {
 
 /// The headings that have a name for each column, with the indices of their lines.
 pub struct Names<'a> {
-    body: &'a Body,
+    pattern: &'a RowPattern,
     lines: Vec<(usize, Vec<String>)>,
 }
 
 impl<'a> Names<'a> {
-    pub fn above(body: &'a Body, lines: &[&[u8]]) -> Self {
+    pub fn above(pattern: &'a RowPattern, lines: &[&[u8]]) -> Self {
         let split = |line: &&[u8]| {
             // NumPy makes a comment of its header, but a column may be called `#`.
             let marks = line.iter().take_while(|byte| b"#%/".contains(byte)).count();
-            let is_own_name = body.separator == b' ' && cells(line, b' ').len() == body.width;
-            match (body.separator, body.most_cells) {
+            let is_own_name = pattern.separator == b' ' && cells(line, b' ').len() == pattern.width;
+            match (pattern.separator, pattern.most_cells) {
                 (b' ', 1) => all_cells(&line[marks..], b'\n'),
                 _ if is_own_name => all_cells(line, b' '),
-                _ => all_cells(&line[marks..], body.separator),
+                _ => all_cells(&line[marks..], pattern.separator),
             }
         };
         // Names that do not line up with the values could pick the wrong ones.
-        let lines_up = |(_, names): &(usize, Vec<String>)| match body.separator {
+        let lines_up = |(_, names): &(usize, Vec<String>)| match pattern.separator {
             _ if names.iter().all(String::is_empty) => false,
-            b' ' => names.len() == body.width,
-            _ => names.len() >= body.width,
+            b' ' => names.len() == pattern.width,
+            _ => names.len() >= pattern.width,
         };
-        let lines = lines
-            .iter()
-            .map(split)
-            .enumerate()
-            .filter(lines_up)
-            .collect();
-        Self { body, lines }
+        let lines = (0..).zip(lines.iter().map(split));
+        let lines = lines.filter(lines_up).collect();
+        Self { pattern, lines }
     }
 
     /// A name goes before a number.
-    pub fn find(&self, wanted: &str) -> Result<Found> {
+    pub fn find(&self, wanted: &str) -> Result<Column> {
         let wanted = wanted.trim();
-        let tests: [&dyn Fn(&str) -> bool; 2] = [&|name| name == wanted, &|name| {
-            let words = |text: &str| {
-                text.to_lowercase()
-                    .split_whitespace()
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            words(name) == words(wanted)
-        }];
+        let words =
+            |text: &str| -> Vec<_> { text.split_whitespace().map(str::to_lowercase).collect() };
+        let tests: [NameTest; 2] = [&|name| name == wanted, &|name| words(name) == words(wanted)];
         // A number in a preamble is a setting, and no name.
         let number = wanted.parse::<usize>().ok();
         let searched = number.map_or(usize::MAX, |_| 2);
@@ -71,7 +60,7 @@ impl<'a> Names<'a> {
                     [] => {}
                     _ if is_setting => {}
                     [index] => {
-                        return Ok(Found {
+                        return Ok(Column {
                             index,
                             line: Some(*line),
                             description: format!("column {}, {wanted:?}", index + 1),
@@ -81,12 +70,12 @@ impl<'a> Names<'a> {
                 }
             }
         }
-        let count = self.body.most_cells;
+        let count = self.pattern.most_cells;
         let mut headings = self.lines.iter().rev().map(|(_, names)| names);
         let last = headings.clone().next();
         let names = headings.find(|names| !names[1..].iter().all(String::is_empty));
         match (number, names.or(last)) {
-            (Some(number @ 1..), _) if number <= count => Ok(Found {
+            (Some(number @ 1..), _) if number <= count => Ok(Column {
                 index: number - 1,
                 line: None,
                 description: format!("column {number}"),

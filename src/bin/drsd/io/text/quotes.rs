@@ -1,6 +1,6 @@
 //! Quoted cells, which may hold separators and line breaks.
 
-use super::scanner::is_line_end;
+use super::lines::is_line_end;
 
 /// The longest quoted cell that may hold a line break.
 pub const MAX_QUOTED_BYTES: usize = 16 << 10;

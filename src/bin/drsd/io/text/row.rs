@@ -2,9 +2,9 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::abridge;
 use super::dialect::{is_missing, trim};
-use super::opening::{Cells, Table};
+use super::lines::abridge;
+use super::table::{CellKind, Table};
 
 /// More empty cells in a row than this are no missing samples.
 const MAX_GAP: u64 = 1 << 20;
@@ -34,7 +34,7 @@ impl Row {
 
     fn push_number(&mut self, [real, imaginary]: [f64; 2], table: &Table, out: &mut Vec<f64>) {
         self.push(real, out);
-        if table.cells == Cells::Complex {
+        if table.cells == CellKind::Complex {
             out.push(imaginary);
         }
     }
@@ -116,7 +116,7 @@ fn parse(cell: &str, index: usize, table: &Table) -> Result<[f64; 2]> {
         return Ok([value, 0.0]);
     }
     let cause = match dialect.parse_complex(cell) {
-        Some(number) if table.cells == Cells::Complex => return Ok(number),
+        Some(number) if table.cells == CellKind::Complex => return Ok(number),
         Some(_) => "is complex, and the first value is real",
         None if dialect.decimal_comma && cell.contains('.') => {
             "has a point, in a file with decimal commas"

@@ -5,18 +5,20 @@ use std::io::{self, Cursor, Read};
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+pub use super::lines::is_line_end;
+use super::lines::{ending_length, first_line};
 use super::quotes::{FOLD, MAX_QUOTED_BYTES, fold};
 use crate::io::Input;
-use crate::io::input::read_up_to;
-use crate::io::window::Window;
+use crate::io::file_part::FilePart;
+use crate::io::input::{Bytes, read_up_to};
 
 /// How far [`Scanner::peek`] sees.
-pub const WINDOW: usize = 64 << 10;
+pub const LOOKAHEAD: usize = 64 << 10;
 
 pub struct Scanner {
-    source: Box<dyn Read + Send>,
+    source: Bytes,
     /// All of a regular file, for [`Scanner::fork`].
-    window: Option<Window>,
+    file: Option<FilePart>,
     buffer: Vec<u8>,
     position: usize,
     /// How far the line breaks in quoted cells are folded, if they are to be.
@@ -24,33 +26,6 @@ pub struct Scanner {
     has_folds: bool,
     exhausted: bool,
     line: u64,
-}
-
-pub fn is_line_end(byte: u8) -> bool {
-    byte == b'\n' || byte == b'\r'
-}
-
-pub fn first_line(text: &[u8]) -> &[u8] {
-    let length = text.iter().position(|&byte| is_line_end(byte));
-    &text[..length.unwrap_or(text.len())]
-}
-
-/// The lines of `text`, as [`Scanner::next_line`] passes them.
-pub fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let line = (!text.is_empty()).then(|| first_line(text))?;
-        text = &text[line.len()..];
-        text = &text[ending_length(text)..];
-        Some(line)
-    })
-}
-
-fn ending_length(text: &[u8]) -> usize {
-    if text.starts_with(b"\r\n") {
-        2
-    } else {
-        text.len().min(1)
-    }
 }
 
 impl Scanner {
@@ -61,7 +36,7 @@ impl Scanner {
             [0, 1..=127, 0, _, ..] => Some(UTF_16BE),
             _ => None,
         };
-        let window = input.window();
+        let file = input.file();
         let source = DecodeReaderBytesBuilder::new()
             .encoding(unmarked)
             .utf8_passthru(true)
@@ -69,7 +44,7 @@ impl Scanner {
             .build(input);
         Self {
             source: Box::new(source),
-            window,
+            file,
             buffer: Vec::new(),
             position: 0,
             folded: None,
@@ -90,18 +65,18 @@ impl Scanner {
     /// A second scanner at the start of the current line, where this one must stand. The rest of
     /// a pipe is copied to a temporary file for that.
     pub(super) fn fork(&mut self) -> anyhow::Result<Self> {
-        if let Some(window) = self.window.clone() {
-            let mut fork = Self::of_table(Input::of_window(window)?);
+        if let Some(file) = self.file.clone() {
+            let mut fork = Self::of_table(Input::of_file(file)?);
             while fork.line < self.line {
                 fork.next_line()?;
             }
             return Ok(fork);
         }
         let peeked = Cursor::new(self.buffer.split_off(self.position));
-        let rest = Window::spool(peeked.chain(&mut self.source))?;
+        let rest = FilePart::spool(peeked.chain(&mut self.source))?;
         (self.source, self.exhausted) = (Box::new(rest.clone()), false);
         self.folded = Some(self.position);
-        Ok(Self::of_table(Input::of_window(rest)?))
+        Ok(Self::of_table(Input::of_file(rest)?))
     }
 
     /// The number of the current line, from 1.
@@ -109,13 +84,13 @@ impl Scanner {
         self.line
     }
 
-    /// The next [`WINDOW`] bytes, or all that are left.
+    /// The next [`LOOKAHEAD`] bytes, or all that are left.
     pub fn peek(&mut self) -> io::Result<&[u8]> {
-        if self.buffer.len() - self.position < WINDOW + MAX_QUOTED_BYTES && !self.exhausted {
+        if self.buffer.len() - self.position < LOOKAHEAD + MAX_QUOTED_BYTES && !self.exhausted {
             let passed = std::mem::take(&mut self.position);
             self.buffer.drain(..passed);
             let kept = self.buffer.len();
-            self.buffer.resize(4 * WINDOW, 0);
+            self.buffer.resize(4 * LOOKAHEAD, 0);
             let count = read_up_to(&mut self.source, &mut self.buffer[kept..])?;
             self.exhausted = kept + count < self.buffer.len();
             self.buffer.truncate(kept + count);
@@ -126,7 +101,7 @@ impl Scanner {
             }
         }
         let rest = &self.buffer[self.position..];
-        Ok(&rest[..rest.len().min(WINDOW)])
+        Ok(&rest[..rest.len().min(LOOKAHEAD)])
     }
 
     /// Passes `count` peeked bytes of the current line.
@@ -142,7 +117,7 @@ impl Scanner {
     pub fn next_line(&mut self) -> io::Result<()> {
         loop {
             let text = self.peek()?;
-            let length = text.iter().take_while(|&&byte| !is_line_end(byte)).count();
+            let length = first_line(text).len();
             if length == 0 {
                 let ending = ending_length(text);
                 self.advance(ending);

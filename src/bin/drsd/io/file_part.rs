@@ -9,15 +9,19 @@ use anyhow::{Context, Result, ensure};
 /// The most that is copied to a temporary file for the sake of seeking in it.
 pub const SPOOL_LIMIT: u64 = 4 << 30;
 
+pub fn temporary_file() -> Result<File> {
+    tempfile::tempfile().context("cannot create a temporary file")
+}
+
 #[derive(Clone)]
-pub struct Window {
+pub struct FilePart {
     file: Arc<File>,
     start: u64,
     length: u64,
     position: u64,
 }
 
-impl Window {
+impl FilePart {
     /// What is left of `file` from its present position.
     pub fn new(mut file: File) -> io::Result<Self> {
         let start = file.stream_position()?;
@@ -31,7 +35,7 @@ impl Window {
 
     /// Copies `source` to an unnamed temporary file.
     pub fn spool(source: impl Read) -> Result<Self> {
-        let mut file = tempfile::tempfile().context("cannot create a temporary file")?;
+        let mut file = temporary_file()?;
         let mut source = io::BufReader::with_capacity(1 << 18, source.take(SPOOL_LIMIT + 1));
         let copied =
             io::copy(&mut source, &mut file).context("while copying it to a temporary file")?;
@@ -69,7 +73,7 @@ impl Window {
     }
 }
 
-impl Read for Window {
+impl Read for FilePart {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let left = self.length.saturating_sub(self.position);
         let wanted = left.min(buffer.len() as u64) as usize;
@@ -86,7 +90,7 @@ impl Read for Window {
     }
 }
 
-impl Seek for Window {
+impl Seek for FilePart {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(offset) => Some(offset),

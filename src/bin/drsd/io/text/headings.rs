@@ -2,12 +2,12 @@
 
 use anyhow::{Result, ensure};
 
-use super::abridge;
+use super::ambiguity::judge_rows;
 use super::columns::Selection;
 use super::dialect::{cell_length, content_lines};
-use super::doubt::judge_rows;
-use super::heading::{Line, classify, label_separator};
-use super::scanner::{Scanner, first_line};
+use super::line_kind::{LineKind, classify, label_separator};
+use super::lines::{abridge, first_line};
+use super::scanner::Scanner;
 use crate::io::{Framing, ReadOptions, Role};
 
 const MAX_HEADING_LINES: usize = 100;
@@ -21,11 +21,13 @@ pub struct Headings {
 
 impl Headings {
     pub fn pass(&mut self, scanner: &mut Scanner, is_heading: bool) -> Result<()> {
-        let line = first_line(scanner.peek()?).to_vec();
         if is_heading {
-            let shown = abridge(&String::from_utf8_lossy(&line));
-            self.shown = Some(format!("line {}, {shown:?}", scanner.line()));
-            self.last.clone_from(&line);
+            self.last = first_line(scanner.peek()?).to_vec();
+            self.shown = Some(format!(
+                "line {}, {:?}",
+                scanner.line(),
+                abridge(&self.last)
+            ));
             self.count += 1;
         }
         Ok(scanner.next_line()?)
@@ -34,10 +36,10 @@ impl Headings {
     pub fn pass_all(&mut self, scanner: &mut Scanner, role: Role) -> Result<()> {
         while !scanner.peek()?.is_empty() {
             let kind = self.classify(first_line(scanner.peek()?));
-            if kind == Line::Numbers || (self.count > 0 && begins_with_gap(scanner.peek()?)) {
+            if kind == LineKind::Numbers || (self.count > 0 && begins_with_gap(scanner.peek()?)) {
                 break;
             }
-            self.pass(scanner, kind != Line::Nothing)?;
+            self.pass(scanner, kind != LineKind::Blank)?;
             ensure!(
                 self.count <= MAX_HEADING_LINES,
                 "no row of numbers in the first {MAX_HEADING_LINES} lines of text: if this is a \
@@ -62,7 +64,7 @@ impl Headings {
             return Ok(None);
         }
         let is_whole = |rows| framing.is_whole(rows, options.symbols);
-        let headings = judge_rows(scanner, &selection.body, doubtful, is_whole)?;
+        let headings = judge_rows(scanner, &selection.pattern, doubtful, is_whole)?;
         self.pass_lines(scanner, headings)?;
         let (line, noun) = (scanner.line(), framing.noun());
         Ok((headings < doubtful)
@@ -71,7 +73,7 @@ impl Headings {
 
     fn pass_lines(&mut self, scanner: &mut Scanner, count: usize) -> Result<()> {
         for _ in 0..count {
-            let is_heading = classify(first_line(scanner.peek()?)) != Line::Nothing;
+            let is_heading = classify(first_line(scanner.peek()?)) != LineKind::Blank;
             self.pass(scanner, is_heading)?;
         }
         Ok(())
@@ -83,14 +85,16 @@ impl Headings {
     }
 
     /// A label may be any text.
-    fn classify(&self, line: &[u8]) -> Line {
+    fn classify(&self, line: &[u8]) -> LineKind {
         let kind = classify(line);
         let Some(separator) = self.label_separator(line) else {
             return kind;
         };
         let (label, rest) = line.split_at(cell_length(line, separator));
         match (kind, classify(rest.get(1..).unwrap_or_default())) {
-            (Line::Title | Line::Numbering, Line::Numbers) if !label.is_empty() => Line::Numbers,
+            (LineKind::Title | LineKind::Numbering, LineKind::Numbers) if !label.is_empty() => {
+                LineKind::Numbers
+            }
             (kind, _) => kind,
         }
     }
@@ -103,5 +107,5 @@ fn begins_with_gap(text: &[u8]) -> bool {
     first_line(text) == GAP
         && others
             .next()
-            .is_none_or(|line| classify(line) == Line::Numbers)
+            .is_none_or(|line| classify(line) == LineKind::Numbers)
 }

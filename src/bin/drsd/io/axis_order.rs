@@ -2,11 +2,8 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::array::Array;
+use super::array::{Array, MAX_AXES};
 use super::{Framing, ReadOptions};
-
-/// More than NumPy or HDF5 allow.
-pub const MAX_AXES: usize = 64;
 
 /// The end of a shape at which a format's users count frames. It settles shapes like n×n×n.
 #[derive(Clone, Copy, PartialEq)]
@@ -16,14 +13,14 @@ pub enum FrameAxis {
 }
 
 #[derive(Clone, Debug)]
-pub struct Layout {
+pub struct AxisOrder {
     /// The axes longer than 1, from the slowest to the fastest in time.
     pub order: Vec<usize>,
     /// The fastest axis is I and Q.
     pub pairs: bool,
 }
 
-impl Layout {
+impl AxisOrder {
     pub fn of(
         array: &Array,
         framing: Framing,

@@ -2,10 +2,9 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::fields::{FLAG_COMPLEX, Fields, NUMERIC, Stored, TYPE_MATRIX};
+use super::fields::{FLAG_COMPLEX, FieldReader, NUMERIC, TYPE_MATRIX, TopVariable};
 use crate::io::Framing;
-use crate::io::array::{Array, Readable, items};
-use crate::io::layout::MAX_AXES;
+use crate::io::array::{Array, MAX_AXES, Readable, items};
 use crate::io::variables::{
     MAX_DEPTH, MAX_VARIABLES, Variable, canonical, could_be_capture, is_inside,
 };
@@ -21,24 +20,27 @@ const MAX_SMALL_VARIABLES: usize = 1000;
 /// What arrays of unknown type are taken to spend on a value.
 const HIDDEN_VALUE_BYTES: u64 = 8;
 
-/// A variable at the top of the file, and the position of an array's values in it.
-pub type Place = (Stored, u64);
+/// Where an array's values begin, within a variable at the top of the file.
+pub struct Place {
+    pub stored: TopVariable,
+    pub start: u64,
+}
 
-pub struct Tree {
+pub struct Listing {
     wanted: Option<String>,
     framing: Framing,
     pub variables: Vec<Variable<Place>>,
 }
 
 /// What all classes of array begin with.
-struct Head {
+struct ArrayHeader {
     class: u32,
     complex: bool,
     shape: Vec<u64>,
     name: String,
 }
 
-impl Tree {
+impl Listing {
     /// Given a `wanted` path, only the structs and cells on the way to it are searched.
     pub fn new(wanted: Option<&str>, framing: Framing) -> Self {
         Self {
@@ -48,16 +50,10 @@ impl Tree {
         }
     }
 
-    pub fn add(&mut self, stored: &Stored) -> Result<()> {
-        self.visit(stored, &mut stored.fields(), None, 0)?;
-        Ok(())
-    }
-
     /// Lists the matrix that `fields` stand at, and returns the position of its end.
-    fn visit(
+    pub fn visit(
         &mut self,
-        stored: &Stored,
-        fields: &mut Fields,
+        fields: &mut FieldReader,
         path: Option<String>,
         depth: usize,
     ) -> Result<u64> {
@@ -82,7 +78,7 @@ impl Tree {
                 for index in 0..members {
                     fields.skip_to(end)?;
                     let path = member_path(&path, names.as_deref(), count, index);
-                    end = self.visit(stored, fields, Some(path), depth + 1)?;
+                    end = self.visit(fields, Some(path), depth + 1)?;
                 }
                 return Ok(tag.end);
             }
@@ -106,8 +102,13 @@ impl Tree {
         } else {
             path
         };
-        let place = (stored.clone(), fields.position());
-        self.keep(Variable::new(name, array, hidden_values, place))?;
+        let (stored, start) = (fields.stored.clone(), fields.position());
+        self.keep(Variable::new(
+            name,
+            array,
+            hidden_values,
+            Place { stored, start },
+        ))?;
         Ok(tag.end)
     }
 
@@ -134,7 +135,7 @@ impl Tree {
     }
 }
 
-fn read_head(fields: &mut Fields) -> Result<Head> {
+fn read_head(fields: &mut FieldReader) -> Result<ArrayHeader> {
     let flags = *fields.words()?.first().context("it has no flags")?;
     let class = flags & 0xff;
     let shape = match class {
@@ -142,7 +143,7 @@ fn read_head(fields: &mut Fields) -> Result<Head> {
         _ => fields.words()?,
     };
     ensure!(shape.len() <= MAX_AXES, "it claims {} axes", shape.len());
-    Ok(Head {
+    Ok(ArrayHeader {
         class,
         complex: flags & FLAG_COMPLEX != 0,
         shape: shape.into_iter().map(u64::from).collect(),
@@ -157,7 +158,7 @@ fn name(bytes: &[u8]) -> String {
 }
 
 /// A cell array has none.
-fn field_names(fields: &mut Fields, class: u32) -> Result<Option<Vec<String>>> {
+fn field_names(fields: &mut FieldReader, class: u32) -> Result<Option<Vec<String>>> {
     if class == CLASS_CELL {
         return Ok(None);
     }

@@ -14,7 +14,7 @@ use crate::io::variables::{MAX_DEPTH, MAX_VARIABLES, Variable, join};
 /// Where MATLAB keeps the contents of cells, struct arrays and objects.
 const REFERRED: &str = "#refs#";
 
-struct Tree<'a> {
+struct Listing<'a> {
     file: &'a File,
     is_matlab: bool,
     offset_bytes: u8,
@@ -29,7 +29,7 @@ struct Tree<'a> {
 
 pub fn variables(file: &File, is_matlab: bool) -> Result<Vec<Variable<Option<Dataset>>>> {
     let root = file.parsed.root_group()?;
-    let mut tree = Tree {
+    let mut listing = Listing {
         file,
         is_matlab,
         offset_bytes: root.offset_size(),
@@ -44,22 +44,22 @@ pub fn variables(file: &File, is_matlab: bool) -> Result<Vec<Variable<Option<Dat
         match member {
             Member::Group(group) if is_matlab && name == REFERRED => {
                 let addressed = |(name, member): (_, Member)| (member.address(), (name, member));
-                tree.referred = file.members(&group)?.into_iter().map(addressed).collect();
+                listing.referred = file.members(&group)?.into_iter().map(addressed).collect();
             }
             _ => named.push((name, member)),
         }
     }
     for (name, member) in named {
-        tree.visit(name, member, 0)?;
+        listing.visit(name, member, 0)?;
     }
     // An object's arrays have no better name, and could be the capture.
-    while let Some((_, (name, member))) = tree.referred.pop_first() {
-        tree.visit(join(REFERRED, "/", &name), member, 0)?;
+    while let Some((_, (name, member))) = listing.referred.pop_first() {
+        listing.visit(join(REFERRED, "/", &name), member, 0)?;
     }
-    Ok(tree.variables)
+    Ok(listing.variables)
 }
 
-impl Tree<'_> {
+impl Listing<'_> {
     fn visit(&mut self, path: String, member: Member, depth: usize) -> Result<()> {
         self.visits += 1;
         ensure!(

@@ -1,12 +1,12 @@
 //! Tells the lines above a text's numbers from the numbers.
 
-use super::dialect::{Dialect, is_comment, separates_bits, trim};
+use super::dialect::{is_comment, is_number, separates_bits, trim};
 
 /// What a line before the first numbers is.
 #[derive(PartialEq)]
-pub enum Line {
+pub enum LineKind {
     /// Blank, or a comment.
-    Nothing,
+    Blank,
     /// A title, or the columns' names.
     Title,
     /// The names that pandas gives to columns: 0, 1, 2 and so on.
@@ -21,12 +21,12 @@ pub fn label_separator(heading: &[u8]) -> Option<u8> {
 }
 
 /// Classifies a line, or the beginning of a long one, whatever the dialect.
-pub fn classify(line: &[u8]) -> Line {
+pub fn classify(line: &[u8]) -> LineKind {
     let text = String::from_utf8_lossy(line);
     let cells = text.split([',', ';', '\t', '|', ' ']).map(trim);
     let words: Vec<&str> = cells.filter(|cell| !cell.is_empty()).collect();
     if words.is_empty() || is_comment(line.trim_ascii()) {
-        return Line::Nothing;
+        return LineKind::Blank;
     }
 
     // The last name may be cut off.
@@ -40,23 +40,18 @@ pub fn classify(line: &[u8]) -> Line {
         _ => counts_from(0) || counts_from(1),
     };
     if is_numbering {
-        return Line::Numbering;
+        return LineKind::Numbering;
     }
 
     // A line that is mostly numbers is data, so that a damaged cell in it gets reported.
-    let plain = Dialect {
-        separator: b' ',
-        decimal_comma: false,
-    };
-    let is_numeric = |word: &str| {
-        plain.is_numeric(word.trim_matches(['(', ')'])) || is_row_of_bits(word.as_bytes())
-    };
+    let is_numeric =
+        |word: &str| is_number(word.trim_matches(['(', ')'])) || is_row_of_bits(word.as_bytes());
     let numbers = words.iter().filter(|word| is_numeric(word)).count();
     let is_short_title = words.len() < 16 && !is_numeric(words[0]);
     if is_short_title || 2 * numbers <= words.len() {
-        Line::Title
+        LineKind::Title
     } else {
-        Line::Numbers
+        LineKind::Numbers
     }
 }
 

@@ -2,17 +2,18 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::body::Body;
+use super::ambiguity::judge_zero;
 use super::columns::Selection;
 use super::dialect::{Dialect, cell_length, cells, content_lines, is_comment, is_missing};
-use super::doubt::judge_zero;
-use super::heading::{Line, classify, is_row_of_bits, resembles_number};
-use super::preamble::Headings;
-use super::scanner::{Scanner, WINDOW, first_line};
+use super::headings::Headings;
+use super::line_kind::{LineKind, classify, is_row_of_bits, resembles_number};
+use super::lines::first_line;
+use super::row_pattern::RowPattern;
+use super::scanner::{LOOKAHEAD, Scanner};
 use crate::io::{Framing, ReadOptions};
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Cells {
+pub enum CellKind {
     Real,
     /// Like `1+2i`.
     Complex,
@@ -22,13 +23,13 @@ pub enum Cells {
 
 pub struct Table {
     pub dialect: Dialect,
-    pub cells: Cells,
+    pub cells: CellKind,
     /// The first cell of a line is no value.
     pub labelled: bool,
     /// The only cells to read of each line, from 0. Empty for all.
     pub columns: Vec<usize>,
     /// What the rows look like, if columns are chosen.
-    body: Option<Body>,
+    pattern: Option<RowPattern>,
     /// Two real values of a line are I and Q.
     pub pairs: bool,
     /// An empty cell is NaN, as pandas writes it.
@@ -77,21 +78,18 @@ impl Table {
             (None, None) => Dialect::detect(text, None),
         };
         let dialect = dialect.with_context(|| format!("from line {number}"))?;
-        let mut is_numbered = classify(&headings.last) == Line::Numbering;
+        let mut is_numbered = classify(&headings.last) == LineKind::Numbering;
         if !is_numbered
             && selection.is_none()
             && label_separator.is_none()
             && are_pandas_names(first_line(text), dialect.separator)
+            && judge_zero(scanner, framing, options, &mut remarks)?
         {
-            let remark;
-            (is_numbered, remark) = judge_zero(scanner, framing, options)?;
-            remarks.extend(remark.map(|remark| format!("line {number} {remark}")));
-            if is_numbered {
-                headings.pass(scanner, true)?;
-            }
+            is_numbered = true;
+            headings.pass(scanner, true)?;
         }
-        let (columns, body) =
-            selection.map_or((Vec::new(), None), |it| (it.columns, Some(it.body)));
+        let (columns, pattern) =
+            selection.map_or((Vec::new(), None), |it| (it.columns, Some(it.pattern)));
 
         let labelled = label_separator.is_some() && columns.is_empty();
         let text = scanner.peek()?;
@@ -101,14 +99,14 @@ impl Table {
         let first =
             rows.find_map(|row| row.into_iter().nth(index).filter(|cell| !is_missing(cell)));
         let kind = if first.is_some_and(|cell| dialect.parse_complex(&cell).is_some()) {
-            Cells::Complex
+            CellKind::Complex
         } else if columns.is_empty() && !labelled && are_rows_of_bits(text) {
-            Cells::Bits
+            CellKind::Bits
         } else {
-            Cells::Real
+            CellKind::Real
         };
         ensure!(
-            kind == Cells::Real || columns.len() < 2,
+            kind == CellKind::Real || columns.len() < 2,
             "--column names an I and a Q, but the cells are complex themselves"
         );
         let names = cells(&headings.last, dialect.separator).len();
@@ -117,12 +115,12 @@ impl Table {
             dialect,
             cells: kind,
             labelled,
-            pairs: kind == Cells::Real
+            pairs: kind == CellKind::Real
                 && (columns.len() == 2 || (options.pairs && columns.is_empty() && width == 2)),
             columns,
-            body,
+            pattern,
             has_gaps: labelled || is_numbered,
-            named_width: (headings.last.len() < WINDOW)
+            named_width: (headings.last.len() < LOOKAHEAD)
                 .then_some(names.saturating_sub(labelled.into()) as u64),
             is_heading_doubtful: !is_numbered
                 && (headings.count > 1 || resembles_number(&headings.last)),
@@ -133,11 +131,8 @@ impl Table {
 
     /// Whether the line that `text` begins with is a comment.
     pub fn is_comment(&self, text: &[u8]) -> bool {
-        is_comment(text)
-            && self
-                .body
-                .as_ref()
-                .is_none_or(|body| body.is_comment(first_line(text)))
+        let pattern = self.pattern.as_ref();
+        is_comment(text) && pattern.is_none_or(|pattern| pattern.is_comment(first_line(text)))
     }
 }
 
@@ -149,14 +144,8 @@ fn select(
     remarks: &mut Vec<String>,
 ) -> Result<Selection> {
     let first = first_line(scanner.peek()?);
-    let (has_names, remark) = match b",;\t "
-        .iter()
-        .any(|&separator| are_pandas_names(first, separator))
-    {
-        true => judge_zero(scanner, framing, options)?,
-        false => (false, None),
-    };
-    remarks.extend(remark.map(|remark| format!("line 1 {remark}")));
+    let is_doubtful = (b",;\t ".iter()).any(|&separator| are_pandas_names(first, separator));
+    let has_names = is_doubtful && judge_zero(scanner, framing, options, remarks)?;
     Selection::detect(scanner.peek()?, wanted, has_names)
 }
 

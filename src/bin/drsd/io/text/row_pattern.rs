@@ -1,6 +1,6 @@
 //! The rows of a table in which any cell may be text: their separator, and their numeric columns.
 
-use super::dialect::{Dialect, all_cells, cells, is_comment, is_missing, trim};
+use super::dialect::{all_cells, cells, is_comment, is_number, is_text, trim};
 use super::quotes::unquoted;
 
 /// A later one is more often part of a cell.
@@ -8,7 +8,7 @@ const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 
 /// What the rows of a table look like, with one separator.
 #[derive(Clone)]
-pub struct Body {
+pub struct RowPattern {
     pub separator: u8,
     /// The cells of a usual row, without the empty ones that end it.
     pub width: usize,
@@ -18,7 +18,7 @@ pub struct Body {
     pub numeric: Vec<usize>,
 }
 
-impl Body {
+impl RowPattern {
     /// The ways to cut `rows` that show a column of numbers, the likeliest first.
     /// `has_comma_columns` settles whether `7,1` is one number or two.
     pub fn candidates(rows: &[&[u8]], has_comma_columns: bool) -> Vec<Self> {
@@ -95,19 +95,6 @@ impl Body {
         };
         is_comment(line) && !is_labelled_row()
     }
-}
-
-/// With either decimal mark.
-pub fn is_number(cell: &str) -> bool {
-    let dialect = Dialect {
-        separator: b' ',
-        decimal_comma: cell.contains(','),
-    };
-    dialect.is_numeric(cell)
-}
-
-pub fn is_text(cell: &str) -> bool {
-    !is_missing(cell) && !is_number(cell)
 }
 
 fn are_commas_decimal(row: &[u8]) -> bool {
