@@ -1,7 +1,7 @@
 //! The parameters of `ibdd-sr`, `sabm`, `sabm-sr` and `tpd`, by half-iteration.
 //!
 //! They are tuned on the extended (128,113) and (256,239) codes at 10 iterations. Their trends in
-//! n and t come from shorter runs on other codes. `docs/comparison-decoders.md` lists them.
+//! n and t come from shorter runs on other codes. `docs/specification.md` lists them.
 
 use super::Rules;
 use super::likelihood::LlrScale;

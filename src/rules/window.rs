@@ -1,4 +1,4 @@
-//! What the engine and the reference agree on for stream codes. `docs/window-specification.md`
+//! What the engine and the reference agree on for stream codes. `docs/specification.md`
 //! states the same in prose.
 
 use super::State;
