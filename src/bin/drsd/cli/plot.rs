@@ -13,7 +13,7 @@ use drsd::{AnyCode, Code, Config};
 use super::{Status, Usage, console};
 use crate::plot::curves::{self, Rate};
 use crate::plot::published::{Curve, HALVES};
-use crate::plot::{self, Axis, Chart, Line, Mark, Point, Series};
+use crate::plot::{self, Axis, Chart, Mark, Point, Series, Stroke};
 
 /// Draw result files and floors as SVG or PNG
 #[derive(clap::Args)]
@@ -102,7 +102,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         if file.is_floor {
             let style = files.iter().position(|other| other.is_curve_above(file));
             series = Series {
-                line: Line::Dashed,
+                line: Stroke::Dashed,
                 ..Series::new(series.name, style.unwrap_or(index), series.points)
             };
         }

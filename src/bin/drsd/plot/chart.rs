@@ -1,6 +1,6 @@
 //! What a chart shows, apart from how it is drawn.
 
-use super::Axis;
+use super::axis::Axis;
 
 /// One panel: two axes and the series on them.
 #[derive(Clone, Debug)]
@@ -41,7 +41,7 @@ pub struct Series {
     pub marker: Marker,
     /// Whether the markers are outlines.
     pub hollow: bool,
-    pub line: Line,
+    pub line: Stroke,
 }
 
 impl Series {
@@ -55,7 +55,7 @@ impl Series {
             colour: style,
             marker: markers[style % markers.len()],
             hollow: false,
-            line: Line::Solid,
+            line: Stroke::Solid,
         }
     }
 }
@@ -92,7 +92,7 @@ pub enum Marker {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Line {
+pub enum Stroke {
     None,
     Solid,
     Dashed,

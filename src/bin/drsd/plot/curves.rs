@@ -3,8 +3,8 @@
 use drsd::floor::Floor;
 use drsd::sim::{CodeType, Results};
 
+use super::chart::{Point, Series, Stroke};
 use super::published::Curve;
-use super::{Line, Point, Series};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Rate {
@@ -58,7 +58,7 @@ pub fn published(name: String, style: usize, curve: &Curve) -> Series {
         .collect();
     Series {
         hollow: true,
-        line: Line::Dashed,
+        line: Stroke::Dashed,
         ..Series::new(name, style, points)
     }
 }

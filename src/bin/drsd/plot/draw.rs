@@ -1,8 +1,8 @@
 //! Lays charts out side by side and draws them.
 
 use super::axis::{Scale, on_axis};
+use super::chart::{Chart, Point, Series, Stroke};
 use super::svg::{Canvas, Position, escape, text_width};
-use super::{Chart, Line, Series};
 
 /// Okabe and Ito's colours, which stay apart under colour blindness, less their yellow.
 const PALETTE: [&str; 7] = [
@@ -73,8 +73,12 @@ impl<'a> Panel<'a> {
         )
     }
 
-    fn shows(&self, x: f64, y: f64) -> bool {
-        on_axis(self.x.fraction(x)) && on_axis(self.y.fraction(y))
+    /// The points within the frame, each with its series and its place.
+    fn shown(&self) -> impl Iterator<Item = (&Series, &Point, Position)> {
+        (self.chart.series.iter())
+            .flat_map(|series| series.points.iter().map(move |point| (series, point)))
+            .filter(|(_, at)| on_axis(self.x.fraction(at.x)) && on_axis(self.y.fraction(at.y)))
+            .map(|(series, point)| (series, point, self.place(point.x, point.y)))
     }
 
     fn frame(&self) -> String {
@@ -146,61 +150,36 @@ impl<'a> Panel<'a> {
         for series in &self.chart.series {
             let measured = series.points.iter().filter(|point| !point.upper_bound);
             let path: Vec<Position> = measured
-                .clone()
                 .map(|point| self.place(point.x, point.y))
                 .filter(|(x, y)| x.is_finite() && y.is_finite())
                 .collect();
             draw_line(canvas, series, &path);
-            for point in measured.filter(|point| self.shows(point.x, point.y)) {
-                let Some((low, high)) = point.interval else {
-                    continue;
-                };
-                for end in [low, high] {
-                    let (x, y) = self.place(point.x, end);
-                    // Zero lies infinitely far down a logarithmic axis.
-                    let y = y.min(TOP + HEIGHT + 1.0);
-                    let bar = [
-                        self.place(point.x, point.y),
-                        (x, y),
-                        (x - 2.5, y),
-                        (x + 2.5, y),
-                    ];
-                    canvas.polyline(
-                        &bar,
-                        &format!(r#"stroke="{}" stroke-width="0.8""#, colour(series)),
-                    );
-                }
+        }
+        for (series, point, at) in self.shown().filter(|(_, point, _)| !point.upper_bound) {
+            let stroke = format!(r#"stroke="{}" stroke-width="0.8""#, colour(series));
+            for end in point.interval.into_iter().flat_map(<[f64; 2]>::from) {
+                let (x, y) = self.place(point.x, end);
+                // Zero lies infinitely far down a logarithmic axis.
+                let y = y.min(TOP + HEIGHT + 1.0);
+                canvas.polyline(&[at, (x, y), (x - 2.5, y), (x + 2.5, y)], &stroke);
             }
         }
         canvas.push("</g>");
-        for series in &self.chart.series {
-            for point in series
-                .points
-                .iter()
-                .filter(|point| self.shows(point.x, point.y))
-            {
-                let at = self.place(point.x, point.y);
-                if point.upper_bound {
-                    draw_bound(canvas, at, colour(series));
-                } else {
-                    canvas.marker(at, series.marker, colour(series), series.hollow);
-                }
+        for (series, point, at) in self.shown() {
+            if point.upper_bound {
+                draw_bound(canvas, at, colour(series));
+            } else {
+                canvas.marker(at, series.marker, colour(series), series.hollow);
             }
         }
     }
 
     /// Puts each label on the side of its marker where it covers least.
     fn draw_point_labels(&self, canvas: &mut Canvas) {
-        let shown: Vec<_> = (self.chart.series.iter())
-            .flat_map(|series| series.points.iter().map(move |point| (series, point)))
-            .filter(|(_, point)| self.shows(point.x, point.y))
-            .map(|(series, point)| (colour(series), &point.label, self.place(point.x, point.y)))
-            .collect();
-        let mut taken: Vec<[f64; 4]> = shown
-            .iter()
-            .map(|&(_, _, (x, y))| [x - 5.0, y - 5.0, x + 5.0, y + 5.0])
-            .collect();
-        for &(colour, label, (x, y)) in shown.iter().filter(|(_, label, _)| !label.is_empty()) {
+        let marker = |(_, _, (x, y)): (_, _, Position)| [x - 5.0, y - 5.0, x + 5.0, y + 5.0];
+        let mut taken: Vec<[f64; 4]> = self.shown().map(marker).collect();
+        for (series, point, (x, y)) in self.shown().filter(|(_, at, _)| !at.label.is_empty()) {
+            let (label, colour) = (&point.label, colour(series));
             let width = text_width(label) * 10.0 / 12.0;
             let sides = [
                 (8.0, -6.0),
@@ -259,9 +238,9 @@ fn colour(series: &Series) -> &'static str {
 
 fn draw_line(canvas: &mut Canvas, series: &Series, path: &[Position]) {
     let stroke = match series.line {
-        Line::None => return,
-        Line::Solid => r#"stroke-width="1.5""#,
-        Line::Dashed => r#"stroke-width="1" stroke-dasharray="4 3""#,
+        Stroke::None => return,
+        Stroke::Solid => r#"stroke-width="1.5""#,
+        Stroke::Dashed => r#"stroke-width="1" stroke-dasharray="4 3""#,
     };
     canvas.polyline(
         path,
@@ -302,7 +281,7 @@ fn overlap(a: &[f64; 4], b: &[f64; 4]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plot::{Axis, Point};
+    use crate::plot::axis::Axis;
 
     #[test]
     fn point_labels_keep_clear_of_a_neighbour() {
@@ -318,7 +297,7 @@ mod tests {
         ];
         let mut chart = Chart::new("", Axis::linear("Eb/N0 (dB)"), Axis::log("Gb/s"));
         chart.series.push(Series {
-            line: Line::None,
+            line: Stroke::None,
             ..Series::new("", 0, points)
         });
         let marker_x = Panel::new(&chart, 540.0).place(4.3, 1.2).0;

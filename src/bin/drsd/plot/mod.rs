@@ -9,7 +9,7 @@ pub mod published;
 mod svg;
 
 pub use axis::Axis;
-pub use chart::{Chart, Line, Mark, Marker, Point, Series};
+pub use chart::{Chart, Mark, Marker, Point, Series, Stroke};
 pub use draw::{draw_panels, figure};
 pub use file::{check_extension, save};
 pub use svg::Canvas;

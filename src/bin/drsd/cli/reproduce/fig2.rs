@@ -5,11 +5,11 @@ use drsd::Family;
 use drsd::sim::{self, Settings, Target, Threshold, Tuned, Tuning};
 use serde::{Deserialize, Serialize};
 
-use super::Runner;
 use super::markdown::{optional, table};
+use super::runner::Runner;
 use crate::cli::simulate::write_file;
 use crate::plot::published::{GAINS, Gain};
-use crate::plot::{self, Axis, Chart, Line, Marker, Point, Series};
+use crate::plot::{self, Axis, Chart, Marker, Point, Series, Stroke};
 
 const TARGET_BER: f64 = 1e-4;
 const ITERATIONS: u32 = 20;
@@ -51,19 +51,16 @@ impl Compared {
         }
     }
 
-    /// The paper's gain, ours, and the difference.
-    fn cells(&self) -> [String; 3] {
-        let Self {
-            gain_db: ours,
-            gain_uncertainty_db: spread,
-            published_gain_db: theirs,
-            ..
-        } = self;
-        [
-            format!("{theirs:.3}"),
-            format!("{ours:.3} ± {spread:.3}"),
-            format!("{:+.3}", ours - theirs),
-        ]
+    fn ours(&self) -> String {
+        format!("{:.3} ± {:.3}", self.gain_db, self.gain_uncertainty_db)
+    }
+
+    fn theirs(&self) -> String {
+        format!("{:.3}", self.published_gain_db)
+    }
+
+    fn difference(&self) -> String {
+        format!("{:+.3}", self.gain_db - self.published_gain_db)
     }
 }
 
@@ -74,8 +71,8 @@ pub fn run(runner: &mut Runner) -> Result<()> {
             continue;
         }
         let row = measure(runner, published)?;
-        let ([drsd_paper, drsd, _], [ideal_paper, ideal, _]) =
-            (row.drsd.cells(), row.ideal.cells());
+        let (drsd, drsd_paper) = (row.drsd.ours(), row.drsd.theirs());
+        let (ideal, ideal_paper) = (row.ideal.ours(), row.ideal.theirs());
         let summary = format!(
             "({},{})  gain of drsd {drsd} dB (paper {drsd_paper}), of ideal {ideal} dB ({ideal_paper}), best T {} ({})",
             row.n,
@@ -171,12 +168,10 @@ fn figure(rows: &[Row]) -> String {
         max: Some(1.6),
         ..Axis::linear("Gain over ibdd at BER 1e-4 (dB)")
     };
-    let of_gain = |c: &Compared| (c.gain_db, c.published_gain_db);
+    let of_gain = |c: &Compared| [c.gain_db, c.published_gain_db];
     let best_t = |row: &Row| {
-        (
-            row.best_erasure_threshold.unwrap_or(f64::NAN),
-            row.published_erasure_threshold,
-        )
+        let ours = row.best_erasure_threshold.unwrap_or(f64::NAN);
+        [ours, row.published_erasure_threshold]
     };
     plot::figure(&[
         panel("drsd", gain(), rows, &|row| of_gain(&row.drsd)),
@@ -186,7 +181,7 @@ fn figure(rows: &[Row]) -> String {
 }
 
 /// `values` gives a row's measured and published ordinate.
-fn panel(title: &str, y: Axis, rows: &[Row], values: &dyn Fn(&Row) -> (f64, f64)) -> Chart {
+fn panel(title: &str, y: Axis, rows: &[Row], values: &dyn Fn(&Row) -> [f64; 2]) -> Chart {
     let title = format!("{title}: measured (filled) and published (hollow)");
     let mut chart = Chart::new(title, Axis::linear("Rate"), y);
     for (family, suffix, marker) in [
@@ -195,18 +190,14 @@ fn panel(title: &str, y: Axis, rows: &[Row], values: &dyn Fn(&Row) -> (f64, f64)
     ] {
         for (colour, t) in (2..=4).enumerate() {
             let group = rows.iter().filter(|row| row.t == t && row.family == family);
-            let ours: Vec<Point> = group
-                .clone()
-                .map(|row| Point::new(row.rate, values(row).0))
-                .collect();
-            let theirs = group
-                .map(|row| Point::new(row.rate, values(row).1))
-                .collect();
+            let (ours, theirs): (Vec<_>, _) = group
+                .map(|row| values(row).map(|y| Point::new(row.rate, y)).into())
+                .unzip();
             if !ours.is_empty() {
                 chart.series.push(Series {
                     marker,
                     hollow: true,
-                    line: Line::None,
+                    line: Stroke::None,
                     ..Series::new("", colour, theirs)
                 });
                 chart.series.push(Series {
@@ -220,41 +211,28 @@ fn panel(title: &str, y: Axis, rows: &[Row], values: &dyn Fn(&Row) -> (f64, f64)
 }
 
 fn markdown(rows: &[Row]) -> String {
-    let header = [
-        "Code",
-        "t",
-        "`drsd`, paper",
-        "Ours",
-        "Difference",
-        "`ideal`, paper",
-        "Ours",
-        "Difference",
-        "T, paper",
-        "T used",
-        "Best T",
-        "Ta, paper",
-        "Ta used",
-    ];
     let lines = rows.iter().map(|row| {
-        let code = [format!("({},{})", row.n, row.k), row.t.to_string()];
-        let thresholds = [
-            row.published_erasure_threshold.to_string(),
-            optional(row.erasure_threshold),
-            optional(row.best_erasure_threshold),
-            row.published_anchor_threshold.to_string(),
-            optional(row.anchor_threshold),
-        ];
-        code.into_iter()
-            .chain(row.drsd.cells())
-            .chain(row.ideal.cells())
-            .chain(thresholds)
-            .collect()
+        vec![
+            ("Code", format!("({},{})", row.n, row.k)),
+            ("t", row.t.to_string()),
+            ("`drsd`, paper", row.drsd.theirs()),
+            ("Ours", row.drsd.ours()),
+            ("Difference", row.drsd.difference()),
+            ("`ideal`, paper", row.ideal.theirs()),
+            ("Ours", row.ideal.ours()),
+            ("Difference", row.ideal.difference()),
+            ("T, paper", row.published_erasure_threshold.to_string()),
+            ("T used", optional(row.erasure_threshold)),
+            ("Best T", optional(row.best_erasure_threshold)),
+            ("Ta, paper", row.published_anchor_threshold.to_string()),
+            ("Ta used", optional(row.anchor_threshold)),
+        ]
     });
     format!(
         "# Fig. 2\n\n![Gains and best T](fig2.svg)\n\n\
          Gains in dB over `ibdd` at BER {TARGET_BER:e}, with 95% intervals and the default T and Ta. \
          `ibdd` and `drsd` run {ITERATIONS} iterations, and `ideal` {IDEAL_ITERATIONS}. \
          The search for the best T starts at the T used, and keeps it on a tie.\n\n{}",
-        table(&header, lines)
+        table(lines)
     )
 }

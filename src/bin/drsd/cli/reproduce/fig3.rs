@@ -4,8 +4,8 @@ use anyhow::Result;
 use drsd::sim::{Estimate, Extrapolation, Limits, Results, Settings, stall_floor};
 use serde::Serialize;
 
-use super::Runner;
 use super::markdown::{optional, table};
+use super::runner::Runner;
 use crate::plot::curves::{self, Rate};
 use crate::plot::published::{Curve, HALVES};
 use crate::plot::{self, Axis, Chart, Series};
@@ -213,86 +213,58 @@ impl Comparison {
 }
 
 fn markdown(comparisons: &[Comparison]) -> String {
-    let decades = comparisons
-        .iter()
-        .take(1)
-        .flat_map(|c| &c.distances)
-        .map(|d| format!("{:.0e}", d.ber));
-    let header: Vec<String> = ["Curve", "T", "Ta"]
-        .map(String::from)
-        .into_iter()
-        .chain(decades)
-        .collect();
     let distances = comparisons.iter().map(|c| {
-        let settings = [
-            c.name(),
-            optional(c.erasure_threshold),
-            optional(c.anchor_threshold),
+        let mut row = vec![
+            ("Curve".into(), c.name()),
+            ("T".into(), optional(c.erasure_threshold)),
+            ("Ta".into(), optional(c.anchor_threshold)),
         ];
-        let cells = c
-            .distances
-            .iter()
-            .map(|d| optional(d.distance_db.map(|db| format!("{db:+.3}"))));
-        settings.into_iter().chain(cells).collect()
+        row.extend(c.distances.iter().map(|d| {
+            let cell = optional(d.distance_db.map(|db| format!("{db:+.3}")));
+            (format!("{:.0e}", d.ber), cell)
+        }));
+        row
     });
-    let gains = comparisons
-        .iter()
-        .filter(|c| c.published_net_coding_gain_db.is_some())
-        .map(|c| {
-            let decibels = |gain: Option<f64>| optional(gain.map(|db| format!("{db:.2}")));
-            let fit = c.extrapolation;
-            vec![
-                c.name(),
-                decibels(c.published_net_coding_gain_db),
-                decibels(fit.map(|fit| fit.net_coding_gain_db)),
-                decibels(
-                    c.extrapolation_of_published
-                        .map(|fit| fit.net_coding_gain_db),
-                ),
-                decibels(fit.map(|fit| fit.log_linear_gain_db)),
-                optional(
-                    fit.map(|fit| format!("{:.0e} to {:.0e}", fit.highest_ber, fit.lowest_ber)),
-                ),
-                optional(c.stall_floor_ber.map(|ber| format!("{ber:.0e}"))),
-            ]
-        });
+    let gains = comparisons.iter().filter_map(|c| {
+        let decibels = |gain: Option<f64>| optional(gain.map(|db| format!("{db:.2}")));
+        let gain = |fit: Option<Extrapolation>| decibels(fit.map(|fit| fit.net_coding_gain_db));
+        let (fit, refit) = (c.extrapolation, c.extrapolation_of_published);
+        let log_linear = fit.map(|fit| fit.log_linear_gain_db);
+        let fitted = fit.map(|fit| format!("{:.0e} to {:.0e}", fit.highest_ber, fit.lowest_ber));
+        let stall_floor = c.stall_floor_ber.map(|ber| format!("{ber:.0e}"));
+        Some(vec![
+            ("Curve", c.name()),
+            ("Paper", format!("{:.2}", c.published_net_coding_gain_db?)),
+            ("Ours", gain(fit)),
+            ("Our fit to the paper's points", gain(refit)),
+            ("Ours, log-linear", decibels(log_linear)),
+            ("BERs fitted", optional(fitted)),
+            ("Stall floor", optional(stall_floor)),
+        ])
+    });
     let points = comparisons.iter().flat_map(|c| {
         c.published.points.iter().filter_map(|&(ebn0_db, ber)| {
             let e = c.results.estimate(ebn0_db)?;
-            let rates = [ber, e.ber, e.ber_low, e.ber_high].map(|rate| format!("{rate:.1e}"));
-            let cells = [c.name(), format!("{ebn0_db:.3}")].into_iter().chain(rates);
-            Some(cells.chain([e.counts.frame_errors.to_string()]).collect())
+            Some(vec![
+                ("Curve", c.name()),
+                ("Eb/N0", format!("{ebn0_db:.3}")),
+                ("Published BER", format!("{ber:.1e}")),
+                ("Measured BER", format!("{:.1e}", e.ber)),
+                ("95% from", format!("{:.1e}", e.ber_low)),
+                ("to", format!("{:.1e}", e.ber_high)),
+                ("Frame errors", e.counts.frame_errors.to_string()),
+            ])
         })
     });
-    let gain_header = [
-        "Curve",
-        "Paper",
-        "Ours",
-        "Our fit to the paper's points",
-        "Ours, log-linear",
-        "BERs fitted",
-        "Stall floor",
-    ];
     format!(
         "# Fig. 3\n\n![BER curves](fig3.svg)\n\n\
          ## Distance from the published curves\n\n\
          Our Eb/N0 less the paper's, in dB, at each BER: negative is better than the paper. \
          A dash marks a BER that one of the curves does not reach.\n\n{}\n\
          ## Net coding gain at BER 1e-15\n\nIn dB, extrapolated.\n\n{}\n## Points\n\n{}",
-        table(&header, distances),
-        table(&gain_header, gains),
-        table(
-            &[
-                "Curve",
-                "Eb/N0",
-                "Published BER",
-                "Measured BER",
-                "95% from",
-                "to",
-                "Frame errors"
-            ],
-            points
-        ),
+        table(distances),
+        table(gains),
+        table(points),
     )
 }
 

@@ -2,16 +2,19 @@
 
 use std::fmt::Display;
 
-/// The first column is set left, and the others, which hold numbers, right.
-pub fn table(header: &[impl AsRef<str>], rows: impl Iterator<Item = Vec<String>>) -> String {
-    let header: Vec<&str> = header.iter().map(AsRef::as_ref).collect();
-    let mut text = format!(
-        "| {} |\n|---|{}\n",
-        header.join(" | "),
-        "--:|".repeat(header.len() - 1)
-    );
+/// Each row pairs its cells with their headings. The first column is set left, and the others,
+/// which hold numbers, right.
+pub fn table<H: Display>(rows: impl Iterator<Item = Vec<(H, String)>>) -> String {
+    let mut text = String::new();
     for row in rows {
-        text += &format!("| {} |\n", row.join(" | "));
+        let (headings, cells): (Vec<_>, Vec<_>) = (row.into_iter())
+            .map(|(heading, cell)| (heading.to_string(), cell))
+            .unzip();
+        if text.is_empty() {
+            let rule = "--:|".repeat(cells.len() - 1);
+            text = format!("| {} |\n|---|{rule}\n", headings.join(" | "));
+        }
+        text += &format!("| {} |\n", cells.join(" | "));
     }
     text
 }

@@ -3,21 +3,18 @@
 use drsd::AnyCode;
 use drsd::sim::{ChainCounts, Estimate, Settings};
 
+type Cell = fn(&Estimate) -> String;
+
 pub struct Column {
     /// What stands before it: a double bar starts a group.
     pub bar: &'static str,
     pub name: &'static str,
     pub unit: &'static str,
     pub width: usize,
-    pub cell: fn(&Estimate) -> String,
+    pub cell: Cell,
 }
 
-fn column(
-    bar: &'static str,
-    name: &'static str,
-    width: usize,
-    cell: fn(&Estimate) -> String,
-) -> Column {
+fn column(bar: &'static str, name: &'static str, width: usize, cell: Cell) -> Column {
     Column {
         bar,
         name,
@@ -27,36 +24,25 @@ fn column(
     }
 }
 
+impl Column {
+    fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+}
+
 pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
-    let with_unit = |unit, column| Column { unit, ..column };
     let mut columns = vec![
-        with_unit(
-            "(dB)",
-            column("", "Es/N0", 8, |e| format!("{:.3}", e.esn0_db)),
-        ),
-        with_unit(
-            "(dB)",
-            column(" | ", "Eb/N0", 6, |e| format!("{:.3}", e.ebn0_db)),
-        ),
+        column("", "Es/N0", 8, |e| format!("{:.3}", e.esn0_db)).unit("(dB)"),
+        column(" | ", "Eb/N0", 6, |e| format!("{:.3}", e.ebn0_db)).unit("(dB)"),
     ];
     let input_ber = |bar| column(bar, "IN_BER", 9, |e| scientific(e.channel_ber, 3));
     let bit_errors = column(" | ", "BE", 9, |e| e.counts.bit_errors.to_string());
-    let interval = column(" || ", "BER 95%", 19, |e| {
-        format!(
-            "{} ... {}",
-            scientific(e.ber_low, 1),
-            scientific(e.ber_high, 1)
-        )
-    });
+    let interval = column(" || ", "BER 95%", 19, |e| range(e.ber_low, e.ber_high));
     let ber = column(" | ", "BER", 8, |e| rate(e.ber, e.ber_high));
+    let megabits: Cell = |e| format!("{:.1}", e.info_gbps * 1e3);
     let speed = [
-        with_unit(
-            "(Mb/s)",
-            column(" || ", "SIM_THR", 8, |e| {
-                format!("{:.1}", e.info_gbps * 1e3)
-            }),
-        ),
-        with_unit("(h:m:s)", column(" | ", "ET", 8, |e| clock(e.seconds))),
+        column(" || ", "SIM_THR", 8, megabits).unit("(Mb/s)"),
+        column(" | ", "ET", 8, |e| clock(e.seconds)).unit("(h:m:s)"),
     ];
     if settings.code.stream().is_some() {
         columns.extend([
@@ -110,6 +96,10 @@ fn rate(value: f64, bound: f64) -> String {
     } else {
         format!("<{}", scientific(bound, 1))
     }
+}
+
+fn range(low: f64, high: f64) -> String {
+    format!("{} ... {}", scientific(low, 1), scientific(high, 1))
 }
 
 fn clock(seconds: f64) -> String {
