@@ -25,7 +25,8 @@ pub struct Estimate {
     pub ber: f64,
     /// The lower end of the interval for `ber`.
     pub ber_low: f64,
-    /// Its upper end: an upper bound, where no error was seen.
+    /// Its upper end. It allows for a heavy failure that has not shown yet, so where no error was
+    /// seen it lies far above 1 / `bits`.
     pub ber_high: f64,
     /// The share of frames with a wrong message bit.
     pub fer: f64,
@@ -56,6 +57,13 @@ pub struct ChainEstimate {
     pub collapse_probability_low: f64,
     /// Its upper end. Where no chain has collapsed, `ber_high` does not allow for one that does.
     pub collapse_probability_high: f64,
+    /// How often the decoder loses its window: collapses begun, for each message bit outside them.
+    /// How long they last does not enter it.
+    pub lost_window_rate: f64,
+    /// The lower end of the interval for `lost_window_rate`.
+    pub lost_window_rate_low: f64,
+    /// Its upper end: about 3.69 / `bits`, where no window was lost.
+    pub lost_window_rate_high: f64,
 }
 
 impl Estimate {
@@ -98,6 +106,14 @@ impl Estimate {
         }
     }
 
+    /// The plain fact about a point without errors, as in `no error in 3e8 bits`.
+    pub fn no_error_text(&self) -> Option<String> {
+        // Rounded down to two digits, so that it stays true.
+        let unit = 10u64.pow(self.bits.checked_ilog10()?.saturating_sub(1));
+        let bits = self.bits / unit * unit;
+        (self.counts.bit_errors == 0).then(|| format!("no error in {bits:e} bits"))
+    }
+
     /// Half the width of the interval for ln(BER).
     pub(super) fn log_uncertainty(&self) -> f64 {
         (self.ber_high / self.ber_low).ln() / 2.0
@@ -108,6 +124,7 @@ impl ChainEstimate {
     fn new(latency_bits: u64, counts: &Counts, step_message_bits: usize) -> Self {
         let ChainCounts {
             steps,
+            collapses,
             collapsed_chains,
             collapse_steps,
             collapse_bit_errors,
@@ -116,11 +133,18 @@ impl ChainEstimate {
         let bits = (steps - collapse_steps) as f64 * step_message_bits as f64;
         let errors = (counts.bit_errors - collapse_bit_errors) as f64;
         let (low, high) = binomial(collapsed_chains, counts.frames);
+        // A collapse can begin only outside another, so its first step is the last that counts.
+        let steps_at_risk = steps - collapse_steps + collapses;
+        let (step_low, step_high) = binomial(collapses, steps_at_risk);
+        let per_bit = |per_step: f64| per_step / step_message_bits as f64;
         Self {
             latency_bits,
             ber_outside_collapses: (bits > 0.0).then(|| errors / bits),
             collapse_probability_low: low,
             collapse_probability_high: high,
+            lost_window_rate: per_bit(ratio(collapses as f64, steps_at_risk as f64)),
+            lost_window_rate_low: per_bit(step_low),
+            lost_window_rate_high: per_bit(step_high),
         }
     }
 }

@@ -67,7 +67,7 @@ fn a_point_without_errors_has_a_bound_in_every_output() {
         "{SMALL} --ebn0 10 --max-frames 1e3 -o run.json --csv run.csv"
     ));
     assert!(
-        table.contains("FRA") && table.contains("<3.7e-03"),
+        table.contains("no error in 2.5e6 bits") && table.contains("<3.7e-03"),
         "{table}"
     );
     let estimate = folder.results("run.json").estimates()[0];

@@ -1,7 +1,7 @@
 //! The columns of the table of points. Those of a product code have AFF3CT's names.
 
 use drsd::AnyCode;
-use drsd::sim::{ChainCounts, Estimate, Settings};
+use drsd::sim::{ChainCounts, ChainEstimate, Estimate, Settings};
 
 type Cell = fn(&Estimate) -> String;
 
@@ -37,8 +37,10 @@ pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
     ];
     let input_ber = |bar| column(bar, "IN_BER", 9, |e| scientific(e.channel_ber, 3));
     let bit_errors = column(" | ", "BE", 9, |e| e.counts.bit_errors.to_string());
-    let interval = column(" || ", "BER 95%", 19, |e| range(e.ber_low, e.ber_high));
-    let ber = column(" | ", "BER", 8, |e| rate(e.ber, e.ber_high));
+    let interval = column(" || ", "BER 95%", 23, |e| {
+        e.no_error_text().unwrap_or(range(e.ber_low, e.ber_high))
+    });
+    let ber = column(" | ", "BER", 8, |e| scientific(e.ber, 2));
     let megabits: Cell = |e| format!("{:.1}", e.info_gbps * 1e3);
     let speed = [
         column(" || ", "SIM_THR", 8, megabits).unit("(Mb/s)"),
@@ -61,6 +63,19 @@ pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
             }),
         ]);
         columns.extend(speed);
+        let lost: Cell = |e| {
+            let text = |it: ChainEstimate| rate(it.lost_window_rate, it.lost_window_rate_high);
+            e.chains.map(text).unwrap_or_default()
+        };
+        let lost_interval: Cell = |e| {
+            let text = |it: ChainEstimate| range(it.lost_window_rate_low, it.lost_window_rate_high);
+            e.chains.map(text).unwrap_or_default()
+        };
+        // Last, so that the columns above keep their places for scripts.
+        columns.extend([
+            column(" || ", "LOST_WIN", 9, lost).unit("(per bit)"),
+            column(" | ", "LOST_WIN 95%", 19, lost_interval).unit("(per bit)"),
+        ]);
         return columns;
     }
     columns.extend([
@@ -89,7 +104,7 @@ fn chains(estimate: &Estimate) -> ChainCounts {
     estimate.counts.chains.unwrap_or_default()
 }
 
-/// The rate, or its upper bound where no error was seen.
+/// The rate, or its upper bound where nothing was seen.
 fn rate(value: f64, bound: f64) -> String {
     if value > 0.0 {
         scientific(value, 2)

@@ -53,18 +53,20 @@ impl Watch {
                 format!("{} dB: no chain has ended yet", estimate.ebn0_db),
             );
         }
-        let ber = match counts.bit_errors {
-            0 => format!("< {:.1e}", estimate.ber_high),
-            _ => format!("{:.1e}", estimate.ber),
-        };
+        let outcome = estimate.no_error_text().unwrap_or_else(|| {
+            format!(
+                "{} with errors, BER {:.1e}",
+                counts.frame_errors, estimate.ber
+            )
+        });
         let trials = if estimate.chains.is_some() {
             "chains"
         } else {
             "frames"
         };
         let message = format!(
-            "{} dB: {} {trials}, {} with errors, BER {ber}",
-            estimate.ebn0_db, counts.frames, counts.frame_errors
+            "{} dB: {} {trials}, {outcome}",
+            estimate.ebn0_db, counts.frames
         );
         self.show(progress.fraction, message)
     }
