@@ -1,6 +1,7 @@
 //! `plot` and `reproduce`.
 
 use std::fs;
+use std::io::Read;
 
 use crate::support::Folder;
 
@@ -43,8 +44,79 @@ fn a_png_shows_its_text_or_is_refused() {
     assert!(png("one").starts_with(b"\x89PNG"));
     assert_ne!(png("one"), png("two"));
     folder.refuses("plot run.json -o out.png --title 误码率", 1, "font lacks");
-    folder.refuses("plot run.json -o out.pdf", 2, ".svg or .png");
+    folder.refuses("plot run.json -o out.pdf --title 误码率", 1, "font lacks");
+    folder.refuses("plot run.json -o out.jpg", 2, ".pdf, .svg or .png");
+    folder.refuses("plot run.json -o out.svg --min-rate 0", 2, "1e-30 to 0.1");
+    folder.refuses("plot run.json -o out.svg --rate lost-windows", 2, "has no");
     folder.refuses("plot run.json -o out.svg --label a --label b", 2, "labels");
+}
+
+#[test]
+fn a_pdf_has_the_colour_of_its_curve_and_the_outlines_of_its_text() {
+    let folder = with_results();
+    let page = |title: &str| {
+        folder.run(&format!("plot run.json -o out.pdf --title {title}"));
+        let pdf = fs::read(folder.path("out.pdf")).unwrap();
+        assert!(pdf.starts_with(b"%PDF-1.4"));
+        let start = pdf.windows(7).position(|it| it == b"stream\n").unwrap() + 7;
+        let mut page = String::new();
+        let mut unpacked = flate2::read::ZlibDecoder::new(&pdf[start..]);
+        unpacked.read_to_string(&mut page).unwrap();
+        page
+    };
+    let (one, two) = (page("o"), page("oo"));
+    assert!(one.contains("0 0.44705883 0.69803923 RG"));
+    assert!(one.matches(" c\n").count() < two.matches(" c\n").count());
+}
+
+#[test]
+fn clean_points_are_arrows_at_one_error_in_their_bits() {
+    let folder = Folder::new();
+    folder.run("simulate --code 127,112 --ebn0 6:1:9 --max-bits 2e5 -o run.json");
+    folder.run("plot run.json -o out.svg");
+    let svg = folder.text("out.svg");
+    let exponents: Vec<&str> = (svg.split("font-size=\"9\">").skip(1))
+        .map(|rest| rest.split_once('<').unwrap().0)
+        .collect();
+    assert_eq!(exponents, ["−6", "−5"]);
+    // The frame runs from 384 up to 34.
+    let bits = folder.results("run.json").estimates()[0].bits as f64;
+    let height = format!(",{:.1} ", 384.0 - 350.0 * (6.0 - bits.log10()));
+    let bars = svg
+        .lines()
+        .filter(|line| line.matches(&height).count() == 3);
+    assert_eq!(bars.count(), 4, "{svg}");
+    assert!(svg.contains(">no error seen, drawn at 1 / bits counted<"));
+}
+
+#[test]
+fn curves_are_named_by_the_settings_that_differ() {
+    let folder = Folder::new();
+    for (file, options) in [
+        ("a", "--erasure-threshold 0.1"),
+        ("b", "--erasure-threshold 0.2"),
+        ("c", "--erasure-threshold 0.1 --seed 2"),
+        ("d", "--decoder ibdd"),
+    ] {
+        let run = "simulate --code 63,50 --ebn0 2 --max-frames 3";
+        folder.run(&format!("{run} {options} -o {file}.json"));
+    }
+    for (files, names) in [
+        (
+            "a.json b.json",
+            [", erasure threshold 0.1", ", erasure threshold 0.2"],
+        ),
+        ("a.json c.json", [", seed 1", ", seed 2"]),
+        ("a.json a.json", [" #1", " #2"]),
+        ("a.json d.json", ["", ""]),
+    ] {
+        folder.run(&format!("plot {files} -o out.svg"));
+        let svg = folder.text("out.svg");
+        for name in names {
+            let entry = format!(">drsd (63,50), 10 it.{name}<");
+            assert!(svg.contains(&entry) && !svg.contains(".json"), "{entry}");
+        }
+    }
 }
 
 #[test]
@@ -128,7 +200,7 @@ fn reproduce_measures_a_gain() {
         (row["drsd"]["gain_db"].as_f64().unwrap() - 0.967).abs() < 0.08,
         "{row}"
     );
-    for extension in ["svg", "png", "md", "json"] {
+    for extension in ["svg", "png", "pdf", "md", "json"] {
         assert!(folder.path(&format!("out/fig2.{extension}")).exists());
     }
 }

@@ -25,6 +25,16 @@ fn ofec_is_clean_at_its_threshold_and_its_collapses_are_reported_apart() {
     assert!((clean["ebn0_db"].as_f64().unwrap() - 3.86).abs() < 0.005);
     // Two chains say little about collapses, however many bits they hold.
     assert!(clean["collapse_probability_high"].as_f64().unwrap() > 0.8);
+    // The bits bound how often a window is lost, whatever the chains' length.
+    let windows = |line: &serde_json::Value, end: &str| {
+        line[format!("lost_window_rate{end}")].as_f64().unwrap()
+    };
+    assert_eq!((windows(clean, ""), windows(clean, "_low")), (0.0, 0.0));
+    assert!((windows(clean, "_high") * 802_752.0 - 3.69).abs() < 0.05);
+    // Both chains were lost at their first step, and had no second chance.
+    assert_eq!(windows(lost, ""), 1.0 / 3552.0);
+    assert!(table.contains("no error in 8e5 bits") && table.contains("<4.6e-06"));
+    assert!(folder.text("run.csv").contains(",lost_window_rate_high\n"));
     let latency = format!("latency {} bits", clean["latency_bits"]);
     for text in [&latency, "IN_BER", "2.000e-02", "COLLAPSES"] {
         assert!(table.contains(text), "{text}: {table}");
@@ -35,6 +45,7 @@ fn ofec_is_clean_at_its_threshold_and_its_collapses_are_reported_apart() {
     for (arguments, ofec, g709) in [
         ("run.json", false, false),
         ("run.json --input-ber", true, false),
+        ("run.json --input-ber --rate lost-windows", true, false),
         ("run.json hard.json --input-ber", true, true),
     ] {
         folder.run(&format!("plot {arguments} -o out.svg"));

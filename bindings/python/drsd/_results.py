@@ -13,6 +13,7 @@ import numpy as np
 from . import _native
 from ._arrays import Array
 from ._code import Code, code_from
+from ._plot import Picture, plot
 from ._settings import config_from
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -55,6 +56,10 @@ class Point:
     collapse_probability_low: float | None = None
     collapse_probability_high: float | None = None
     latency_bits: int | None = None
+    lost_window_rate: float | None = None
+    """Collapses begun, for each message bit outside them."""
+    lost_window_rate_low: float | None = None
+    lost_window_rate_high: float | None = None
 
 
 def point_from(stored: dict[str, Any]) -> Point:
@@ -105,6 +110,13 @@ class Results:
         """
         fit: dict[str, float] | None = json.loads(self._native.extrapolate())
         return fit
+
+    def plot(self, path: FilePath | None = None, **options: Any) -> Picture:
+        """Draws the curve, and saves an .svg, .png or .pdf at `path`. See `drsd.plot`."""
+        return plot(self, path, **options)
+
+    def _repr_svg_(self) -> str | None:
+        return self.plot().svg if self.points else None
 
     def to_json(self) -> str:
         """The text of the result file."""

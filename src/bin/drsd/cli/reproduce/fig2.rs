@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 use drsd::Family;
+use drsd::plot::published::{GAINS, Gain};
 use drsd::sim::{self, Settings, Target, Threshold, Tuned, Tuning};
 use serde::{Deserialize, Serialize};
 
 use super::markdown::{optional, table};
 use super::runner::Runner;
 use crate::cli::simulate::write_file;
-use crate::plot::published::{GAINS, Gain};
 use crate::plot::{self, Axis, Chart, Marker, Point, Series, Stroke};
 
 const TARGET_BER: f64 = 1e-4;

@@ -1,13 +1,13 @@
 //! Fig. 3: the BER curves of six decoders at two rates, and their distance from the paper's.
 
 use anyhow::Result;
+use drsd::plot::published::{self, HALVES};
+use drsd::plot::{Curve, Rate};
 use drsd::sim::{Estimate, Extrapolation, Limits, Results, Settings, stall_floor};
 use serde::Serialize;
 
 use super::markdown::{optional, table};
 use super::runner::Runner;
-use crate::plot::curves::{self, Rate};
-use crate::plot::published::{Curve, HALVES};
 use crate::plot::{self, Axis, Chart, Series};
 
 /// A point with fewer frame errors is too vague to interpolate on.
@@ -36,7 +36,7 @@ struct Comparison {
     /// Our method, on the paper's points.
     extrapolation_of_published: Option<Extrapolation>,
     #[serde(skip)]
-    published: &'static Curve,
+    published: &'static published::Curve,
     #[serde(skip)]
     results: Results,
 }
@@ -65,13 +65,13 @@ pub fn run(runner: &mut Runner) -> Result<()> {
             let Some(comparison) = compare(runner, curve)? else {
                 continue;
             };
-            let points = curves::measured(&comparison.results, Rate::Ber);
-            chart
-                .series
-                .push(curves::published(String::new(), style, curve));
-            chart
-                .series
-                .push(Series::new(comparison.name(), style, points));
+            let unnamed = Series {
+                name: String::new(),
+                ..curve.series(style)
+            };
+            let ours = Curve::of_results(&comparison.results);
+            let ours = ours.series(comparison.name(), style, Rate::Ber);
+            chart.series.extend([unnamed, ours]);
             runner.report("fig3", &comparison, &comparison.summary())?;
             comparisons.push(comparison);
         }
@@ -86,7 +86,10 @@ pub fn run(runner: &mut Runner) -> Result<()> {
 }
 
 /// `None` if the curve's decoder was not asked for.
-fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comparison>> {
+fn compare(
+    runner: &mut Runner,
+    published: &'static published::Curve,
+) -> Result<Option<Comparison>> {
     if !runner.wants(published.code, Some(published.decoder)) {
         return Ok(None);
     }
@@ -133,7 +136,11 @@ fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comp
 
 /// Follows the published points, and their last spacing beyond them, until the curve is deep
 /// enough or its errors run out.
-fn measure(runner: &mut Runner, published: &Curve, settings: &Settings) -> Result<Results> {
+fn measure(
+    runner: &mut Runner,
+    published: &published::Curve,
+    settings: &Settings,
+) -> Result<Results> {
     let depth = runner.depth;
     let is_slow = matches!(published.decoder, "sabm-sr" | "tpd");
     let frames = depth.frames_times_k / settings.code.k() as u64;
@@ -198,7 +205,7 @@ fn crossing(curve: &[(f64, f64)], ber: f64) -> Option<f64> {
 
 impl Comparison {
     fn name(&self) -> String {
-        curves::name(self.decoder, (self.n, self.k), Some(self.iterations))
+        Curve::of_results(&self.results).short_name()
     }
 
     fn summary(&self) -> String {
@@ -249,7 +256,10 @@ fn markdown(comparisons: &[Comparison]) -> String {
                 ("Curve", c.name()),
                 ("Eb/N0", format!("{ebn0_db:.3}")),
                 ("Published BER", format!("{ber:.1e}")),
-                ("Measured BER", format!("{:.1e}", e.ber)),
+                (
+                    "Measured BER",
+                    e.no_error_text().unwrap_or(format!("{:.1e}", e.ber)),
+                ),
                 ("95% from", format!("{:.1e}", e.ber_low)),
                 ("to", format!("{:.1e}", e.ber_high)),
                 ("Frame errors", e.counts.frame_errors.to_string()),

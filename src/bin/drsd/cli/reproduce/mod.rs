@@ -9,11 +9,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use drsd::Config;
+use drsd::plot::published::{GAINS, HALVES};
 
 use super::options::ThreadArgs;
 use super::simulate::watch::{self, Watch};
 use super::{Status, Usage};
-use crate::plot::published::{GAINS, HALVES};
 use runner::{Choice, FULL, QUICK, Runner};
 
 /// Redo Figs. 2 and 3 of the DRSD paper, with tables of published against measured

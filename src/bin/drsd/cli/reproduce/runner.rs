@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use drsd::channel::Model;
+use drsd::plot::Curve;
 use drsd::schedule::Plan;
 use drsd::sim::{Settings, Simulation};
 use drsd::{Code, Config};
@@ -13,7 +14,7 @@ use serde_json::json;
 use crate::cli::console;
 use crate::cli::simulate::watch::Watch;
 use crate::cli::simulate::{self, command_line, write_file};
-use crate::plot::{self, curves};
+use crate::plot;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Choice {
@@ -108,20 +109,14 @@ impl Runner {
     }
 
     pub fn open(&mut self, part: &str, settings: &Settings) -> Result<Simulation> {
-        let (code, config) = (&settings.code, &settings.decoder);
-        self.watch.set_title(&curves::name(
-            config.algorithm.name(),
-            (code.n(), code.k()),
-            Some(config.iterations),
-        ));
         let folder = self.folder.join(part);
         std::fs::create_dir_all(&folder)
             .with_context(|| format!("cannot create {}", folder.display()))?;
-        simulate::open(
-            settings,
-            None,
-            Some(&self.folder.join(Self::file_name(part, settings))),
-        )
+        let path = self.folder.join(Self::file_name(part, settings));
+        let simulation = simulate::open(settings, None, Some(&path))?;
+        let name = Curve::of_results(simulation.results()).short_name();
+        self.watch.set_title(&name);
+        Ok(simulation)
     }
 
     /// Prints one finished row of a figure's table.
@@ -151,12 +146,13 @@ impl Runner {
         });
         write_file(&path("json"), format!("{table:#}\n").as_bytes())?;
         write_file(&path("md"), markdown.as_bytes())?;
-        plot::save(svg, &path("svg"))?;
-        plot::save(svg, &path("png"))?;
+        for extension in ["svg", "png", "pdf"] {
+            plot::save(svg, &path(extension))?;
+        }
         self.watch.aside(|| {
             console::note(format_args!(
                 "wrote {}",
-                path("{md,json,svg,png}").display()
+                path("{md,json,svg,png,pdf}").display()
             ))
         });
         Ok(())

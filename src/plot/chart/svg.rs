@@ -1,6 +1,6 @@
 //! The SVG elements that charts are made of.
 
-use super::chart::Marker;
+use super::content::Marker;
 
 pub const FONT_SIZE: f64 = 12.0;
 

@@ -42,6 +42,8 @@ pub struct Series {
     /// Whether the markers are outlines.
     pub hollow: bool,
     pub line: Stroke,
+    /// What the legend says of its upper bounds, if it has any.
+    pub arrow_meaning: &'static str,
 }
 
 impl Series {
@@ -56,6 +58,7 @@ impl Series {
             marker: markers[style % markers.len()],
             hollow: false,
             line: Stroke::Solid,
+            arrow_meaning: "upper bound",
         }
     }
 }
@@ -68,7 +71,7 @@ pub struct Point {
     pub label: String,
     /// The ends of a vertical error bar.
     pub interval: Option<(f64, f64)>,
-    /// `y` only bounds the value from above: drawn as an arrow, off the series' line.
+    /// `y` only bounds the value from above: drawn as an arrow, which only a hairline joins.
     pub upper_bound: bool,
 }
 

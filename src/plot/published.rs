@@ -3,6 +3,8 @@
 //!
 //! They took the `sabm-sr` and `tpd` points from G. Liga et al., arXiv 1906.09792.
 
+use super::chart::{Point, Series, Stroke};
+
 /// A curve of Fig. 3.
 pub struct Curve {
     /// The component's (n, k).
@@ -14,6 +16,21 @@ pub struct Curve {
     pub net_coding_gain_db: Option<f64>,
     /// Eb/N0 in dB, and BER.
     pub points: &'static [(f64, f64)],
+}
+
+impl Curve {
+    /// Dashed and hollow, to stand beside the measured series of the same `style`.
+    pub fn series(&self, style: usize) -> Series {
+        let (n, k) = self.code;
+        let mut name = format!("{} ({n},{k})", self.decoder);
+        name.extend(self.iterations.map(|count| format!(", {count} it.")));
+        let points = self.points.iter().map(|&(x, ber)| Point::new(x, ber));
+        Series {
+            hollow: true,
+            line: Stroke::Dashed,
+            ..Series::new(name + ", published", style, points.collect())
+        }
+    }
 }
 
 /// A code of Fig. 2. Gains are over `ibdd`, at BER 1e-4.

@@ -1,7 +1,9 @@
 //! Lays charts out side by side and draws them.
 
+use std::collections::BTreeSet;
+
 use super::axis::{Scale, on_axis};
-use super::chart::{Chart, Point, Series, Stroke};
+use super::content::{Chart, Point, Series, Stroke};
 use super::svg::{Canvas, Position, escape, text_width};
 
 /// Okabe and Ito's colours, which stay apart under colour blindness, less their yellow.
@@ -62,7 +64,13 @@ impl<'a> Panel<'a> {
                     .map(|point| point.x)
                     .chain(chart.marks.iter().map(|mark| mark.x)),
             ),
-            y: chart.y.fit(points().map(|point| point.y)),
+            y: chart
+                .y
+                .fit(points().flat_map(|point| match point.upper_bound {
+                    // An arrow needs room below its bar, which should not lie on the frame.
+                    true => [point.y / 3.0, point.y * 1.02],
+                    false => [point.y; 2],
+                })),
         }
     }
 
@@ -154,6 +162,7 @@ impl<'a> Panel<'a> {
                 .filter(|(x, y)| x.is_finite() && y.is_finite())
                 .collect();
             draw_line(canvas, series, &path);
+            self.join_bounds(canvas, series);
         }
         for (series, point, at) in self.shown().filter(|(_, point, _)| !point.upper_bound) {
             let stroke = format!(r#"stroke="{}" stroke-width="0.8""#, colour(series));
@@ -170,6 +179,17 @@ impl<'a> Panel<'a> {
                 draw_bound(canvas, at, colour(series));
             } else {
                 canvas.marker(at, series.marker, colour(series), series.hollow);
+            }
+        }
+    }
+
+    /// A hairline from the last measured point to the first bound shows how steeply a curve falls.
+    fn join_bounds(&self, canvas: &mut Canvas, series: &Series) {
+        let hairline = format!(r#"stroke="{}" stroke-width="0.5""#, colour(series));
+        for pair in series.points.windows(2) {
+            if series.line != Stroke::None && pair[0].upper_bound != pair[1].upper_bound {
+                let ends = [&pair[0], &pair[1]].map(|point| self.place(point.x, point.y));
+                canvas.polyline(&ends, &hairline);
             }
         }
     }
@@ -219,7 +239,15 @@ impl<'a> Panel<'a> {
             canvas.marker((x + 14.0, y), series.marker, colour(series), series.hollow);
             canvas.text((x + LEGEND_SAMPLE, y + 4.0), "", &escape(&series.name));
         }
-        LEGEND_TOP + rows as f64 * LEGEND_ROW - 4.0
+        let bounds = self.shown().filter(|(_, point, _)| point.upper_bound);
+        let meanings: BTreeSet<_> = bounds.map(|(series, ..)| series.arrow_meaning).collect();
+        let mut y = LEGEND_TOP + rows as f64 * LEGEND_ROW;
+        for meaning in meanings {
+            draw_bound(canvas, (LEFT + 14.0, y - 6.0), "#444444");
+            canvas.text((LEFT + LEGEND_SAMPLE, y + 4.0), "", meaning);
+            y += LEGEND_ROW;
+        }
+        y - 4.0
     }
 }
 
@@ -281,7 +309,7 @@ fn overlap(a: &[f64; 4], b: &[f64; 4]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plot::axis::Axis;
+    use crate::plot::chart::axis::Axis;
 
     #[test]
     fn point_labels_keep_clear_of_a_neighbour() {
