@@ -36,7 +36,8 @@
 //! # Ok::<(), drsd::Error>(())
 //! ```
 //!
-//! The default feature `cli` only builds the command. Switch it off to drop its dependencies.
+//! The default feature `cli` builds the command, and includes `plot`, which draws error rates.
+//! Switch it off to drop their dependencies.
 
 mod bits;
 pub mod channel;
@@ -50,6 +51,8 @@ pub mod framing;
 mod gaussian;
 pub mod link;
 mod named;
+#[cfg(feature = "plot")]
+pub mod plot;
 pub mod predict;
 pub mod receiver;
 mod rules;

@@ -37,7 +37,7 @@ const CSV_COLUMNS: [&str; 16] = [
     "info_gbps",
 ];
 
-const CHAIN_COLUMNS: [&str; 13] = [
+const CHAIN_COLUMNS: [&str; 16] = [
     "bits",
     "steps",
     "step_errors",
@@ -51,6 +51,9 @@ const CHAIN_COLUMNS: [&str; 13] = [
     "collapse_probability_low",
     "collapse_probability_high",
     "latency_bits",
+    "lost_window_rate",
+    "lost_window_rate_low",
+    "lost_window_rate_high",
 ];
 
 /// Points are written as [`Row`] and read as [`Point`]: the rates are only for other readers.

@@ -69,7 +69,7 @@ fn bad_options_name_their_cause() {
         ("--seconds -1", "number of seconds"),
         ("--line-rate fast", "OTU1 to OTU4"),
         ("--modulation 16qam --input f32", "cannot be used with"),
-        ("--plot speed.pdf", ".svg or .png"),
+        ("--plot speed.jpg", ".svg or .png"),
     ] {
         Lab::empty()
             .run(&format!("bench --megasamples 1 {options}"))

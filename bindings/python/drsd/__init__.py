@@ -9,6 +9,7 @@ from ._decoder import Decoded, Decoder, decode
 from ._floor import Floor, FloorInterrupted, FloorPattern, FloorPoint, floor
 from ._line import LineReceiver, LineSender, ReceivedFrames
 from ._native import VERSION as __version__
+from ._plot import Picture, plot
 from ._predict import Burst, Polarisation, Prediction, predict
 from ._receiver import Alignment, Demapped, demap, sync
 from ._results import Point, Results
@@ -35,6 +36,7 @@ __all__ = [
     "Interrupted",
     "LineReceiver",
     "LineSender",
+    "Picture",
     "Point",
     "Polarisation",
     "Prediction",
@@ -48,6 +50,7 @@ __all__ = [
     "decode",
     "demap",
     "floor",
+    "plot",
     "predict",
     "simulate",
     "sync",

@@ -24,6 +24,7 @@ __all__ = [
     "head_len",
     "modulation",
     "needs_diagnosis",
+    "plot",
     "preset",
     "review",
     "run_task",
@@ -220,6 +221,9 @@ def review(
     successes: NDArray[np.bool_],
     corrected_bits: NDArray[np.uint32],
 ) -> list[str]: ...
+def plot(
+    curves: Sequence[Results | Floor], options: str, path: _Path | None
+) -> tuple[str, int]: ...
 def preset(name: str, code: Code | None) -> str: ...
 def fingerprint(settings: str, backend: str) -> int: ...
 def run_task(task: str, backend: str) -> str: ...

@@ -10,7 +10,7 @@ use crate::frames::Code;
 use crate::watch::watch;
 
 #[pyclass(module = "drsd._native")]
-pub struct Floor(floor::Floor);
+pub struct Floor(pub floor::Floor);
 
 #[pymethods]
 impl Floor {

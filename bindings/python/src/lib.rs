@@ -7,6 +7,7 @@ mod convert;
 mod floor;
 mod frames;
 mod line;
+mod plot;
 mod predict;
 mod receiver;
 mod simulation;
@@ -25,6 +26,8 @@ mod _native {
     use crate::frames::{Code, Encoder, Pool};
     #[pymodule_export]
     use crate::line::{LineReceiver, LineSender};
+    #[pymodule_export]
+    use crate::plot::plot;
     #[pymodule_export]
     use crate::predict::NativeRecording;
     #[pymodule_export]

@@ -13,7 +13,7 @@ use crate::frames::Code;
 use crate::watch::watch;
 
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Results(sim::Results<AnyCode>);
+pub struct Results(pub sim::Results<AnyCode>);
 
 #[pymethods]
 impl Results {

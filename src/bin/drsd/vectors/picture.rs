@@ -2,7 +2,7 @@
 
 use drsd::{Code, State, Trace};
 
-use crate::plot::{self, Axis, Canvas, Chart, Line, Marker, Point, Series};
+use crate::plot::{self, Axis, Canvas, Chart, Marker, Point, Series, Stroke};
 
 const PANELS_PER_ROW: usize = 4;
 const MAX_PANELS: usize = 12;
@@ -150,7 +150,7 @@ impl Story<'_> {
             3,
             self.over_time(|step| Some(f64::from(self.anchor_threshold(step)?) + 0.5)),
         );
-        (threshold.line, threshold.marker) = (Line::Dashed, Marker::Square);
+        (threshold.line, threshold.marker) = (Stroke::Dashed, Marker::Square);
         chart.series.push(threshold);
         Some(chart)
     }

@@ -69,7 +69,7 @@ pub struct Args {
     /// Extrapolate the cores for these coded bit rates: 10G, 100G, 400G, OTU2, OTU4, 400ZR, 800ZR, ...
     #[arg(long, value_name = "RATES", value_delimiter = ',')]
     line_rate: Vec<LineRate>,
-    /// Draw throughput against Eb/N0, as .svg or .png
+    /// Draw throughput against Eb/N0, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// N,K of a product code's component, or ofec, g709.2 or staircase:N,K; repeat the option for several

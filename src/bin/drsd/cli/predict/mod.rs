@@ -42,7 +42,7 @@ pub struct Args {
     /// The BER after decoding at which the margin is measured
     #[arg(long, value_name = "BER", default_value_t = DEFAULT_TARGET_BER)]
     target_ber: f64,
-    /// Draw the symbols, the errors along the recording and the code's curve, as .svg or .png
+    /// Draw the symbols, the errors along the recording and the code's curve, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     /// Format of RX [default: by content or extension]

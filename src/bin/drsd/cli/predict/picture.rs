@@ -6,14 +6,14 @@ use drsd::{AnyCode, Config};
 
 use super::Row;
 use super::text::POLARISATIONS;
-use crate::plot::{Axis, Chart, Line, Point, Series, figure};
+use crate::plot::{Axis, Chart, Point, Series, Stroke, figure};
 
 const SYMBOLS: usize = 1000;
 const STRETCHES: usize = 200;
 
 fn marks(name: impl Into<String>, style: usize, points: Vec<Point>) -> Series {
     Series {
-        line: Line::None,
+        line: Stroke::None,
         ..Series::new(name, style, points)
     }
 }

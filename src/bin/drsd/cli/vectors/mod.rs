@@ -61,7 +61,7 @@ pub struct Args {
         default_value = "npy,hex"
     )]
     encoding: Vec<Encoding>,
-    /// Draw the first frame's errors, erasures and scores, as .svg or .png
+    /// Draw the first frame's errors, erasures and scores, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     picture: Option<PathBuf>,
     /// Compare this folder's arrays with a set; exit with 3 if they differ, or some are missing
