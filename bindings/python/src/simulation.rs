@@ -13,7 +13,7 @@ use crate::convert::{self, LimitParts, OrRaise, PlanParts, from_json, to_json};
 use crate::watch::watch;
 
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Results(sim::Results<AnyCode>);
+pub struct Results(pub sim::Results<AnyCode>);
 
 #[pymethods]
 impl Results {

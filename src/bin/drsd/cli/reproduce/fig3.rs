@@ -1,13 +1,13 @@
 //! Fig. 3: the BER curves of six decoders at two rates, and their distance from the paper's.
 
 use anyhow::Result;
+use drsd::plot::published::{self, HALVES};
+use drsd::plot::{Curve, Rate};
 use drsd::sim::{Estimate, Extrapolation, Limits, Results, Settings, stall_floor};
 use serde::Serialize;
 
-use super::Runner;
 use super::markdown::{optional, table};
-use crate::plot::curves::{self, Rate};
-use crate::plot::published::{Curve, HALVES};
+use super::runner::Runner;
 use crate::plot::{self, Axis, Chart, Series};
 
 /// A point with fewer frame errors is too vague to interpolate on.
@@ -36,7 +36,7 @@ struct Comparison {
     /// Our method, on the paper's points.
     extrapolation_of_published: Option<Extrapolation>,
     #[serde(skip)]
-    published: &'static Curve,
+    published: &'static published::Curve,
     #[serde(skip)]
     results: Results,
 }
@@ -65,13 +65,13 @@ pub fn run(runner: &mut Runner) -> Result<()> {
             let Some(comparison) = compare(runner, curve)? else {
                 continue;
             };
-            let points = curves::measured(&comparison.results, Rate::Ber);
-            chart
-                .series
-                .push(curves::published(String::new(), style, curve));
-            chart
-                .series
-                .push(Series::new(comparison.name(), style, points));
+            let unnamed = Series {
+                name: String::new(),
+                ..curve.series(style)
+            };
+            let ours = Curve::of_results(&comparison.results);
+            let ours = ours.series(comparison.name(), style, Rate::Ber);
+            chart.series.extend([unnamed, ours]);
             runner.report("fig3", &comparison, &comparison.summary())?;
             comparisons.push(comparison);
         }
@@ -86,7 +86,10 @@ pub fn run(runner: &mut Runner) -> Result<()> {
 }
 
 /// `None` if the curve's decoder was not asked for.
-fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comparison>> {
+fn compare(
+    runner: &mut Runner,
+    published: &'static published::Curve,
+) -> Result<Option<Comparison>> {
     if !runner.wants(published.code, Some(published.decoder)) {
         return Ok(None);
     }
@@ -133,7 +136,11 @@ fn compare(runner: &mut Runner, published: &'static Curve) -> Result<Option<Comp
 
 /// Follows the published points, and their last spacing beyond them, until the curve is deep
 /// enough or its errors run out.
-fn measure(runner: &mut Runner, published: &Curve, settings: &Settings) -> Result<Results> {
+fn measure(
+    runner: &mut Runner,
+    published: &published::Curve,
+    settings: &Settings,
+) -> Result<Results> {
     let depth = runner.depth;
     let is_slow = matches!(published.decoder, "sabm-sr" | "tpd");
     let frames = depth.frames_times_k / settings.code.k() as u64;
@@ -198,7 +205,7 @@ fn crossing(curve: &[(f64, f64)], ber: f64) -> Option<f64> {
 
 impl Comparison {
     fn name(&self) -> String {
-        curves::name(self.decoder, (self.n, self.k), Some(self.iterations))
+        Curve::of_results(&self.results).short_name()
     }
 
     fn summary(&self) -> String {
@@ -213,86 +220,61 @@ impl Comparison {
 }
 
 fn markdown(comparisons: &[Comparison]) -> String {
-    let decades = comparisons
-        .iter()
-        .take(1)
-        .flat_map(|c| &c.distances)
-        .map(|d| format!("{:.0e}", d.ber));
-    let header: Vec<String> = ["Curve", "T", "Ta"]
-        .map(String::from)
-        .into_iter()
-        .chain(decades)
-        .collect();
     let distances = comparisons.iter().map(|c| {
-        let settings = [
-            c.name(),
-            optional(c.erasure_threshold),
-            optional(c.anchor_threshold),
+        let mut row = vec![
+            ("Curve".into(), c.name()),
+            ("T".into(), optional(c.erasure_threshold)),
+            ("Ta".into(), optional(c.anchor_threshold)),
         ];
-        let cells = c
-            .distances
-            .iter()
-            .map(|d| optional(d.distance_db.map(|db| format!("{db:+.3}"))));
-        settings.into_iter().chain(cells).collect()
+        row.extend(c.distances.iter().map(|d| {
+            let cell = optional(d.distance_db.map(|db| format!("{db:+.3}")));
+            (format!("{:.0e}", d.ber), cell)
+        }));
+        row
     });
-    let gains = comparisons
-        .iter()
-        .filter(|c| c.published_net_coding_gain_db.is_some())
-        .map(|c| {
-            let decibels = |gain: Option<f64>| optional(gain.map(|db| format!("{db:.2}")));
-            let fit = c.extrapolation;
-            vec![
-                c.name(),
-                decibels(c.published_net_coding_gain_db),
-                decibels(fit.map(|fit| fit.net_coding_gain_db)),
-                decibels(
-                    c.extrapolation_of_published
-                        .map(|fit| fit.net_coding_gain_db),
-                ),
-                decibels(fit.map(|fit| fit.log_linear_gain_db)),
-                optional(
-                    fit.map(|fit| format!("{:.0e} to {:.0e}", fit.highest_ber, fit.lowest_ber)),
-                ),
-                optional(c.stall_floor_ber.map(|ber| format!("{ber:.0e}"))),
-            ]
-        });
+    let gains = comparisons.iter().filter_map(|c| {
+        let decibels = |gain: Option<f64>| optional(gain.map(|db| format!("{db:.2}")));
+        let gain = |fit: Option<Extrapolation>| decibels(fit.map(|fit| fit.net_coding_gain_db));
+        let (fit, refit) = (c.extrapolation, c.extrapolation_of_published);
+        let log_linear = fit.map(|fit| fit.log_linear_gain_db);
+        let fitted = fit.map(|fit| format!("{:.0e} to {:.0e}", fit.highest_ber, fit.lowest_ber));
+        let stall_floor = c.stall_floor_ber.map(|ber| format!("{ber:.0e}"));
+        Some(vec![
+            ("Curve", c.name()),
+            ("Paper", format!("{:.2}", c.published_net_coding_gain_db?)),
+            ("Ours", gain(fit)),
+            ("Our fit to the paper's points", gain(refit)),
+            ("Ours, log-linear", decibels(log_linear)),
+            ("BERs fitted", optional(fitted)),
+            ("Stall floor", optional(stall_floor)),
+        ])
+    });
     let points = comparisons.iter().flat_map(|c| {
         c.published.points.iter().filter_map(|&(ebn0_db, ber)| {
             let e = c.results.estimate(ebn0_db)?;
-            let rates = [ber, e.ber, e.ber_low, e.ber_high].map(|rate| format!("{rate:.1e}"));
-            let cells = [c.name(), format!("{ebn0_db:.3}")].into_iter().chain(rates);
-            Some(cells.chain([e.counts.frame_errors.to_string()]).collect())
+            Some(vec![
+                ("Curve", c.name()),
+                ("Eb/N0", format!("{ebn0_db:.3}")),
+                ("Published BER", format!("{ber:.1e}")),
+                (
+                    "Measured BER",
+                    e.no_error_text().unwrap_or(format!("{:.1e}", e.ber)),
+                ),
+                ("95% from", format!("{:.1e}", e.ber_low)),
+                ("to", format!("{:.1e}", e.ber_high)),
+                ("Frame errors", e.counts.frame_errors.to_string()),
+            ])
         })
     });
-    let gain_header = [
-        "Curve",
-        "Paper",
-        "Ours",
-        "Our fit to the paper's points",
-        "Ours, log-linear",
-        "BERs fitted",
-        "Stall floor",
-    ];
     format!(
         "# Fig. 3\n\n![BER curves](fig3.svg)\n\n\
          ## Distance from the published curves\n\n\
          Our Eb/N0 less the paper's, in dB, at each BER: negative is better than the paper. \
          A dash marks a BER that one of the curves does not reach.\n\n{}\n\
          ## Net coding gain at BER 1e-15\n\nIn dB, extrapolated.\n\n{}\n## Points\n\n{}",
-        table(&header, distances),
-        table(&gain_header, gains),
-        table(
-            &[
-                "Curve",
-                "Eb/N0",
-                "Published BER",
-                "Measured BER",
-                "95% from",
-                "to",
-                "Frame errors"
-            ],
-            points
-        ),
+        table(distances),
+        table(gains),
+        table(points),
     )
 }
 

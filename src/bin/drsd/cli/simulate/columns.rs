@@ -1,7 +1,9 @@
 //! The columns of the table of points. Those of a product code have AFF3CT's names.
 
 use drsd::AnyCode;
-use drsd::sim::{ChainCounts, Estimate, Settings};
+use drsd::sim::{ChainCounts, ChainEstimate, Estimate, Settings};
+
+type Cell = fn(&Estimate) -> String;
 
 pub struct Column {
     /// What stands before it: a double bar starts a group.
@@ -9,15 +11,10 @@ pub struct Column {
     pub name: &'static str,
     pub unit: &'static str,
     pub width: usize,
-    pub cell: fn(&Estimate) -> String,
+    pub cell: Cell,
 }
 
-fn column(
-    bar: &'static str,
-    name: &'static str,
-    width: usize,
-    cell: fn(&Estimate) -> String,
-) -> Column {
+fn column(bar: &'static str, name: &'static str, width: usize, cell: Cell) -> Column {
     Column {
         bar,
         name,
@@ -27,36 +24,27 @@ fn column(
     }
 }
 
+impl Column {
+    fn unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+}
+
 pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
-    let with_unit = |unit, column| Column { unit, ..column };
     let mut columns = vec![
-        with_unit(
-            "(dB)",
-            column("", "Es/N0", 8, |e| format!("{:.3}", e.esn0_db)),
-        ),
-        with_unit(
-            "(dB)",
-            column(" | ", "Eb/N0", 6, |e| format!("{:.3}", e.ebn0_db)),
-        ),
+        column("", "Es/N0", 8, |e| format!("{:.3}", e.esn0_db)).unit("(dB)"),
+        column(" | ", "Eb/N0", 6, |e| format!("{:.3}", e.ebn0_db)).unit("(dB)"),
     ];
     let input_ber = |bar| column(bar, "IN_BER", 9, |e| scientific(e.channel_ber, 3));
     let bit_errors = column(" | ", "BE", 9, |e| e.counts.bit_errors.to_string());
-    let interval = column(" || ", "BER 95%", 19, |e| {
-        format!(
-            "{} ... {}",
-            scientific(e.ber_low, 1),
-            scientific(e.ber_high, 1)
-        )
+    let interval = column(" || ", "BER 95%", 23, |e| {
+        e.no_error_text().unwrap_or(range(e.ber_low, e.ber_high))
     });
-    let ber = column(" | ", "BER", 8, |e| rate(e.ber, e.ber_high));
+    let ber = column(" | ", "BER", 8, |e| scientific(e.ber, 2));
+    let megabits: Cell = |e| format!("{:.1}", e.info_gbps * 1e3);
     let speed = [
-        with_unit(
-            "(Mb/s)",
-            column(" || ", "SIM_THR", 8, |e| {
-                format!("{:.1}", e.info_gbps * 1e3)
-            }),
-        ),
-        with_unit("(h:m:s)", column(" | ", "ET", 8, |e| clock(e.seconds))),
+        column(" || ", "SIM_THR", 8, megabits).unit("(Mb/s)"),
+        column(" | ", "ET", 8, |e| clock(e.seconds)).unit("(h:m:s)"),
     ];
     if settings.code.stream().is_some() {
         columns.extend([
@@ -75,6 +63,19 @@ pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
             }),
         ]);
         columns.extend(speed);
+        let lost: Cell = |e| {
+            let text = |it: ChainEstimate| rate(it.lost_window_rate, it.lost_window_rate_high);
+            e.chains.map(text).unwrap_or_default()
+        };
+        let lost_interval: Cell = |e| {
+            let text = |it: ChainEstimate| range(it.lost_window_rate_low, it.lost_window_rate_high);
+            e.chains.map(text).unwrap_or_default()
+        };
+        // Last, so that the columns above keep their places for scripts.
+        columns.extend([
+            column(" || ", "LOST_WIN", 9, lost).unit("(per bit)"),
+            column(" | ", "LOST_WIN 95%", 19, lost_interval).unit("(per bit)"),
+        ]);
         return columns;
     }
     columns.extend([
@@ -103,13 +104,17 @@ fn chains(estimate: &Estimate) -> ChainCounts {
     estimate.counts.chains.unwrap_or_default()
 }
 
-/// The rate, or its upper bound where no error was seen.
+/// The rate, or its upper bound where nothing was seen.
 fn rate(value: f64, bound: f64) -> String {
     if value > 0.0 {
         scientific(value, 2)
     } else {
         format!("<{}", scientific(bound, 1))
     }
+}
+
+fn range(low: f64, high: f64) -> String {
+    format!("{} ... {}", scientific(low, 1), scientific(high, 1))
 }
 
 fn clock(seconds: f64) -> String {

@@ -1,6 +1,6 @@
 //! What a chart shows, apart from how it is drawn.
 
-use super::Axis;
+use super::axis::Axis;
 
 /// One panel: two axes and the series on them.
 #[derive(Clone, Debug)]
@@ -41,7 +41,9 @@ pub struct Series {
     pub marker: Marker,
     /// Whether the markers are outlines.
     pub hollow: bool,
-    pub line: Line,
+    pub line: Stroke,
+    /// What the legend says of its upper bounds, if it has any.
+    pub arrow_meaning: &'static str,
 }
 
 impl Series {
@@ -55,7 +57,8 @@ impl Series {
             colour: style,
             marker: markers[style % markers.len()],
             hollow: false,
-            line: Line::Solid,
+            line: Stroke::Solid,
+            arrow_meaning: "upper bound",
         }
     }
 }
@@ -68,7 +71,7 @@ pub struct Point {
     pub label: String,
     /// The ends of a vertical error bar.
     pub interval: Option<(f64, f64)>,
-    /// `y` only bounds the value from above: drawn as an arrow, off the series' line.
+    /// `y` only bounds the value from above: drawn as an arrow, which only a hairline joins.
     pub upper_bound: bool,
 }
 
@@ -92,7 +95,7 @@ pub enum Marker {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Line {
+pub enum Stroke {
     None,
     Solid,
     Dashed,
