@@ -59,7 +59,7 @@ TPD = "--code 256,239 --decoder tpd --ebn0 4"
 OFEC_NAME = "oFEC at input BER 2.0e-2"
 OFEC_LIST = f"--code ofec --decoder drsd-list --ebn0 {OFEC_THRESHOLD}"
 OFEC_TPD = f"--code ofec --decoder tpd --ebn0 {OFEC_THRESHOLD} --megasamples 8"
-SIMULATE = "simulate --ebn0 4.37 --frame-errors 0 --max-frames 5000"
+SIMULATE = "simulate --ebn0 4.37 --frame-errors 0 --max-frames 15000"
 
 
 class Cases(Sides):
@@ -158,6 +158,12 @@ class Cases(Sides):
                     self.bench(ofec),
                     target=0.8,
                 )
+        yield Row(
+            "`--line dp-16qam --frame openroadm`, from symbols to payload / plain oFEC",
+            self.bench("--code ofec --line dp-16qam --frame openroadm"),
+            self.bench(OFEC_LIST),
+            target=0.5,
+        )
         on_sparse = f"--backend {sparse}"
         yield Row(
             f"{name} / (255,238), 20 it., 4.12 dB, both `{sparse}`",
@@ -216,7 +222,6 @@ class Cases(Sides):
             self.bench("--backend avx2"),
         )
         for name, side in [
-            ("`simulate` / `bench`", self.command(SIMULATE)),
             ("`drsd-list`, 20 it., 4.12 dB / `drsd`", self.bench(LIST)),
             ("`tpd`, (256,239), 4.0 dB / `drsd`", self.bench(TPD)),
         ]:
@@ -228,6 +233,28 @@ class Cases(Sides):
             self.bench(f"{hard} ibdd"),
             target=0.5,
         )
+
+    def simulation(self) -> Iterator[Row]:
+        for backend, target in [("avx2", 0.65), ("avx512", 0.55)]:
+            yield Row(
+                f"`simulate` / `bench`, `drsd`, 4.37 dB, `{backend}`",
+                self.command(f"{SIMULATE} --backend {backend}"),
+                self.bench(f"--backend {backend}"),
+                target,
+            )
+        ofec = (
+            "simulate --code ofec --decoder drsd-list --input-ber 2e-2 --max-bits 4e8"
+        )
+        for options, target in [
+            ("", 0.75),
+            (" --line dp-16qam --modulation 16qam", 0.4),
+        ]:
+            yield Row(
+                f"`simulate{options}` / plain `bench`, `drsd-list`, {OFEC_NAME}",
+                self.command(ofec + options),
+                self.bench(OFEC_LIST),
+                target,
+            )
 
     def cores(self) -> Iterator[Row]:
         """Two separate processes show what the machine's two cores can give at all."""
@@ -300,6 +327,7 @@ def main() -> None:
     groups = [
         "engines",
         "paths",
+        "simulation",
         "cores",
         "streams",
         "presets",

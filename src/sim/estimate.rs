@@ -85,7 +85,7 @@ impl Estimate {
         }
         .interval();
         let chains = settings.latency_bits().map(|latency_bits| {
-            ChainEstimate::new(latency_bits, &counts, settings.code.any().message_bits())
+            ChainEstimate::new(latency_bits, &counts, settings.link().message_bits())
         });
         Self {
             ebn0_db,

@@ -8,14 +8,15 @@ from test_line import run
 
 
 def test_a_simulated_line_is_clean_until_bursts_are_too_long(tmp_path):
-    line = (
-        "simulate LINE --esn0 7 --linewidth 5e-6 --frequency-offset 0.03 --max-frames 2"
-    )
-    clean = run(tmp_path, line)
-    assert (clean["frames"], clean["crc_spans"], clean["bit_errors"]) == (2, 30, 0)
-    hit = run(tmp_path, f"{line} --burst 9000,175104")
+    line = "simulate LINE --esn0 7 --linewidth 5e-6 --frequency-offset 0.03"
+    line += " --chain-bits 1e6 --max-frames"
+    clean = run(tmp_path, f"{line} 1 -o run.json")
+    assert (clean["steps"], clean["crc_spans"], clean["bit_errors"]) == (2, 30, 0)
+    assert run(tmp_path, f"{line} 2 -o run.json")["crc_spans"] == 60
+    hit = run(tmp_path, f"{line} 1 --burst 9000,175104")
     assert hit["crc_failures"] > 0 and hit["bit_errors"] > 0
-    assert "does not go" in run(tmp_path, f"{line} -o run.json", status=2)
+    deaf = run(tmp_path, f"{line} 1 --burst 175104,175104")
+    assert (deaf["missed_frames"], deaf["crc_failures"], deaf["ber"]) == (2, 30, 0.5)
 
 
 def test_bursts_are_stored_in_version_3(tmp_path):

@@ -26,6 +26,7 @@ fn a_chain_counts_the_steady_state_of_the_public_decoder() {
     let (any, config, ebn0_db, chain) = (&settings.code, &settings.decoder, 2.4, 1);
     let code = any.stream().unwrap();
     let channel = Channel::for_code(any, Model::Awgn, ebn0_db, config).unwrap();
+    let channel = channel.with_noise(settings.noise);
     let (mut encoder, mut decoder) = (
         StreamEncoder::new(code),
         StreamDecoder::new(code, config).unwrap(),

@@ -4,6 +4,7 @@ mod chains;
 #[cfg(feature = "cli")]
 mod commands;
 mod counting;
+mod generators;
 #[cfg(feature = "cli")]
 mod interruptions;
 mod intervals;

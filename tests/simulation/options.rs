@@ -81,8 +81,10 @@ fn a_stored_file_goes_on_with_the_ranking_that_it_records() {
         "ranking is \"sampled\"",
     );
     folder.run(&format!("{command} -o old.json"));
-    folder.run(&format!("{command} --ranking sampled -o sampled.json"));
-    folder.run(&format!("{command} -o new.json"));
+    folder.run(&format!(
+        "{command} --ranking sampled --noise v1 -o sampled.json"
+    ));
+    folder.run(&format!("{command} --noise v1 -o new.json"));
     let [old, sampled, new] =
         ["old.json", "sampled.json", "new.json"].map(|name| counts(&folder.results(name)));
     assert_eq!(old, sampled);

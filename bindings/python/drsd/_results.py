@@ -60,6 +60,11 @@ class Point:
     """Collapses begun, for each message bit outside them."""
     lost_window_rate_low: float | None = None
     lost_window_rate_high: float | None = None
+    crc_spans: int | None = None
+    """This and the next three are only a framed line's."""
+    crc_failures: int | None = None
+    missed_frames: int | None = None
+    lock_losses: int | None = None
 
 
 def point_from(stored: dict[str, Any]) -> Point:
@@ -80,6 +85,7 @@ class Results:
             "constellation"
         )
         """A modulation's name, or the points as stored; `None` for BPSK."""
+        self.noise: str = stored["settings"].get("noise", "v1")
         self.chain_bits: int | None = stored["settings"].get("chain_bits")
         self.points = tuple(point_from(point) for point in stored["points"])
         """In order of Eb/N0."""

@@ -59,14 +59,10 @@ def start(
     )
     bits = None if chain_bits is None else whole("chain_bits", chain_bits)
     simulation = _native.Simulation(link, bits, shard, path, f"Python: {caller}")
-    stored = json.loads(simulation.results().to_json())["settings"]
+    stored = Results(simulation.results())
     for name, old, new in [
-        (
-            "ranking",
-            Results(simulation.results()).config.ranking,
-            config and config.ranking,
-        ),
-        ("noise", stored.get("noise", "v1"), noise),
+        ("ranking", stored.config.ranking, config and config.ranking),
+        ("noise", stored.noise, noise),
     ]:
         if new is not None and old != new:
             raise ValueError(f'the settings differ: {name} is "{old}" against "{new}"')

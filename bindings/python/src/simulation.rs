@@ -192,7 +192,7 @@ pub fn fingerprint(py: Python<'_>, settings: &str, backend: &str) -> PyResult<u6
     py.detach(|| settings.fingerprint()).or_raise()
 }
 
-/// Runs a task on one thread. It is not pinned, as the workers of a machine would share a core.
+/// Runs a task on one thread. It is not pinned, as Dask places its own threads.
 #[pyfunction]
 pub fn run_task(py: Python<'_>, task: &str, backend: &str) -> PyResult<String> {
     let mut task: Task<AnyCode> = from_json(task)?;

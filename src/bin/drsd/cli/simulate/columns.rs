@@ -1,7 +1,7 @@
 //! The columns of the table of points. Those of a product code have AFF3CT's names.
 
 use drsd::AnyCode;
-use drsd::sim::{ChainCounts, ChainEstimate, Estimate, Settings};
+use drsd::sim::{ChainCounts, ChainEstimate, Estimate, LineCounts, Settings};
 
 type Cell = fn(&Estimate) -> String;
 
@@ -76,6 +76,12 @@ pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
             column(" || ", "LOST_WIN", 9, lost).unit("(per bit)"),
             column(" | ", "LOST_WIN 95%", 19, lost_interval).unit("(per bit)"),
         ]);
+        let line = [
+            column(" || ", "CRCS", 9, |e| line(e).crc_spans.to_string()),
+            column(" | ", "CRC_FAIL", 8, |e| line(e).crc_failures.to_string()),
+            column(" | ", "LOCKS_LOST", 10, |e| line(e).lock_losses.to_string()),
+        ];
+        columns.extend(line.into_iter().filter(|_| settings.frame.is_some()));
         return columns;
     }
     columns.extend([
@@ -102,6 +108,10 @@ pub fn columns(settings: &Settings<AnyCode>) -> Vec<Column> {
 
 fn chains(estimate: &Estimate) -> ChainCounts {
     estimate.counts.chains.unwrap_or_default()
+}
+
+fn line(estimate: &Estimate) -> LineCounts {
+    estimate.counts.line.unwrap_or_default()
 }
 
 /// The rate, or its upper bound where nothing was seen.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use drsd::sim::{Estimate, Settings};
-use drsd::{AnyCode, Backend};
+use drsd::{Algorithm, AnyCode, Backend};
 use serde::Serialize;
 
 use super::columns::{Column, columns};
@@ -38,6 +38,13 @@ pub fn describe(settings: &Settings<AnyCode>) -> String {
             .map(|bits| format!(", latency {bits} bits")),
     );
     text += &format!("; {} channel", settings.channel);
+    text.extend(settings.frame.map(|frame| format!(", frame {frame}")));
+    text.extend(settings.linewidth.map(|it| format!(", linewidth {it:e}")));
+    text.extend(
+        settings
+            .frequency_offset
+            .map(|it| format!(", frequency offset {it}")),
+    );
     text.extend(settings.burst.map(|burst| format!(", bursts {burst}")));
     text.extend(
         settings
@@ -50,7 +57,7 @@ pub fn describe(settings: &Settings<AnyCode>) -> String {
             .chain_bits
             .map(|_| format!(", chains of {} bits", settings.frame_bits())),
     );
-    text + &format!(", seed {}", config.seed)
+    text + &format!(", noise {}, seed {}", settings.noise, config.seed)
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +81,9 @@ struct JsonRow<'a> {
     estimate: &'a Estimate,
     #[serde(skip_serializing_if = "Option::is_none")]
     backend: Option<Backend>,
+    decoder: Algorithm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iterations: Option<u32>,
 }
 
 impl Printer {
@@ -123,6 +133,8 @@ impl Printer {
             Style::Json => console::print_json(&JsonRow {
                 estimate,
                 backend: self.backend,
+                decoder: settings.decoder.algorithm,
+                iterations: settings.code.product().map(|_| settings.decoder.iterations),
             }),
             Style::Silent => Ok(()),
         }
