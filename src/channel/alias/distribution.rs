@@ -19,15 +19,27 @@ pub(super) struct Distribution {
     pub aliases: Table,
     /// By bit, and then by column.
     pub outcomes: [Table; 3],
-    /// The same for holes: 2^`rare_bits` columns, of 2^(64 − `rare_bits`) rows.
+    /// The same for holes: 2⁶⁴ cells, in a power of two of columns.
     rare: Vec<RareColumn>,
-    rare_bits: u32,
 }
 
 struct RareColumn {
     limit: u64,
     /// The alias's, and its own.
     outcomes: [Outcome; 2],
+}
+
+/// The columns for holes, and the bits that number them.
+#[derive(Clone, Copy)]
+pub(super) struct Rare<'a>(&'a [RareColumn], u32);
+
+impl<'a> Rare<'a> {
+    /// What fills a hole, for a uniform number.
+    #[inline(always)]
+    pub fn draw(self, uniform: u64) -> &'a Outcome {
+        let column = &self.0[uniform as usize & (self.0.len() - 1)];
+        &column.outcomes[usize::from(uniform >> self.1 < column.limit)]
+    }
 }
 
 /// For weights whose mean is `rows`: each column's own rows, and its alias for the others.
@@ -89,7 +101,6 @@ impl Distribution {
             aliases: table(|column| coarse[column].1 as u8),
             outcomes: [0, 1, 2].map(|bit| table(|at| common[at % common.len()][bit] as u8)),
             rare: rare.enumerate().map(rare_column).collect(),
-            rare_bits: count.ilog2(),
         }
     }
 
@@ -100,11 +111,9 @@ impl Distribution {
         std::hint::select_unpredictable(is_own, column, entry(&self.aliases, column))
     }
 
-    /// What fills a hole, for a uniform number.
     #[inline(always)]
-    pub fn rare(&self, uniform: u64) -> &Outcome {
-        let column = &self.rare[uniform as usize & (self.rare.len() - 1)];
-        &column.outcomes[usize::from(uniform >> self.rare_bits < column.limit)]
+    pub fn rare(&self) -> Rare<'_> {
+        Rare(&self.rare, self.rare.len().trailing_zeros())
     }
 
     /// What the tables give, by counting their cells.
@@ -118,7 +127,7 @@ impl Distribution {
         }
         let unit = found.remove(&HOLE).unwrap_or(0.0) / 2f64.powi(64);
         for RareColumn { limit, outcomes } in &self.rare {
-            let rows = [(1 << (64 - self.rare_bits)) - limit, *limit];
+            let rows = [(1 << (64 - self.rare().1)) - limit, *limit];
             for (&outcome, rows) in outcomes.iter().zip(rows).filter(|(_, rows)| *rows > 0) {
                 *found.entry(outcome).or_default() += unit * rows as f64;
             }

@@ -3,6 +3,7 @@
 use bytemuck::{cast, cast_slice_mut};
 
 use super::distribution::{Distribution, entry};
+use super::generator::{InVectors, OnLanes, seeds};
 use super::{AXES, AliasSampler, BINARY_COLUMNS, Request, label};
 use crate::simd::lanes::{LaneVector, Lanes, Table, constant, dispatch_lanes, lane_kernel};
 use crate::simd::{Simd, dispatch, kernel};
@@ -20,13 +21,14 @@ impl AliasSampler {
 
     pub(super) fn one_by_one<S: Simd, const BITS: usize>(&self, simd: S, request: Request) {
         let last_column = if BITS == 1 { BINARY_COLUMNS - 1 } else { 255 } as u8;
-        kernel!(
-            simd,
+        kernel!(simd, {
+            let [mut low, mut high] = InVectors::new(simd, seeds(request.seed, request.frame));
             self.fill_by::<BITS>(
                 request,
                 #[inline(always)]
-                |generators, packed, samples| {
-                    let (columns, rows) = (generators.next().0, generators.next().0);
+                |packed, samples| {
+                    let [columns, rows]: [[u8; AXES]; 2] =
+                        cast([low.next(), high.next(), low.next(), high.next()]);
                     let mut holes = 0;
                     for axis in (0..AXES).rev() {
                         let label = label::<BITS>(packed, axis);
@@ -41,9 +43,9 @@ impl AliasSampler {
                         holes = 2 * holes + u64::from(outcome[0] == 0);
                     }
                     holes
-                }
-            )
-        );
+                },
+            );
+        });
     }
 
     /// For each column: its limit, and the level of its alias. Also the first column's level.
@@ -59,21 +61,24 @@ impl AliasSampler {
         let ([limits, aliases], first) = self.binary_tables();
         kernel!(simd, {
             let (limits, aliases) = (simd.byte_table(&limits), simd.byte_table(&aliases));
+            let (mut halves, first) = (
+                InVectors::new(simd, seeds(request.seed, request.frame)),
+                [first; 32],
+            );
             self.fill_by::<1>(
                 request,
                 #[inline(always)]
-                |generators, packed, samples| {
-                    let random: [[[u8; 32]; 2]; 2] = cast([generators.next(), generators.next()]);
+                |packed, samples| {
                     let mut holes = 0;
-                    for half in 0..2 {
-                        let (mut columns, rows) = (random[0][half], random[1][half]);
+                    for (half, generators) in halves.iter_mut().enumerate() {
+                        let (mut columns, rows) = (generators.next(), generators.next());
                         for column in &mut columns {
                             *column %= BINARY_COLUMNS as u8;
                         }
                         let limits = simd.pick(&limits, &columns);
                         let mut levels = simd.pick(&aliases, &columns);
                         for (at, level) in levels.iter_mut().enumerate() {
-                            let own = columns[at].wrapping_add(first);
+                            let own = columns[at].wrapping_add(first[at]);
                             *level = if rows[at] < limits[at] { own } else { *level };
                         }
                         let (levels, bits) = (cast(levels), packed.as_chunks().0[half]);
@@ -94,12 +99,12 @@ impl AliasSampler {
                 [lanes.read(&tables[1]), lanes.read(&tables[1][64..])],
             ];
             let (first, zero) = (lanes.splat(first), lanes.splat(0));
+            let mut generators = OnLanes::new(lanes, seeds(request.seed, request.frame));
             self.fill_by::<1>(
                 request,
                 #[inline(always)]
-                |generators, packed, samples| {
-                    let columns = lanes.load(&generators.next());
-                    let rows = lanes.load(&generators.next());
+                |packed, samples| {
+                    let (columns, rows) = (generators.next(), generators.next());
                     let own = (columns & lanes.splat(BINARY_COLUMNS as u8 - 1)).add(first);
                     let levels = (columns.pick_of_two(aliases[0], aliases[1]))
                         .replace(rows.below(columns.pick_of_two(limits[0], limits[1])), own);
@@ -118,12 +123,12 @@ impl AliasSampler {
         let [outer, inner]: &[Distribution; 2] = &self.distributions.as_chunks().0[0];
         lane_kernel!(lanes, {
             let zero = lanes.splat(0);
+            let mut generators = OnLanes::new(lanes, seeds(request.seed, request.frame));
             self.fill_by::<2>(
                 request,
                 #[inline(always)]
-                |generators, packed, samples| {
-                    let columns = lanes.load(&generators.next());
-                    let rows = lanes.load(&generators.next());
+                |packed, samples| {
+                    let (columns, rows) = (generators.next(), generators.next());
                     let bytes = lanes.join_quarters([&packed.as_chunks().0[0]; 4]);
                     let labels = lanes.load(constant!(|lane| lane / 4)).shuffle(bytes);
                     let negative = labels.meets(lanes.load(constant!(|at| 0x80 >> (at % 4 * 2))));

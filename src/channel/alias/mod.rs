@@ -16,8 +16,7 @@ use super::levels::{Outcome, Steps};
 use crate::rules::random::{Draw, seed_for, splitmix};
 use crate::simd::AnySimd;
 use crate::simd::lanes::AnyLanes;
-use distribution::{Distribution, HOLE};
-use generator::Generators;
+use distribution::{Distribution, HOLE, Rare};
 
 /// The axes of a block, and the blocks whose holes are filled together.
 const AXES: usize = 64;
@@ -69,10 +68,10 @@ fn likeliest(chances: &BTreeMap<Outcome, f64>) -> Vec<Outcome> {
 #[inline(always)]
 fn label<const BITS: usize>(packed: &[u8], axis: usize) -> usize {
     let (byte, skipped) = (axis * BITS / 8, axis * BITS % 8);
-    let next = match 8 % BITS {
-        0 => 0,
-        _ => packed.get(byte + 1).copied().unwrap_or(0),
-    };
+    if 8 % BITS == 0 {
+        return usize::from(packed[byte]) >> (8 - BITS - skipped) & ((1 << BITS) - 1);
+    }
+    let next = packed.get(byte + 1).copied().unwrap_or(0);
     usize::from(u16::from_be_bytes([packed[byte], next]) << skipped >> (16 - BITS))
 }
 
@@ -98,7 +97,8 @@ impl AliasSampler {
     #[inline(always)]
     fn write<const BITS: usize>(outcome: &Outcome, label: usize, samples: &mut [i8]) {
         samples[..BITS].copy_from_slice(&outcome[..BITS]);
-        samples[0] = outcome[0].wrapping_mul(1 - 2 * (label >> (BITS - 1)) as i8);
+        let mirror = -((label >> (BITS - 1)) as i8);
+        samples[0] = (outcome[0] ^ mirror).wrapping_sub(mirror);
     }
 
     #[inline(always)]
@@ -106,13 +106,13 @@ impl AliasSampler {
         &self.distributions[label % (1 << (BITS - 1))]
     }
 
-    /// The loop of every kernel. `draw` takes the random bytes and the packed bits of one block,
+    /// The loop of every kernel. `draw` takes the packed bits of one block,
     /// writes its samples, and gives a bit for each hole.
     #[inline(always)]
     fn fill_by<const BITS: usize>(
         &self,
         request: Request,
-        draw: impl Fn(&mut Generators, &[u8], &mut [i8]) -> u64,
+        mut draw: impl FnMut(&[u8], &mut [i8]) -> u64,
     ) {
         let Request {
             seed,
@@ -120,8 +120,7 @@ impl AliasSampler {
             packed,
             samples,
         } = request;
-        let (block, mut generators) = (AXES * BITS, Generators::new(seed, frame));
-        let key = seed_for(seed, frame, Draw::Holes);
+        let (block, key) = (AXES * BITS, seed_for(seed, frame, Draw::Holes));
         let (whole, rest) = samples.split_at_mut(samples.len() / block * block);
         let (mut last_packed, mut last) = ([0; 3 * AXES / 8], [0; 3 * AXES]);
         let left = &packed[whole.len() / 8..];
@@ -133,7 +132,7 @@ impl AliasSampler {
             let holes = &mut holes[..samples.len() / block];
             let blocks = (packed.chunks_exact(block / 8)).zip(samples.chunks_exact_mut(block));
             for ((packed, samples), holes) in blocks.zip(&mut *holes) {
-                *holes = draw(&mut generators, packed, samples);
+                *holes = draw(packed, samples);
             }
             let blocks = Blocks {
                 first_axis,
@@ -154,13 +153,15 @@ impl AliasSampler {
             open[count % BATCH] = block as u8;
             count += usize::from(holes != 0);
         }
+        // Locals, which the stores below cannot be taken to change.
+        let rare: [Rare; 4] = std::array::from_fn(|at| self.distribution::<BITS>(at).rare());
         while count > 0 {
             for index in 0..std::mem::take(&mut count) {
                 let block = usize::from(open[index % BATCH]);
                 let axis = AXES * block + holes[block].trailing_zeros() as usize;
                 let label = label::<BITS>(blocks.packed, axis);
                 let uniform = splitmix(key, (blocks.first_axis + axis) as u64);
-                let outcome = self.distribution::<BITS>(label).rare(uniform);
+                let outcome = rare[label % (1 << (BITS - 1))].draw(uniform);
                 Self::write::<BITS>(outcome, label, &mut blocks.samples[BITS * axis..]);
                 holes[block] &= holes[block] - 1;
                 open[count % BATCH] = block as u8;

@@ -112,6 +112,9 @@ impl LaneVector for Zmm {
         fn mul_pairs_high(self, other: Self) = _mm512_mulhi_epu16(self.0, other.0);
         fn shift_pairs_left(self, counts: Self) = _mm512_sllv_epi16(self.0, counts.0);
         fn shift_pairs_right(self, counts: Self) = _mm512_srlv_epi16(self.0, counts.0);
+        fn add_words(self, other: Self) = _mm512_add_epi64(self.0, other.0);
+        fn shift_words_left(self, count: u32) = _mm512_sll_epi64(self.0, _mm_cvtsi32_si128(count as i32));
+        fn shift_words_right(self, count: u32) = _mm512_srl_epi64(self.0, _mm_cvtsi32_si128(count as i32));
         fn dot_pairs(self, signed: Self) = _mm512_maddubs_epi16(self.0, signed.0);
         fn compress_quarters(self, mask: u64) = join(
             _mm_maskz_compress_epi8(mask as u16, _mm512_castsi512_si128(self.0)),

@@ -110,6 +110,11 @@ pub(crate) trait LaneVector:
     /// `scale`, rounded within 1 to `top`. Zero and NaN give zero.
     fn round_floats(self, scale: f32, top: f32) -> Self;
 
+    fn add_words(self, other: Self) -> Self;
+    /// By less than 64.
+    fn shift_words_left(self, count: u32) -> Self;
+    fn shift_words_right(self, count: u32) -> Self;
+
     /// The product in GF(2⁸) on x⁸ + x⁴ + x³ + x + 1.
     fn field_mul(self, other: Self) -> Self;
     /// The inverse in that field, or 0 for 0.

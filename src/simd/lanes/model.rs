@@ -44,6 +44,11 @@ fn pairs(a: Bytes, b: Bytes, pair: impl Fn(u16, u16) -> u16) -> Bytes {
     cast::<[u16; 32], _>(from_fn(|i| pair(a[i], b[i])))
 }
 
+fn words(a: Bytes, b: Bytes, word: impl Fn(u64, u64) -> u64) -> Bytes {
+    let (a, b): ([u64; 8], [u64; 8]) = (cast(a), cast(b));
+    cast::<[u64; 8], _>(from_fn(|i| word(a[i], b[i])))
+}
+
 /// For units of `size` lanes: the unit of `low` and then `high` that each one's first lane names.
 fn pick_units(size: usize, indices: Bytes, low: Bytes, high: Bytes) -> Bytes {
     let table: [u8; 128] = cast([low, high]);
@@ -127,6 +132,9 @@ impl LaneVector for Bytes {
             pairs(self, counts, |a, count| a.unbounded_shl(count.into()));
         fn shift_pairs_right(self, counts: Self) -> Self =
             pairs(self, counts, |a, count| a.unbounded_shr(count.into()));
+        fn add_words(self, other: Self) -> Self = words(self, other, u64::wrapping_add);
+        fn shift_words_left(self, count: u32) -> Self = words(self, self, |a, _| a << count);
+        fn shift_words_right(self, count: u32) -> Self = words(self, self, |a, _| a >> count);
         fn field_mul(self, other: Self) -> Self = lanes(|i| field_product(self.0[i], other.0[i]));
         fn field_inverse(self) -> Self = lanes(|i| INVERSES[usize::from(self.0[i])]);
     }

@@ -41,6 +41,7 @@ fn results<L: Lanes>(lanes: L, operands: &[Bytes; 3], mask: u64) -> Results {
             a.interleave_high(b), a.add_pairs(b), a.sub_pairs(b), a.min_pairs(b), a.max_pairs(b),
             a.mul_pairs(b), a.mul_pairs_high(b), a.shift_pairs_left(counts),
             a.shift_pairs_right(counts), a.dot_pairs(b),
+            a.add_words(b), c.shift_words_left(mask as u32 % 64), c.shift_words_right(mask as u32 % 64),
             a.round_floats(3.0, 127.0), c.keep(mask).round_floats(0.7, 100.0),
             a.field_mul(b), a.field_inverse(), a.map(b),
             lanes.splat(mask as u8), lanes.splat_quad(mask as u32), lanes.splat_word(mask),
