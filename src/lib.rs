@@ -1,12 +1,14 @@
-//! Decoders for BCH product codes: the dynamic reliability score decoder (DRSD) of Miao, Rapp and
-//! Schmalen, and those that it is compared with.
+//! Decoders for the BCH product codes, staircase codes and oFEC of optical links: the dynamic
+//! reliability score decoder (DRSD) of Miao, Rapp and Schmalen, its descendants, and those that it
+//! is compared with.
 //!
-//! - [`decode`] takes one frame, with the default settings.
+//! - [`decode`] takes one frame of a product code, with the default settings.
 //! - A [`Decoder`] is reusable, and takes a [`Config`].
 //! - A [`schedule::Pool`] decodes batches and streams on pinned cores.
 //! - [`stream`] has oFEC and the staircase codes, which are decoded through a window.
 //! - [`framing`] takes a payload to the symbols of an Open ROADM line, and back.
-//! - [`sim`] measures error rates.
+//! - A [`link::Link`] describes a chain for any of these, and gives its sender, channel and decoder.
+//! - [`sim`] measures error rates, and [`floor`] estimates those too low to count.
 //! - [`predict`] judges a recording of symbols that are no codewords.
 //!
 //! Frames are row-major. Packed bits run from the highest bit of each byte, and each frame is

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Decodes BCH product codes with the dynamic reliability score decoder.
+/// Decodes the BCH product codes, staircase codes and oFEC of optical links.
 #[derive(Parser)]
 #[command(name = "drsd", version, max_term_width = 100)]
 struct Cli {
