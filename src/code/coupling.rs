@@ -7,6 +7,7 @@ use super::product::Code;
 use super::{ofec, staircase};
 use crate::component::Component;
 use crate::simd::Simd;
+use CouplingKind::{G709, Ofec, Staircase};
 
 /// One position of one line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,7 +17,8 @@ pub(crate) struct Place {
     pub position: usize,
 }
 
-pub(crate) enum Shape {
+/// Match every kind by name, so that a new one cannot pass for a staircase.
+pub(crate) enum CouplingKind {
     Ofec(Code),
     Staircase(Code),
     G709(Box<staircase::G709>),
@@ -24,7 +26,7 @@ pub(crate) enum Shape {
 
 /// The geometry of one encoder's stream.
 pub(crate) struct Coupling {
-    pub shape: Shape,
+    pub kind: CouplingKind,
     /// Lines in a step.
     pub lines: usize,
     pub front: usize,
@@ -34,11 +36,11 @@ pub(crate) struct Coupling {
 }
 
 impl Coupling {
-    pub fn new(shape: Shape) -> Self {
-        let (lines, front, back, memory) = match &shape {
-            Shape::Ofec(_) => (ofec::LINES, ofec::HALF, ofec::HALF, ofec::MEMORY),
-            Shape::Staircase(code) => (code.n() / 2, code.n() / 2, code.n() / 2, 1),
-            Shape::G709(_) => (
+    pub fn new(kind: CouplingKind) -> Self {
+        let (lines, front, back, memory) = match &kind {
+            Ofec(_) => (ofec::LINES, ofec::HALF, ofec::HALF, ofec::MEMORY),
+            Staircase(code) => (code.n() / 2, code.n() / 2, code.n() / 2, 1),
+            G709(_) => (
                 staircase::G709_ROWS,
                 staircase::G709_ROWS,
                 staircase::G709_COLUMNS,
@@ -46,7 +48,7 @@ impl Coupling {
             ),
         };
         Self {
-            shape,
+            kind,
             lines,
             front,
             back,
@@ -56,23 +58,23 @@ impl Coupling {
 
     #[inline(always)]
     pub fn component(&self) -> &Component {
-        match &self.shape {
-            Shape::Ofec(code) | Shape::Staircase(code) => code.component(),
-            Shape::G709(code) => &code.component,
+        match &self.kind {
+            Ofec(code) | Staircase(code) => code.component(),
+            G709(code) => &code.component,
         }
     }
 
     /// The product code on the same component, if there is one.
     pub fn product(&self) -> Option<&Code> {
-        match &self.shape {
-            Shape::Ofec(code) | Shape::Staircase(code) => Some(code),
-            Shape::G709(_) => None,
+        match &self.kind {
+            Ofec(code) | Staircase(code) => Some(code),
+            G709(_) => None,
         }
     }
 
     #[inline(always)]
     pub fn is_ofec(&self) -> bool {
-        matches!(self.shape, Shape::Ofec(_))
+        matches!(self.kind, Ofec(_))
     }
 
     /// Positions in a line.
@@ -96,18 +98,18 @@ impl Coupling {
     /// In a staircase: the column of the block before that is the front of `line`.
     #[inline(always)]
     pub fn column_of(&self, line: usize) -> Option<usize> {
-        match &self.shape {
-            Shape::G709(code) => code.column_of(line),
-            _ => Some(line),
+        match &self.kind {
+            G709(code) => code.column_of(line),
+            Staircase(_) | Ofec(_) => Some(line),
         }
     }
 
     /// In a staircase: the line of the next block whose front is `column`.
     #[inline(always)]
     pub fn line_of(&self, column: usize) -> usize {
-        match &self.shape {
-            Shape::G709(code) => code.line_of(column),
-            _ => column,
+        match &self.kind {
+            G709(code) => code.line_of(column),
+            Staircase(_) | Ofec(_) => column,
         }
     }
 
@@ -115,7 +117,7 @@ impl Coupling {
     #[inline(always)]
     pub fn has_known_front(&self, step: u64, line: usize) -> bool {
         step < self.memory as u64
-            || matches!(self.shape, Shape::G709(_)) && line < staircase::G709_BARE_ROWS
+            || matches!(self.kind, G709(_)) && line < staircase::G709_BARE_ROWS
     }
 
     /// Whether some bits of a step lie on one line only.
@@ -137,16 +139,14 @@ impl Coupling {
         if is_front && self.has_known_front(step, line) {
             return None;
         }
-        let (delay, line, position) = if self.is_ofec() {
-            (
+        let (delay, line, position) = match self.kind {
+            Ofec(_) => (
                 ofec::delay(position % ofec::HALF / 16),
                 line ^ 16 ^ (position % 16),
                 position ^ ofec::HALF,
-            )
-        } else if is_front {
-            (1, position, self.front + self.column_of(line)?)
-        } else {
-            (1, self.line_of(position - self.front), line)
+            ),
+            Staircase(_) | G709(_) if is_front => (1, position, self.front + self.column_of(line)?),
+            Staircase(_) | G709(_) => (1, self.line_of(position - self.front), line),
         };
         let step = if is_front {
             step - delay as u64
@@ -172,20 +172,18 @@ impl Coupling {
             place
         };
         let column = position - self.front;
-        let index = if self.is_ofec() {
-            ofec::sent_index(line, column)
-        } else {
-            line * self.back + column
+        let index = match self.kind {
+            Ofec(_) => ofec::sent_index(line, column),
+            Staircase(_) | G709(_) => line * self.back + column,
         };
         Some((step, index))
     }
 
     /// Where back bit `column` of `line` is in its step's message.
     pub fn message_index(&self, line: usize, column: usize) -> usize {
-        if self.is_ofec() {
-            ofec::message_index(line, column)
-        } else {
-            line * self.payload() + column
+        match self.kind {
+            Ofec(_) => ofec::message_index(line, column),
+            Staircase(_) | G709(_) => line * self.payload() + column,
         }
     }
 
@@ -197,20 +195,22 @@ impl Coupling {
     /// Packs a step's message from its lines' backs, each [`Self::back_words`] long.
     #[inline(always)]
     pub fn pack_message<S: Simd>(&self, simd: S, backs: &[u64], message: &mut [u8]) {
-        if self.is_ofec() {
-            ofec::pack_message(simd, backs, message);
-        } else {
-            staircase::pack_rows(backs, self.back_words(), self.payload(), message);
+        match self.kind {
+            Ofec(_) => ofec::pack_message(simd, backs, message),
+            Staircase(_) | G709(_) => {
+                staircase::pack_rows(backs, self.back_words(), self.payload(), message)
+            }
         }
     }
 
     /// Packs all of a step's bits, in the order sent.
     #[inline(always)]
     pub fn pack_step<S: Simd>(&self, simd: S, backs: &[u64], packed: &mut [u8]) {
-        if self.is_ofec() {
-            ofec::pack_step(simd, backs, packed);
-        } else {
-            staircase::pack_rows(backs, self.back_words(), self.back, packed);
+        match self.kind {
+            Ofec(_) => ofec::pack_step(simd, backs, packed),
+            Staircase(_) | G709(_) => {
+                staircase::pack_rows(backs, self.back_words(), self.back, packed)
+            }
         }
     }
 

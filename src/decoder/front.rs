@@ -142,7 +142,7 @@ impl FrontEnd {
     ) {
         let out = &mut self.quantised;
         match self.simd {
-            Some(any) => engine::quantise((any, backend), samples, scale, limit, out, upcoming),
+            Some(any) => engine::quantise(any, backend, samples, scale, limit, out, upcoming),
             None => {
                 for (out, &sample) in out.iter_mut().zip(samples) {
                     *out = quantiser::quantise(sample, scale, limit);

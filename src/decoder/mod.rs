@@ -8,11 +8,12 @@ pub(crate) mod stream;
 use std::time::{Duration, Instant};
 
 use crate::engine::Engine;
-use crate::rules::random::Pattern;
+
 use crate::rules::ranking::is_blank_frame;
-use crate::rules::{Machine, Rules};
+use crate::rules::{FrameDecoder, Rules};
 use crate::{Algorithm, Backend, Code, Config, Error};
 use front::FrontEnd;
+use report::{traced_pattern, traced_samples};
 
 pub use report::{Report, Timing, Trace};
 pub(crate) use samples::Input;
@@ -44,7 +45,7 @@ pub fn decode<'a>(
 pub struct Decoder {
     rules: Rules,
     front: FrontEnd,
-    machine: Box<dyn Machine>,
+    inner: Box<dyn FrameDecoder>,
     backend: Backend,
     fallback: Option<Box<Decoder>>,
     report: Report,
@@ -66,7 +67,7 @@ impl Decoder {
     ) -> Result<Self, Error> {
         let rules = Rules::new(code, config)?;
         let Engine {
-            machine,
+            decoder: inner,
             simd,
             backend,
         } = engine(&rules)?;
@@ -78,7 +79,7 @@ impl Decoder {
         Ok(Self {
             rules,
             front,
-            machine,
+            inner,
             backend,
             fallback,
             report: Report::default(),
@@ -141,12 +142,13 @@ impl Decoder {
         };
         self.check(&input)?;
         self.begin(&input);
-        let mut states = vec![self.machine.state(&self.front.frame(&input))];
+        let mut states = vec![self.inner.state(&self.front.frame(&input))];
         let mut patterns = Vec::new();
         while !self.done {
-            patterns.push(self.pattern(index, self.report.half_iterations));
+            let half = self.report.half_iterations;
+            patterns.push(traced_pattern(self.config(), index, half, self.code().n()));
             self.step(&input);
-            states.push(self.machine.state(&self.front.frame(&input)));
+            states.push(self.inner.state(&self.front.frame(&input)));
         }
         let mut message = vec![0; self.code().message_bytes()];
         let report = self.finish(&mut message);
@@ -155,13 +157,8 @@ impl Decoder {
             .map(|fallback| fallback.trace(input.samples, index, None).map(Box::new))
             .transpose()?;
         let frame = self.front.frame(&input);
-        let samples = frame
-            .samples
-            .iter()
-            .map(|&sample| sample.max(-i8::MAX))
-            .collect();
         Ok(Trace {
-            samples,
+            samples: traced_samples(frame.samples),
             levels: frame.levels,
             states,
             patterns,
@@ -172,16 +169,6 @@ impl Decoder {
             message,
             report,
         })
-    }
-
-    fn pattern(&self, index: u64, half: u32) -> Vec<u8> {
-        let pattern = Pattern::new(self.config().seed, index, half);
-        let len = if self.rules.algorithm().has_random_fills() {
-            self.code().n()
-        } else {
-            0
-        };
-        (0..len).map(|position| pattern.bit(position)).collect()
     }
 
     pub(crate) fn check(&self, input: &Input) -> Result<(), Error> {
@@ -209,7 +196,7 @@ impl Decoder {
             .front
             .load(&self.rules.config, self.rules.code.n(), input);
         let frame = self.front.frame(input);
-        self.machine.start(&frame);
+        self.inner.start(&frame);
         self.report = Report {
             amplitude,
             ..Report::default()
@@ -234,7 +221,7 @@ impl Decoder {
     /// Runs one half-iteration, on the same input as [`Self::begin`].
     pub(crate) fn step(&mut self, input: &Input) {
         let start = self.begun.map(|_| Instant::now());
-        self.machine
+        self.inner
             .step(&self.front.frame(input), self.report.half_iterations);
         self.report.half_iterations += 1;
         self.assess(input);
@@ -248,7 +235,7 @@ impl Decoder {
             .map(|fallback| fallback.finish(message));
         self.report.corrected_bits = match second {
             Some(second) => second.corrected_bits,
-            None => self.machine.board().finish(message),
+            None => self.inner.hard_bits().finish(message),
         };
         self.report.iterations = self.report.half_iterations.div_ceil(2);
         self.charge(start, |timing| &mut timing.output);
@@ -260,7 +247,7 @@ impl Decoder {
     pub(crate) fn bits(&mut self) -> Vec<u8> {
         match self.active_fallback() {
             Some(fallback) => fallback.bits(),
-            None => self.machine.board().bits(),
+            None => self.inner.hard_bits().bits(),
         }
     }
 
@@ -272,7 +259,7 @@ impl Decoder {
     }
 
     fn assess(&mut self, input: &Input) {
-        self.report.success = self.machine.is_codeword();
+        self.report.success = self.inner.is_codeword();
         self.done =
             self.report.success || self.report.half_iterations == self.rules.half_iterations();
         // It is rare, so it runs whole, on whichever core has the frame.

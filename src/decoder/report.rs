@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use crate::{Levels, State};
+use crate::rules::random::Pattern;
+use crate::{Config, Levels, State};
 
 /// The outcome of one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,6 +52,18 @@ pub struct Timing {
     pub output: Duration,
     /// From the first of these to the last, with any wait for a partner core.
     pub latency: Duration,
+}
+
+/// The fill pattern of one pass as a trace shows it: a byte for each of `n` positions.
+pub(super) fn traced_pattern(config: &Config, index: u64, pass: u32, n: usize) -> Vec<u8> {
+    let pattern = Pattern::new(config.seed, index, pass);
+    let len = n * usize::from(config.algorithm.has_random_fills());
+    (0..len).map(|position| pattern.bit(position)).collect()
+}
+
+/// Quantised samples as a trace shows them, with −128 as −127.
+pub(super) fn traced_samples(samples: &[i8]) -> Vec<i8> {
+    samples.iter().map(|&sample| sample.max(-i8::MAX)).collect()
 }
 
 /// Everything about the decoding of one frame. It takes three bytes per bit and half-iteration.

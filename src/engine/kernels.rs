@@ -9,7 +9,7 @@ use super::{Engine, lanes, quantise, reference, sparse};
 use crate::bits::{pack_bytes, unpack_bytes};
 use crate::channel::{Channel, Model, random_message};
 use crate::rules::ranking::{Levels, magnitude};
-use crate::rules::{Frame, Machine, Rules, quantiser};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules, quantiser};
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 use crate::simd::{AnySimd, dispatch};
 use crate::{Backend, Code, Config, Encoder, Error};
@@ -39,6 +39,17 @@ impl Entries<'_> {
             self.subject
         );
         (self.measure)(name, &mut || run(std::hint::black_box(state)));
+    }
+
+    /// Adds the packing of the message, from a `grid` that holds the hard decisions.
+    pub fn add_output(&mut self, table: &Table, grid: &mut impl HardBits) {
+        self.add(
+            "output",
+            &mut vec![0; table.rules.code.message_bytes()],
+            |message| _ = grid.finish(message),
+            |message| message.clone(),
+            table.message(&table.hard()),
+        );
     }
 }
 
@@ -208,7 +219,7 @@ pub fn for_each_kernel(
     entries.add(
         "quantise",
         &mut bytes,
-        |out| quantise((simd, backend), &floats, 45.0, 100, out, &[]),
+        |out| quantise(simd, backend, &floats, 45.0, 100, out, &[]),
         |out| out.clone(),
         floats
             .iter()
@@ -223,20 +234,32 @@ pub fn for_each_kernel(
     }
     let mut plain = reference::build(rules);
     for (name, halves) in [("start", 0), ("start and one iteration", 2)] {
-        let run = |machine: &mut Box<dyn Machine>| {
-            machine.start(frame);
-            (0..halves).for_each(|half| machine.step(frame, half));
+        let run = |decoder: &mut Box<dyn FrameDecoder>| {
+            decoder.start(frame);
+            (0..halves).for_each(|half| decoder.step(frame, half));
         };
         run(&mut plain);
         entries.add(
             name,
-            &mut engine.machine,
+            &mut engine.decoder,
             run,
-            |machine| machine.state(frame),
+            |decoder| decoder.state(frame),
             plain.state(frame),
         );
     }
     Ok(())
+}
+
+/// The back ends with kernels that this CPU runs. It names the others.
+#[cfg(test)]
+fn runnable_backends() -> impl Iterator<Item = Backend> {
+    use Backend::{Avx2, Avx512, LaneModel, Portable};
+    let runs = |&backend: &Backend| {
+        let simd = AnySimd::select(backend);
+        simd.inspect_err(|error| println!("{backend} did not run: {error}"))
+            .is_ok()
+    };
+    [Portable, Avx2, LaneModel, Avx512].into_iter().filter(runs)
 }
 
 #[test]
@@ -248,16 +271,7 @@ fn every_kernel_of_every_back_end_matches_plain_code() {
         (32, 26, 5.0),
         (511, 492, 6.0),
     ];
-    for backend in [
-        Backend::Portable,
-        Backend::Avx2,
-        Backend::LaneModel,
-        Backend::Avx512,
-    ] {
-        if let Err(error) = AnySimd::select(backend) {
-            println!("{backend} did not run: {error}");
-            continue;
-        }
+    for backend in runnable_backends() {
         for (n, k, ebn0_db) in codes {
             let (config, mut checked) = (
                 Config {

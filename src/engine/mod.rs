@@ -6,14 +6,14 @@ pub(crate) mod lanes;
 pub(crate) mod reference;
 pub(crate) mod sparse;
 
-use crate::rules::{Machine, Rules};
+use crate::rules::{FrameDecoder, Rules};
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 use crate::simd::{AnySimd, dispatch};
 use crate::{Backend, Error};
 
 /// An algorithm on the engine that its settings ask for.
 pub(crate) struct Engine {
-    pub machine: Box<dyn Machine>,
+    pub decoder: Box<dyn FrameDecoder>,
     /// The vector code for the front end; the reference has none.
     pub simd: Option<AnySimd>,
     /// What really runs; never `Auto`.
@@ -33,18 +33,18 @@ impl Engine {
 
     fn choose(
         rules: &Rules,
-        sparse: impl FnOnce(&Rules, AnySimd) -> Box<dyn Machine>,
+        sparse: impl FnOnce(&Rules, AnySimd) -> Box<dyn FrameDecoder>,
     ) -> Result<Self, Error> {
         let simd = AnySimd::select(rules.config.backend)?;
         let on_lanes = AnyLanes::select(rules.config.backend)?
             .and_then(|lanes| Some((lanes::build(rules, lanes)?, lanes.backend())));
-        let (machine, backend) = match (on_lanes, simd) {
+        let (decoder, backend) = match (on_lanes, simd) {
             (Some(built), _) => built,
             (None, Some(simd)) => (sparse(rules, simd), simd.backend()),
             (None, None) => (reference::build(rules), Backend::Reference),
         };
         Ok(Self {
-            machine,
+            decoder,
             simd,
             backend,
         })
@@ -53,7 +53,8 @@ impl Engine {
 
 /// Quantises on the lanes of `backend` if it has any, and else with `simd`.
 pub(crate) fn quantise(
-    (simd, backend): (AnySimd, Backend),
+    simd: AnySimd,
+    backend: Backend,
     samples: &[f32],
     scale: f32,
     limit: i8,

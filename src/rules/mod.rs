@@ -93,28 +93,28 @@ pub struct State {
 
 /// One algorithm on one back end. The caller owns the loop, so that it can move a frame between
 /// cores, or look at it, after any half-iteration.
-pub(crate) trait Machine: Send {
+pub(crate) trait FrameDecoder: Send {
     /// Forgets the last frame, and takes in this one.
     fn start(&mut self, frame: &Frame);
     /// Runs half-iteration `half`, counted from 0: rows where it is even, else columns.
     fn step(&mut self, frame: &Frame, half: u32);
-    fn board(&mut self) -> &mut dyn Board;
+    fn hard_bits(&mut self) -> &mut dyn HardBits;
 
     /// Whether every line is an erasure-free codeword.
     fn is_codeword(&mut self) -> bool {
-        self.board().is_codeword()
+        self.hard_bits().is_codeword()
     }
 
     fn state(&mut self, _: &Frame) -> State {
         State {
-            bits: self.board().bits(),
+            bits: self.hard_bits().bits(),
             ..State::default()
         }
     }
 }
 
 /// A frame's hard bits, as an engine holds them for any algorithm.
-pub(crate) trait Board {
+pub(crate) trait HardBits {
     /// Whether every line is a codeword.
     fn is_codeword(&self) -> bool;
     /// Writes the packed message, and counts the bits that differ from the channel's.

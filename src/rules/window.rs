@@ -6,7 +6,7 @@ use super::comparison::Feedback;
 use super::config::require;
 use super::ranking::Levels;
 use super::window_defaults::with_defaults;
-use crate::code::coupling::{Coupling, Shape};
+use crate::code::coupling::{Coupling, CouplingKind};
 use crate::code::stream::StreamCode;
 use crate::{Algorithm, Config, Error};
 
@@ -22,17 +22,12 @@ impl StreamCode {
     /// Checks `config`, fills in its defaults for this code, and clears what its decoder does
     /// not have.
     pub fn resolve(&self, config: &Config) -> Result<Config, Error> {
+        use Algorithm::{Drsd, DrsdList, Ibdd, Tpd};
         let (coupling, algorithm) = (self.coupling(), config.algorithm);
-        let decoders = &[
-            Algorithm::Ibdd,
-            Algorithm::Drsd,
-            Algorithm::DrsdList,
-            Algorithm::Tpd,
-        ][..if matches!(coupling.shape, Shape::G709(_)) {
-            3
-        } else {
-            4
-        }];
+        let decoders: &[_] = match coupling.kind {
+            CouplingKind::Ofec(_) | CouplingKind::Staircase(_) => &[Ibdd, Drsd, DrsdList, Tpd],
+            CouplingKind::G709(_) => &[Ibdd, Drsd, DrsdList],
+        };
         require(decoders.contains(&algorithm), "decoder", || {
             let names: Vec<_> = decoders.iter().map(|decoder| decoder.name()).collect();
             format!(
@@ -48,7 +43,7 @@ impl StreamCode {
             ..with_defaults(coupling, config)
         };
         let config = config.resolved_for(coupling.component())?;
-        let [window, spacing, repeats] = shape_of(&config);
+        let [window, spacing, repeats] = schedule_of(&config);
         require(window as usize > coupling.memory, "window", || {
             format!(
                 "{window} is shorter than the memory of {self}: the two lines of a bit span {} steps",
@@ -82,7 +77,7 @@ impl StreamCode {
 }
 
 /// Window, spacing and repeats of resolved settings.
-fn shape_of(config: &Config) -> [u32; 3] {
+fn schedule_of(config: &Config) -> [u32; 3] {
     [config.window, config.spacing, config.repeats].map(Option::unwrap_or_default)
 }
 
@@ -115,7 +110,7 @@ pub(crate) struct WindowRules {
 impl WindowRules {
     pub fn new(code: &StreamCode, config: &Config) -> Result<Self, Error> {
         let config = code.resolve(config)?;
-        let [window, spacing, repeats] = shape_of(&config);
+        let [window, spacing, repeats] = schedule_of(&config);
         let stages = window.div_ceil(spacing);
         // oFEC's steps have few lines, which cost less when several stages run at once.
         let in_waves = code.coupling().is_ofec()

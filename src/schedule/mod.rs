@@ -15,6 +15,7 @@
 mod batch;
 mod cores;
 mod pipeline;
+mod plan;
 mod stream;
 mod worker;
 mod workers;
@@ -22,47 +23,12 @@ mod workers;
 use std::sync::Mutex;
 
 use crate::engine::Engine;
-use crate::{Algorithm, Backend, Code, Config, Decoder, Error, named::named_enum};
+use crate::{Algorithm, Backend, Code, Config, Decoder, Error};
 
+pub use plan::{Plan, Schedule};
 pub use stream::Element;
 pub(crate) use worker::{Claim, Feed, lock};
 pub(crate) use workers::{Patience, Workers};
-
-named_enum! {
-    /// How frames are shared out.
-    #[derive(Default)]
-    pub enum Schedule: "schedule" {
-        /// Each worker takes whole frames.
-        #[default]
-        Frames = "frames",
-        /// Workers pair up: one runs the row half-iterations and the other the column ones, with
-        /// several frames in flight. A worker without a partner takes whole frames.
-        Pipeline = "pipeline",
-    }
-}
-
-/// The workers of a [`Pool`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Plan {
-    /// How many; by default one for each core that the process may use.
-    pub threads: Option<usize>,
-    /// How they share the work.
-    pub schedule: Schedule,
-    /// Whether each stays on one of the calling thread's cores. Fewer workers than cores take those
-    /// that no other pool has, and stay unpinned if too few are left or there is a CPU quota.
-    pub pin: bool,
-}
-
-impl Default for Plan {
-    fn default() -> Self {
-        Self {
-            threads: None,
-            schedule: Schedule::default(),
-            pin: true,
-        }
-    }
-}
 
 /// Worker threads, each with its own decoders. A worker's panic is passed on to the caller.
 pub struct Pool {

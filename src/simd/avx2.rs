@@ -123,7 +123,6 @@ impl Carryless for Avx2 {
 
 impl Simd for Avx2 {
     type Vector = Ymm;
-    const SHUFFLES: bool = true;
 
     #[inline(always)]
     fn avx2(self) -> Option<Self> {

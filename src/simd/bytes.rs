@@ -3,13 +3,30 @@
 //! SAFETY: every `unsafe` block here only calls intrinsics on values, and only an [`Avx2`] makes
 //! the first [`Bytes`].
 #![allow(unsafe_code)]
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused, non_camel_case_types))]
 
+#[cfg(target_arch = "x86_64")]
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor};
 
 use bytemuck::{Pod, cast};
 
 use super::Avx2;
+
+#[cfg(not(target_arch = "x86_64"))]
+type __m256i = super::Block;
+
+/// Calls intrinsics, which other targets lack.
+macro_rules! intrinsics {
+    ($calls:expr) => {
+        match () {
+            #[cfg(target_arch = "x86_64")]
+            () => unsafe { $calls },
+            #[cfg(not(target_arch = "x86_64"))]
+            () => unreachable!("only x86-64 has AVX2"),
+        }
+    };
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Bytes(__m256i);
@@ -38,17 +55,17 @@ impl Avx2 {
 
     #[inline(always)]
     pub fn each_byte(self, byte: u8) -> Bytes {
-        Bytes(unsafe { _mm256_set1_epi8(byte as i8) })
+        intrinsics!(Bytes(_mm256_set1_epi8(byte as i8)))
     }
 
     #[inline(always)]
     pub fn each_lane(self, lane: u16) -> Bytes {
-        Bytes(unsafe { _mm256_set1_epi16(lane as i16) })
+        intrinsics!(Bytes(_mm256_set1_epi16(lane as i16)))
     }
 
     #[inline(always)]
     fn each_half(self, half: &[u8; 16]) -> Bytes {
-        Bytes(unsafe { _mm256_broadcastsi128_si256(cast(*half)) })
+        intrinsics!(Bytes(_mm256_broadcastsi128_si256(cast(*half))))
     }
 
     /// The table's entry for each byte.
@@ -93,7 +110,7 @@ macro_rules! binary {
             $(#[$meta])*
             #[inline(always)]
             pub fn $method(self, other: Self) -> Self {
-                Self(unsafe { $intrinsic(self.0, other.0) })
+                intrinsics!(Self($intrinsic(self.0, other.0)))
             }
         )+}
     };
@@ -103,7 +120,7 @@ macro_rules! binary {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(unsafe { $intrinsic(self.0, other.0) })
+                intrinsics!(Self($intrinsic(self.0, other.0)))
             }
         }
     )+};
@@ -145,29 +162,35 @@ impl Bytes {
 
     #[inline(always)]
     pub fn shl(self, count: usize) -> Self {
-        Self(unsafe { _mm256_sll_epi16(self.0, _mm_cvtsi32_si128(count as i32)) })
+        intrinsics!(Self(_mm256_sll_epi16(
+            self.0,
+            _mm_cvtsi32_si128(count as i32)
+        )))
     }
 
     #[inline(always)]
     pub fn shr(self, count: usize) -> Self {
-        Self(unsafe { _mm256_srl_epi16(self.0, _mm_cvtsi32_si128(count as i32)) })
+        intrinsics!(Self(_mm256_srl_epi16(
+            self.0,
+            _mm_cvtsi32_si128(count as i32)
+        )))
     }
 
     /// Each byte of `set` where this has its top bit set, and of `clear` elsewhere.
     #[inline(always)]
     pub fn choose(self, set: Self, clear: Self) -> Self {
-        Self(unsafe { _mm256_blendv_epi8(clear.0, set.0, self.0) })
+        intrinsics!(Self(_mm256_blendv_epi8(clear.0, set.0, self.0)))
     }
 
     #[inline(always)]
     pub fn top_bits(self) -> u32 {
-        unsafe { _mm256_movemask_epi8(self.0) as u32 }
+        intrinsics!(_mm256_movemask_epi8(self.0) as u32)
     }
 
     /// Each two bits of `ORDER`, lowest first, name the quarter that goes there.
     #[inline(always)]
     pub fn quarters<const ORDER: i32>(self) -> Self {
-        Self(unsafe { _mm256_permute4x64_epi64::<ORDER>(self.0) })
+        intrinsics!(Self(_mm256_permute4x64_epi64::<ORDER>(self.0)))
     }
 
     #[inline(always)]
@@ -178,17 +201,16 @@ impl Bytes {
     /// The first halves of both, and their second halves.
     #[inline(always)]
     pub fn regroup(self, other: Self) -> (Self, Self) {
-        unsafe {
-            (
-                Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
-                Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
-            )
-        }
+        intrinsics!((
+            Self(_mm256_permute2x128_si256::<0x20>(self.0, other.0)),
+            Self(_mm256_permute2x128_si256::<0x31>(self.0, other.0)),
+        ))
     }
 
     /// The same, but the compiler does not move a long sum's terms past it, which would spill them.
     #[inline(always)]
     pub fn settled(self) -> Self {
+        #[cfg(target_arch = "x86_64")]
         #[target_feature(enable = "avx")]
         #[inline]
         fn settle(mut value: __m256i) -> __m256i {
@@ -197,14 +219,14 @@ impl Bytes {
             };
             value
         }
-        Self(unsafe { settle(self.0) })
+        intrinsics!(Self(settle(self.0)))
     }
 
     #[inline(always)]
     pub fn least_lane(self) -> u16 {
-        unsafe {
+        intrinsics!({
             let half = _mm256_castsi256_si128(self.min(self.swap_halves()).0);
             _mm_cvtsi128_si32(_mm_minpos_epu16(half)) as u16
-        }
+        })
     }
 }

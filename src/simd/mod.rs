@@ -8,7 +8,6 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
 pub(crate) mod bytes;
 pub(crate) mod lanes;
 mod portable;
@@ -22,6 +21,10 @@ use crate::{Error, named::named_enum};
 pub(crate) use avx2::Avx2;
 pub(crate) use portable::Portable;
 pub(crate) use prefetch::{Prefetcher, prefetch};
+
+/// Lets the kernels for AVX2 compile on any target. They never run, as [`Simd::avx2`] is `None`.
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) type Avx2 = Portable;
 
 named_enum! {
     /// The code that does the work. Every back end gives the same bits.
@@ -108,11 +111,8 @@ impl Carryless for std::convert::Infallible {
 /// A back end. Holding one proves that the CPU has its instructions.
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Vector: Vector;
-    /// Whether [`Self::shuffle`] is one instruction.
-    const SHUFFLES: bool = false;
 
     /// This back end, if it is AVX2.
-    #[cfg(target_arch = "x86_64")]
     fn avx2(self) -> Option<Avx2>;
     fn carryless(self) -> Option<impl Carryless>;
     fn load(self, lanes: &[u64; 4]) -> Self::Vector;

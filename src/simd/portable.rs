@@ -73,7 +73,6 @@ fn narrow(samples: &[f32; 32], convert: impl Fn([f32; 8]) -> i32x8) -> [i8; 32] 
 impl Simd for Portable {
     type Vector = u64x4;
 
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     fn avx2(self) -> Option<super::Avx2> {
         None

@@ -34,6 +34,7 @@ pub(crate) fn prefetch<T>(items: &[T]) {
 
 impl Prefetcher {
     /// Covers `bytes` in about `steps` steps.
+    #[inline(always)]
     pub fn new(bytes: &[u8], steps: usize) -> Self {
         let address = bytes.as_ptr().addr();
         Self {
@@ -47,13 +48,7 @@ impl Prefetcher {
     /// Covers `bytes` a cache line a step.
     #[inline(always)]
     pub fn by_lines(bytes: &[u8]) -> Self {
-        let address = bytes.as_ptr().addr();
-        Self {
-            address: address.into(),
-            end: address + bytes.len(),
-            step: CACHE_LINE.min(bytes.len()),
-            asked: 0.into(),
-        }
+        Self::new(bytes, 1)
     }
 
     /// Starts on `bytes`, at a pace that would have ended the last walk a little early.
@@ -62,7 +57,6 @@ impl Prefetcher {
     }
 
     /// Whether it has nothing more to walk through.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn is_idle(&self) -> bool {
         self.address.get() >= self.end
@@ -101,10 +95,10 @@ impl Steps {
     }
 
     /// A step through memory that will be written, and that another core has read.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     #[allow(unsafe_code)]
     pub fn claim(&mut self, _: super::Avx2) {
+        #[cfg(target_arch = "x86_64")]
         // SAFETY: as for `step`. A CPU with AVX2 that lacks this instruction skips it.
         unsafe {
             std::arch::asm!("prefetchw [{}]", in(reg) self.address, options(nomem, nostack, preserves_flags));

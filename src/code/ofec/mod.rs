@@ -55,6 +55,18 @@ pub(crate) fn message_index(line: usize, column: usize) -> usize {
     column / 16 * 512 + line * (16 - column / 96) + column % 16
 }
 
+/// Shuffles that take byte i XOR the row to place i, of each 16. Each row has `row_bytes` of them.
+pub(crate) const fn twist_orders<const BYTES: usize, const COUNT: usize>(
+    row_bytes: usize,
+) -> [[u8; BYTES]; COUNT] {
+    let (mut orders, mut index) = ([[0; BYTES]; COUNT], 0);
+    while index < BYTES * COUNT {
+        orders[index / BYTES][index % BYTES] = (((index / row_bytes) ^ index) % 16) as u8;
+        index += 1;
+    }
+    orders
+}
+
 /// For each bit of a position's number, the positions that lack it.
 const LOWER_POSITIONS: [u16; 4] = [0x5555, 0x3333, 0x0f0f, 0x00ff];
 

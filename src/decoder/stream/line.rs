@@ -4,16 +4,16 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use super::deinterleave::deinterleave;
+use super::driver::{Setup, WindowDriver};
 use super::flips::Decisions;
 use super::report::{Decoded, StepReport};
 use super::spans::Spans;
 use super::stopwatch::Stopwatch;
-use super::strand::{Extras, Strand};
 use crate::bits::Aligned;
 use crate::code::ofec::line::{self, ENCODERS, Line, PERIOD_STEPS};
 use crate::decoder::Samples;
 use crate::rules::ranking::Levels;
-use crate::rules::window::{Arrival, WindowRules};
+use crate::rules::window::Arrival;
 use crate::schedule::{Workers, lock};
 use crate::simd::lanes::AnyLanes;
 use crate::simd::{AnySimd, dispatch, kernel};
@@ -22,8 +22,8 @@ use crate::simd::{AnySimd, dispatch, kernel};
 /// core's cache, so each turn starts by fetching its own.
 pub(super) const BATCH_PERIODS: usize = 12;
 
-struct Branch {
-    strand: Strand,
+struct EncoderStream {
+    driver: WindowDriver,
     /// Its steps that have left, until they fill a period.
     out: Decoded,
 }
@@ -37,10 +37,11 @@ struct Period {
     front_end: Duration,
 }
 
-pub(super) struct LineStrands {
+pub(super) struct LineDrivers {
     format: Line,
-    vectors: (Option<AnySimd>, Option<AnyLanes>),
-    branches: [Mutex<Branch>; ENCODERS],
+    simd: Option<AnySimd>,
+    lanes: Option<AnyLanes>,
+    streams: [Mutex<EncoderStream>; ENCODERS],
     /// One for each worker. These and the batch grow when a push first needs them.
     fronts: Vec<Mutex<Spans>>,
     batch: Vec<Period>,
@@ -58,15 +59,10 @@ fn share(workers: Option<&Workers>, work: impl Fn(usize, usize) + Sync) {
     }
 }
 
-impl Branch {
+impl EncoderStream {
     /// Runs one encoder's steps of `periods`. Meanwhile it prefetches `upcoming`.
-    fn decode(
-        &mut self,
-        (rules, extras): (&WindowRules, Extras),
-        (encoder, periods): (usize, &[Period]),
-        upcoming: &[u8],
-    ) {
-        let len = rules.coupling().step_bits();
+    fn decode(&mut self, setup: &Setup, encoder: usize, periods: &[Period], upcoming: &[u8]) {
+        let len = setup.rules.coupling().step_bits();
         let steps = periods.len() * PERIOD_STEPS;
         let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps).max(1));
         for period in periods {
@@ -77,27 +73,28 @@ impl Branch {
                     levels: &period.levels,
                     upcoming: upcoming.next().unwrap_or_default(),
                 };
-                self.strand
-                    .tick(rules, extras, Some(&arrival), &mut self.out);
+                self.driver.tick(setup, Some(&arrival), &mut self.out);
             }
         }
     }
 }
 
-impl LineStrands {
+impl LineDrivers {
     pub fn new(
         format: Line,
-        vectors: (Option<AnySimd>, Option<AnyLanes>),
-        strand: impl Fn(usize) -> Strand,
+        simd: Option<AnySimd>,
+        lanes: Option<AnyLanes>,
+        driver: impl Fn(usize) -> WindowDriver,
     ) -> Self {
-        let branch = |encoder| Branch {
-            strand: strand(encoder),
+        let stream = |encoder| EncoderStream {
+            driver: driver(encoder),
             out: Decoded::default(),
         };
         Self {
             format,
-            vectors,
-            branches: std::array::from_fn(|encoder| Mutex::new(branch(encoder))),
+            simd,
+            lanes,
+            streams: std::array::from_fn(|encoder| Mutex::new(stream(encoder))),
             fronts: Vec::new(),
             batch: Vec::new(),
             sources: Vec::new(),
@@ -108,35 +105,34 @@ impl LineStrands {
 
     pub fn reset(&mut self, joined: bool) {
         self.decisions.clear();
-        for branch in &self.branches {
-            let mut branch = lock(branch);
-            branch.strand.reset(joined);
-            branch.out.clear();
+        for stream in &self.streams {
+            let mut stream = lock(stream);
+            stream.driver.reset(joined);
+            stream.out.clear();
         }
     }
 
-    fn for_each(&self, workers: Option<&Workers>, work: impl Fn(usize, &mut Branch) + Sync) {
-        share(workers, |first, count| {
+    fn for_each(&self, setup: &Setup, work: impl Fn(usize, &mut EncoderStream) + Sync) {
+        share(setup.several_workers(), |first, count| {
             for encoder in (first..ENCODERS).step_by(count) {
-                work(encoder, &mut lock(&self.branches[encoder]));
+                work(encoder, &mut lock(&self.streams[encoder]));
             }
         });
     }
 
     /// Decodes whole periods.
-    pub fn decode(
-        &mut self,
-        (rules, extras, workers): (&WindowRules, Extras, Option<&Workers>),
-        samples: Samples,
-        out: &mut Decoded,
-    ) {
+    pub fn decode(&mut self, setup: &Setup, samples: Samples, out: &mut Decoded) {
         // Traces come period by period, so that their order does not depend on the pushes.
-        let most = if extras.traces { 1 } else { BATCH_PERIODS };
-        let len = most * rules.code.step_bits();
+        let most = if setup.extras.traces {
+            1
+        } else {
+            BATCH_PERIODS
+        };
+        let len = most * setup.rules.code.step_bits();
         for start in (0..samples.len()).step_by(len) {
             let batch = samples.part(start..start + len);
-            let count = self.load((rules, extras, workers), batch);
-            if extras.flips {
+            let count = self.load(setup, batch);
+            if setup.extras.flips {
                 for period in &self.batch[..count] {
                     self.decisions.keep(&period.samples);
                 }
@@ -146,36 +142,28 @@ impl LineStrands {
                 samples.part(start + len..start + 2 * len),
             );
             let quarter = next.len() / ENCODERS;
-            self.for_each(workers, |encoder, branch| {
+            self.for_each(setup, |encoder, stream| {
                 let upcoming = next.part(encoder * quarter..(encoder + 1) * quarter);
-                branch.decode((rules, extras), (encoder, periods), upcoming.bytes());
+                stream.decode(setup, encoder, periods, upcoming.bytes());
             });
             out.timing.front_end += periods.iter().map(|period| period.front_end).sum();
-            self.merge(rules, extras, out);
+            self.merge(setup, out);
         }
     }
 
     /// Decodes all that is still in the windows.
-    pub fn drain(
-        &mut self,
-        (rules, extras, workers): (&WindowRules, Extras, Option<&Workers>),
-        out: &mut Decoded,
-    ) {
-        self.for_each(workers, |_, Branch { strand, out }| {
-            strand.drain(rules, extras, out)
+    pub fn drain(&mut self, setup: &Setup, out: &mut Decoded) {
+        self.for_each(setup, |_, EncoderStream { driver, out }| {
+            driver.drain(setup, out)
         });
-        self.merge(rules, extras, out);
+        self.merge(setup, out);
     }
 
     /// Brings periods through the front end into the batch, and counts them.
-    fn load(
-        &mut self,
-        (rules, extras, workers): (&WindowRules, Extras, Option<&Workers>),
-        samples: Samples,
-    ) -> usize {
-        let len = rules.code.step_bits();
+    fn load(&mut self, setup: &Setup, samples: Samples) -> usize {
+        let len = setup.rules.code.step_bits();
         let count = samples.len() / len;
-        let workers = workers.filter(|_| count > 1);
+        let workers = setup.several_workers().filter(|_| count > 1);
         while self.batch.len() < count {
             self.batch.push(Period {
                 samples: Aligned::zeroed(len),
@@ -184,18 +172,19 @@ impl LineStrands {
             });
         }
         while self.fronts.len() < workers.map_or(1, Workers::count) {
-            self.fronts.push(Spans::new(rules, self.vectors.0).into());
+            self.fronts.push(Spans::new(&setup.rules, self.simd).into());
         }
         let unclaimed = Mutex::new(self.batch[..count].iter_mut().enumerate());
         let claim = || lock(&unclaimed).next();
         share(workers, |worker, _| {
             let mut spans = lock(&self.fronts[worker]);
             while let Some((index, period)) = claim() {
-                let mut watch = Stopwatch::start(extras.timing);
+                let mut watch = Stopwatch::start(setup.extras.timing);
                 let own = samples.part(index * len..(index + 1) * len);
-                spans.for_each_step(rules, (own, false), |arrival| {
+                spans.for_each_step(&setup.rules, own, false, |arrival| {
                     deinterleave(
-                        self.vectors,
+                        self.simd,
+                        self.lanes,
                         self.format,
                         arrival.samples,
                         &mut period.samples,
@@ -209,11 +198,11 @@ impl LineStrands {
         count
     }
 
-    /// Moves the whole periods from the branches to `out`.
-    fn merge(&mut self, rules: &WindowRules, extras: Extras, out: &mut Decoded) {
-        let (code, mut watch) = (&rules.code, Stopwatch::start(extras.timing));
-        let mut branches = self.branches.each_ref().map(lock);
-        let parts = branches.each_ref().map(|branch| &branch.out);
+    /// Moves the whole periods from the streams to `out`.
+    fn merge(&mut self, setup: &Setup, out: &mut Decoded) {
+        let (code, mut watch) = (&setup.rules.code, Stopwatch::start(setup.extras.timing));
+        let mut streams = self.streams.each_ref().map(lock);
+        let parts = streams.each_ref().map(|stream| &stream.out);
         let periods = parts[0].reports.len() / PERIOD_STEPS;
         let [message_bytes, step_bytes] =
             [code.message_bytes(), code.step_bytes()].map(|bytes| bytes / ENCODERS);
@@ -225,16 +214,16 @@ impl LineStrands {
             parts.map(|part| &part.messages[..]),
             &mut out.messages[start..],
         );
-        let simd = self.vectors.0.unwrap_or_else(AnySimd::best);
+        let simd = self.simd.unwrap_or_else(AnySimd::best);
         dispatch!(simd, simd => kernel!(simd, line::collect(shares, payload)));
         for period in 0..periods {
             let steps = parts.map(|part| &part.reports[period * PERIOD_STEPS..][..PERIOD_STEPS]);
             out.reports.push(period_report(steps));
-            if extras.flips {
+            if setup.extras.flips {
                 let words = parts.map(|part| &part.codewords[period * step_bytes..][..step_bytes]);
                 out.flips.push(self.decisions.compare(simd, words));
             }
-            if extras.codewords {
+            if setup.extras.codewords {
                 if self.sources.is_empty() {
                     self.sources
                         .extend(line::sources(self.format).map(|source| source as u32));
@@ -250,12 +239,13 @@ impl LineStrands {
             }
         }
 
-        for branch in &mut branches {
-            let part = &mut branch.out;
+        for stream in &mut streams {
+            let part = &mut stream.out;
             part.messages.drain(..periods * message_bytes);
             part.reports.drain(..periods * PERIOD_STEPS);
-            part.codewords
-                .drain(..usize::from(extras.codewords || extras.flips) * periods * step_bytes);
+            part.codewords.drain(
+                ..usize::from(setup.extras.codewords || setup.extras.flips) * periods * step_bytes,
+            );
             out.arrivals.append(&mut part.arrivals);
             out.stages.append(&mut part.stages);
             out.timing += std::mem::take(&mut part.timing);

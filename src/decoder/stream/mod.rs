@@ -1,16 +1,16 @@
 //! The decoder that users hold for a stream code.
 
 mod deinterleave;
+mod driver;
 mod flips;
 mod intake;
 mod line;
-mod plain;
 mod relay;
 pub(crate) mod report;
 mod seam;
+mod single;
 mod spans;
 mod stopwatch;
-mod strand;
 
 use super::Samples;
 use crate::code::stream::StreamCode;
@@ -20,11 +20,11 @@ use crate::schedule::{Plan, Workers};
 use crate::simd::AnySimd;
 use crate::simd::lanes::AnyLanes;
 use crate::{Backend, Config, Error};
+use driver::{Extras, Setup, WindowDriver};
 use intake::Intake;
-use line::LineStrands;
-use plain::Plain;
+use line::LineDrivers;
 use report::Decoded;
-use strand::{Extras, Strand};
+use single::SingleStream;
 
 /// In samples. Beside this many, the cost of a call does not count.
 const AMPLE_PUSH: usize = 1 << 20;
@@ -35,41 +35,21 @@ const AMPLE_PUSH: usize = 1 << 20;
 /// on the back end or on the threads.
 pub struct StreamDecoder {
     intake: Intake,
-    core: Core,
+    setup: Setup,
+    drivers: Drivers,
     backend: Backend,
 }
 
-/// All that comes after the intake.
-struct Core {
-    rules: WindowRules,
-    strands: Strands,
-    workers: Option<Workers>,
-    extras: Extras,
+enum Drivers {
+    One(Box<SingleStream>),
+    Line(Box<LineDrivers>),
 }
 
-enum Strands {
-    One(Box<Plain>),
-    Line(Box<LineStrands>),
-}
-
-impl Core {
-    /// The strands, and what they work with. A lone worker would only add hand-overs.
-    fn parts(&mut self) -> (&mut Strands, (&WindowRules, Extras, Option<&Workers>)) {
-        let workers = self.workers.as_ref().filter(|workers| workers.count() > 1);
-        (&mut self.strands, (&self.rules, self.extras, workers))
-    }
-
-    fn decode(&mut self, samples: Samples, out: &mut Decoded) {
-        match self.parts() {
-            (Strands::One(plain), settings) => plain.decode(settings, samples, out),
-            (Strands::Line(line), settings) => line.decode(settings, samples, out),
-        }
-    }
-
-    fn drain(&mut self, out: &mut Decoded) {
-        match self.parts() {
-            (Strands::One(plain), (rules, extras, _)) => plain.strand.drain(rules, extras, out),
-            (Strands::Line(line), settings) => line.drain(settings, out),
+impl Drivers {
+    fn decode(&mut self, setup: &Setup, samples: Samples, out: &mut Decoded) {
+        match self {
+            Self::One(single) => single.decode(setup, samples, out),
+            Self::Line(line) => line.decode(setup, samples, out),
         }
     }
 }
@@ -80,22 +60,22 @@ impl StreamDecoder {
         let rules = WindowRules::new(code, config)?;
         let simd = AnySimd::select(config.backend)?;
         let lanes = lanes::window::select(&rules)?;
-        let strands = match code.line() {
+        let drivers = match code.line() {
             Some(format) => {
-                let vectors = (simd, AnyLanes::select(config.backend)?);
-                let strand = |encoder| Strand::new(&rules, simd, lanes, encoder);
-                Strands::Line(Box::new(LineStrands::new(format, vectors, strand)))
+                let own_lanes = AnyLanes::select(config.backend)?;
+                let driver = |encoder| WindowDriver::new(&rules, simd, lanes, encoder);
+                Drivers::Line(Box::new(LineDrivers::new(format, simd, own_lanes, driver)))
             }
-            None => Strands::One(Box::new(Plain::new(&rules, simd, lanes))),
+            None => Drivers::One(Box::new(SingleStream::new(&rules, simd, lanes))),
         };
         Ok(Self {
             intake: Intake::new(&rules),
-            core: Core {
+            setup: Setup {
                 rules,
-                strands,
                 workers: None,
                 extras: Extras::default(),
             },
+            drivers,
             backend: lanes
                 .map(AnyLanes::backend)
                 .or(simd.map(AnySimd::backend))
@@ -108,18 +88,18 @@ impl StreamDecoder {
     pub fn with_plan(code: &StreamCode, config: &Config, plan: &Plan) -> Result<Self, Error> {
         let mut decoder = Self::new(code, config)?;
         let count = Workers::wanted(plan)?.min(code.encoders().max(2));
-        decoder.core.workers = Some(Workers::new(count, plan.pin)?);
+        decoder.setup.workers = Some(Workers::new(count, plan.pin)?);
         Ok(decoder)
     }
 
     /// The code.
     pub fn code(&self) -> &StreamCode {
-        &self.core.rules.code
+        &self.setup.rules.code
     }
 
     /// The settings, with the defaults filled in.
     pub fn config(&self) -> &Config {
-        &self.core.rules.config
+        &self.setup.rules.config
     }
 
     /// The back end in use; never `Auto`.
@@ -129,26 +109,26 @@ impl StreamDecoder {
 
     /// The number of threads that decode.
     pub fn threads(&self) -> usize {
-        self.core.workers.as_ref().map_or(1, Workers::count)
+        self.setup.workers.as_ref().map_or(1, Workers::count)
     }
 
     /// Whether each of them is pinned to a core.
     pub fn is_pinned(&self) -> bool {
-        self.core.workers.as_ref().is_some_and(Workers::is_pinned)
+        self.setup.workers.as_ref().is_some_and(Workers::is_pinned)
     }
 
     /// As [`StreamCode::latency_bits`].
     pub fn latency_bits(&self) -> u64 {
-        self.core.rules.latency_bits()
+        self.setup.rules.latency_bits()
     }
 
     /// The samples in a push, a whole number of steps, from which on longer ones are hardly faster.
     pub fn ample_push(&self) -> usize {
-        let rules = &self.core.rules;
+        let rules = &self.setup.rules;
         let step = rules.code.step_bits();
-        let needed = match &self.core.strands {
-            Strands::One(plain) => plain.ample_push(rules).filter(|_| self.threads() > 1),
-            Strands::Line(_) => Some(line::BATCH_PERIODS * step),
+        let needed = match &self.drivers {
+            Drivers::One(single) => single.ample_push(rules).filter(|_| self.threads() > 1),
+            Drivers::Line(_) => Some(line::BATCH_PERIODS * step),
         };
         needed.unwrap_or(0).max(AMPLE_PUSH).next_multiple_of(step)
     }
@@ -156,24 +136,24 @@ impl StreamDecoder {
     /// Whether [`Decoded::timing`] is filled. It costs four clock readings a step, and keeps a
     /// stream without a line format on one thread.
     pub fn set_timed(&mut self, timed: bool) {
-        self.core.extras.timing = timed;
+        self.setup.extras.timing = timed;
     }
 
     /// Whether [`Decoded::codewords`] is filled. It starts the stream anew.
     pub fn keep_codewords(&mut self, keep: bool) {
-        self.core.extras.codewords = keep;
+        self.setup.extras.codewords = keep;
         self.reset();
     }
 
     /// Has a line count its corrections by polarisation and direction. It starts the stream anew.
     pub(crate) fn count_flips(&mut self) {
-        self.core.extras.flips = true;
+        self.setup.extras.flips = true;
         self.reset();
     }
 
     /// Whether [`Decoded::arrivals`] and [`Decoded::stages`] are filled. That is slow.
     pub fn set_traced(&mut self, traced: bool) {
-        self.core.extras.traces = traced;
+        self.setup.extras.traces = traced;
     }
 
     /// Forgets the stream. The next sample is the first that an encoder sent.
@@ -189,9 +169,9 @@ impl StreamDecoder {
 
     fn restart(&mut self, joined: bool) {
         self.intake.reset();
-        match &mut self.core.strands {
-            Strands::One(plain) => plain.strand.reset(joined),
-            Strands::Line(line) => line.reset(joined),
+        match &mut self.drivers {
+            Drivers::One(single) => single.driver.reset(joined),
+            Drivers::Line(line) => line.reset(joined),
         }
     }
 
@@ -202,16 +182,20 @@ impl StreamDecoder {
         samples: impl Into<Samples<'a>>,
         out: &mut Decoded,
     ) -> Result<(), Error> {
-        self.intake
-            .push(samples.into(), |spans| self.core.decode(spans, out))
+        self.intake.push(samples.into(), |spans| {
+            self.drivers.decode(&self.setup, spans, out)
+        })
     }
 
     /// Ends the stream, appends the steps still in the window, and [resets](Self::reset).
     ///
     /// It fails, and changes nothing, if the stream ends in the middle of a step.
     pub fn flush(&mut self, out: &mut Decoded) -> Result<(), Error> {
-        self.core.decode(self.intake.rest()?, out);
-        self.core.drain(out);
+        self.drivers.decode(&self.setup, self.intake.rest()?, out);
+        match &mut self.drivers {
+            Drivers::One(single) => single.driver.drain(&self.setup, out),
+            Drivers::Line(line) => line.drain(&self.setup, out),
+        }
         self.reset();
         Ok(())
     }

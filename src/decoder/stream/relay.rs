@@ -1,71 +1,72 @@
-//! One stream on two cores: the front end and the dock on one, and the stages on the other. It
+//! One stream on two cores: the front end and the I/O half on one, and the stages on the other. It
 //! serves the sparse window, where a push is too short for a [seam](super::seam).
 //!
-//! Slabs go round in a ring of *loads*. The dock fills a load, the stages decode its steps and put
-//! into it those that leave, and the dock takes these out before it fills the load again.
+//! Step buffers go round in a ring of batches. The I/O half fills a batch, the stages decode its
+//! steps and put into it those that leave, and the I/O half takes these out before it refills it.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard};
 
+use super::driver::{Engine, Setup, WindowDriver};
 use super::report::Decoded;
 use super::spans::Spans;
-use super::strand::{Engine, Extras, Strand};
 use crate::decoder::Samples;
 use crate::engine::sparse::window::SparseWindow;
-use crate::engine::sparse::window::slab::Slab;
 use crate::engine::sparse::window::stages::Stages;
+use crate::engine::sparse::window::step_buffer::StepBuffer;
 use crate::rules::window::{Arrival, WindowRules};
 use crate::schedule::{Patience, Workers, lock};
 use crate::simd::{Prefetcher, prefetch};
 
 /// With fewer samples, waking the threads costs more than they save.
 const LEAST_SAMPLES: usize = 1 << 17;
-/// A hand-over costs several cache misses, so a load has at least this many samples.
-const LOAD_SAMPLES: usize = 1 << 15;
+/// A hand-over costs several cache misses, so a batch has at least this many samples.
+const BATCH_SAMPLES: usize = 1 << 15;
 /// Enough that a slow step on one core seldom holds up the other.
-const LOADS: usize = 4;
+const BATCHES: usize = 4;
 
-/// The loads are empty until two threads first need them.
+/// The batches are empty until two threads first need them.
 #[derive(Default)]
-pub(super) struct Relay([Apart<Mutex<Vec<Slab>>>; LOADS]);
+pub(super) struct Relay([CachePadded<Mutex<Vec<StepBuffer>>>; BATCHES]);
 
 /// On cache lines of its own.
 #[derive(Default)]
 #[repr(align(128))]
-struct Apart<T>(T);
+struct CachePadded<T>(T);
 
 /// One push on its way through the ring. Its ticks count from 0.
 struct Run<'a> {
     relay: &'a Relay,
     rules: &'a WindowRules,
     steps: usize,
-    per_load: usize,
+    per_batch: usize,
     /// The ticks in which a step leaves.
     leaving: Range<usize>,
-    /// How many loads each side has handed on.
-    filled: Apart<AtomicUsize>,
-    decoded: Apart<AtomicUsize>,
+    /// How many batches each side has handed on.
+    filled: CachePadded<AtomicUsize>,
+    decoded: CachePadded<AtomicUsize>,
 }
 
-type Load<'a> = MutexGuard<'a, Vec<Slab>>;
+type Batch<'a> = MutexGuard<'a, Vec<StepBuffer>>;
 
 impl Run<'_> {
-    fn loads(&self) -> usize {
-        self.steps.div_ceil(self.per_load)
+    fn batches(&self) -> usize {
+        self.steps.div_ceil(self.per_batch)
     }
 
-    fn load(&self, number: usize) -> Load<'_> {
-        lock(&self.relay.0[number % LOADS].0)
+    fn batch(&self, number: usize) -> Batch<'_> {
+        lock(&self.relay.0[number % BATCHES].0)
     }
 
-    /// Takes load `number`, once `done` has reached `needed`, unless the other worker panics.
+    /// Takes batch `number`, once `done` has reached `needed`, unless the other worker panics.
     fn wait_for(
         &self,
         number: usize,
-        (done, needed): (&AtomicUsize, usize),
+        done: &AtomicUsize,
+        needed: usize,
         panicked: &AtomicBool,
-    ) -> Option<Load<'_>> {
+    ) -> Option<Batch<'_>> {
         let mut patience = Patience::default();
         while done.load(Ordering::Acquire) < needed {
             if panicked.load(Ordering::Relaxed) {
@@ -73,70 +74,74 @@ impl Run<'_> {
             }
             patience.wait();
         }
-        Some(self.load(number))
+        Some(self.batch(number))
     }
 
     fn run_stages(&self, stages: &mut Stages, panicked: &AtomicBool) {
-        let (Apart(filled), mut next) = (&self.filled, None);
-        for number in 0..self.loads() {
-            let wait = || self.wait_for(number, (filled, number + 1), panicked);
-            let Some(mut load) = next.take().or_else(wait) else {
+        let (CachePadded(filled), mut next) = (&self.filled, None);
+        for number in 0..self.batches() {
+            let wait = || self.wait_for(number, filled, number + 1, panicked);
+            let Some(mut batch) = next.take().or_else(wait) else {
                 return;
             };
-            // Where the dock is ahead, prefetching goes on into the next load.
-            let is_ready = number + 1 < filled.load(Ordering::Acquire).min(self.loads());
-            next = is_ready.then(|| self.load(number + 1));
-            let (mut slabs, later) = (&mut load[..], next.as_deref().map_or(&[][..], |next| next));
-            for tick in number * self.per_load..self.steps {
-                let Some(slab) = slabs.split_off_first_mut() else {
+            // Where the I/O half is ahead, prefetching goes on into the next batch.
+            let is_ready = number + 1 < filled.load(Ordering::Acquire).min(self.batches());
+            next = is_ready.then(|| self.batch(number + 1));
+            let (mut buffers, later) =
+                (&mut batch[..], next.as_deref().map_or(&[][..], |next| next));
+            for tick in number * self.per_batch..self.steps {
+                let Some(buffer) = buffers.split_off_first_mut() else {
                     break;
                 };
-                let mut coming = slabs.iter().chain(later);
-                let upcoming = coming.next().map_or(&[][..], Slab::summon);
+                let mut coming = buffers.iter().chain(later);
+                let upcoming = coming.next().map_or(&[][..], StepBuffer::prefetch);
                 prefetch(coming.next().map_or(&[], std::slice::from_ref));
-                stages.claim(slab);
-                let samples = std::mem::take(&mut slab.samples);
-                stages.advance(Some((slab, &samples)), Prefetcher::by_lines(upcoming));
-                slab.samples = samples;
+                stages.claim(buffer);
+                let samples = std::mem::take(&mut buffer.samples);
+                stages.advance(Some((buffer, &samples)), Prefetcher::by_lines(upcoming));
+                buffer.samples = samples;
                 stages.run(&self.rules.passes);
                 if self.leaving.contains(&tick) {
-                    stages.release(slab);
+                    stages.release(buffer);
                 }
             }
-            drop(load);
+            drop(batch);
             self.decoded.0.store(number + 1, Ordering::Release);
         }
     }
 
-    /// `visit` meets each slab in turn, with whether a step has left in it, and the next to arrive.
-    fn run_dock(
+    /// `visit` meets each buffer in turn, with whether a step has left in it, and the next to arrive.
+    fn run_io(
         &self,
-        (spans, samples): (&mut Spans, Samples),
+        spans: &mut Spans,
+        samples: Samples,
         panicked: &AtomicBool,
-        mut visit: impl FnMut(&mut Slab, bool, Option<&Arrival>),
+        mut visit: impl FnMut(&mut StepBuffer, bool, Option<&Arrival>),
     ) {
-        let (per_load, mut held, mut tick) = (self.per_load, None, 0);
-        let mut next_slab = |arrival: Option<&Arrival>| {
-            let (number, place) = (tick / per_load, tick % per_load);
+        let (per_batch, mut held, mut tick) = (self.per_batch, None, 0);
+        let mut next_buffer = |arrival: Option<&Arrival>| {
+            let (number, place) = (tick / per_batch, tick % per_batch);
             if place == 0 {
-                let needed = (number + 1).saturating_sub(LOADS);
-                held = self.wait_for(number, (&self.decoded.0, needed), panicked);
+                let needed = (number + 1).saturating_sub(BATCHES);
+                held = self.wait_for(number, &self.decoded.0, needed, panicked);
             }
-            if let Some(load) = &mut held {
-                let has_left = self.leaving.contains(&tick.wrapping_sub(LOADS * per_load));
-                visit(&mut load[place], has_left, arrival);
+            if let Some(batch) = &mut held {
+                let has_left = self
+                    .leaving
+                    .contains(&tick.wrapping_sub(BATCHES * per_batch));
+                visit(&mut batch[place], has_left, arrival);
             }
             tick += 1;
-            if place + 1 == per_load {
+            if place + 1 == per_batch {
                 held = None;
                 self.filled.0.store(number + 1, Ordering::Release);
             }
         };
-        spans.for_each_step(self.rules, (samples, false), |arrival| {
-            next_slab(Some(arrival))
+        spans.for_each_step(self.rules, samples, false, |arrival| {
+            next_buffer(Some(arrival))
         });
         // Once more round the ring, for the steps that are still in it.
-        (self.steps..(self.loads() + LOADS) * per_load).for_each(|_| next_slab(None));
+        (self.steps..(self.batches() + BATCHES) * per_batch).for_each(|_| next_buffer(None));
     }
 }
 
@@ -144,56 +149,59 @@ impl Relay {
     /// Decodes whole spans, if that pays. Returns whether it did.
     pub fn decode(
         &self,
-        (rules, extras, workers): (&WindowRules, Extras, &Workers),
-        (spans, strand): (&mut Spans, &mut Strand),
+        setup: &Setup,
+        workers: &Workers,
+        spans: &mut Spans,
+        driver: &mut WindowDriver,
         samples: Samples,
         out: &mut Decoded,
     ) -> bool {
-        let Strand {
+        let rules = &setup.rules;
+        let WindowDriver {
             engine: Engine::Sparse(window),
-            ledger,
+            pending,
             ticks,
             ..
-        } = strand
+        } = driver
         else {
             return false;
         };
         if samples.len() < LEAST_SAMPLES {
             return false;
         }
-        let (steps, per_load) = (
+        let (steps, per_batch) = (
             samples.len() / rules.code.step_bits(),
-            LOAD_SAMPLES.div_ceil(rules.code.step_bits()),
+            BATCH_SAMPLES.div_ceil(rules.code.step_bits()),
         );
-        for load in &self.0 {
-            lock(&load.0).resize_with(per_load, || Slab::new(rules));
+        for batch in &self.0 {
+            lock(&batch.0).resize_with(per_batch, || StepBuffer::new(rules));
         }
         let run = Run {
             relay: self,
             rules,
             steps,
-            per_load,
+            per_batch,
             leaving: rules.delay().saturating_sub(*ticks) as usize..steps,
-            filled: Apart::default(),
-            decoded: Apart::default(),
+            filled: CachePadded::default(),
+            decoded: CachePadded::default(),
         };
         *ticks += steps as u64;
-        let SparseWindow { dock, stages, .. } = &mut **window;
-        let (shore, stages) = (Mutex::new((spans, dock, ledger, out)), Mutex::new(stages));
+        let SparseWindow { io, stages, .. } = &mut **window;
+        let (io_half, stages) = (Mutex::new((spans, io, pending, out)), Mutex::new(stages));
         workers.run(|index, panicked| {
             if index == 1 {
                 return run.run_stages(&mut lock(&stages), panicked);
             }
-            let (spans, dock, ledger, out) = &mut *lock(&shore);
-            run.run_dock((spans, samples), panicked, |slab, has_left, arrival| {
+            let (spans, io, pending, out) = &mut *lock(&io_half);
+            run.run_io(spans, samples, panicked, |buffer, has_left, arrival| {
                 if has_left {
-                    ledger.leave(rules, extras, out, |outlet| dock.deliver(slab, outlet));
+                    pending.leave(setup, out, |outlet| io.deliver(buffer, outlet));
                 }
                 if let Some(arrival) = arrival {
-                    ledger.enter(arrival.samples);
-                    dock.admit(arrival, slab);
+                    pending.enter(arrival.samples);
+                    io.admit(arrival, buffer);
                     if rules.is_scored() {
-                        arrival.samples.clone_into(&mut slab.samples);
+                        arrival.samples.clone_into(&mut buffer.samples);
                     }
                 }
             });

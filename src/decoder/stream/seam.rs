@@ -12,9 +12,9 @@
 
 use std::sync::Mutex;
 
+use super::driver::{Setup, WindowDriver};
 use super::report::Decoded;
 use super::spans::Spans;
-use super::strand::{Extras, Strand};
 use crate::decoder::Samples;
 use crate::rules::window::WindowRules;
 use crate::schedule::{Workers, lock};
@@ -47,8 +47,8 @@ pub(super) fn ample_push(rules: &WindowRules) -> usize {
 }
 
 /// The second window, and what it leaves for the first to check.
-pub(super) struct Second {
-    strand: Strand,
+pub(super) struct SecondWindow {
+    driver: WindowDriver,
     spans: Spans,
     out: Decoded,
     /// At each seam: its state, and how many steps it had put out.
@@ -57,8 +57,8 @@ pub(super) struct Second {
     worker: usize,
 }
 
-fn has_state(strand: &mut Strand, mut state: &[u8]) -> bool {
-    let Some(window) = strand.splittable() else {
+fn has_state(driver: &mut WindowDriver, mut state: &[u8]) -> bool {
+    let Some(window) = driver.splittable() else {
         return false;
     };
     let mut is_equal = true;
@@ -66,10 +66,10 @@ fn has_state(strand: &mut Strand, mut state: &[u8]) -> bool {
     is_equal && state.is_empty()
 }
 
-impl Second {
-    pub fn new(strand: Strand, spans: Spans) -> Self {
+impl SecondWindow {
+    pub fn new(driver: WindowDriver, spans: Spans) -> Self {
         Self {
-            strand,
+            driver,
             spans,
             out: Decoded::default(),
             marks: Default::default(),
@@ -81,11 +81,14 @@ impl Second {
     /// how many it took.
     pub fn decode(
         &mut self,
-        (rules, extras, workers): (&WindowRules, Extras, &Workers),
-        (spans, first): (&mut Spans, &mut Strand),
+        setup: &Setup,
+        workers: &Workers,
+        spans: &mut Spans,
+        first: &mut WindowDriver,
         samples: Samples,
         out: &mut Decoded,
     ) -> usize {
+        let rules = &setup.rules;
         let (warm_up, span) = (warm_up(rules), spans.len());
         let runs = samples.len().div_ceil(MOST_WARM_UPS * warm_up);
         let len = (samples.len() / runs).next_multiple_of(span);
@@ -94,7 +97,7 @@ impl Second {
         let seams = SEAMS.map(|warm_ups| start + warm_ups * warm_up);
         let seams = &seams[..seams.partition_point(|&seam| seam < len)];
         let origin = first.ticks + (start / rules.code.step_bits()) as u64;
-        self.strand.join_at(first, origin);
+        self.driver.join_at(first, origin);
 
         let worker = self.worker;
         let (early, late) = (
@@ -103,20 +106,20 @@ impl Second {
         );
         workers.run(|index, _| {
             if index == worker {
-                lock(&late).run_ahead((rules, extras), samples.part(0..len), (start, seams));
+                lock(&late).run_ahead(setup, samples.part(0..len), start, seams);
             } else {
                 let (spans, first, out) = &mut *lock(&early);
-                first.decode((rules, extras), (spans, samples.part(0..seams[0])), out);
+                first.decode(setup, spans, samples.part(0..seams[0]), out);
             }
         });
 
         let mut done = seams[0];
         for (&seam, (state, steps)) in seams.iter().zip(&self.marks) {
-            first.decode((rules, extras), (spans, samples.part(done..seam)), out);
+            first.decode(setup, spans, samples.part(done..seam), out);
             done = seam;
             if has_state(first, state) {
                 self.hand_over(rules, *steps, out);
-                std::mem::swap(first, &mut self.strand);
+                std::mem::swap(first, &mut self.driver);
                 self.worker ^= 1;
                 return len;
             }
@@ -124,25 +127,20 @@ impl Second {
         done
     }
 
-    fn run_ahead(
-        &mut self,
-        settings: (&WindowRules, Extras),
-        samples: Samples,
-        (mut done, seams): (usize, &[usize]),
-    ) {
+    fn run_ahead(&mut self, setup: &Setup, samples: Samples, mut done: usize, seams: &[usize]) {
         let Self {
-            strand, spans, out, ..
+            driver, spans, out, ..
         } = self;
         out.clear();
         for (&seam, (state, steps)) in seams.iter().zip(&mut self.marks) {
-            strand.decode(settings, (spans, samples.part(done..seam)), out);
+            driver.decode(setup, spans, samples.part(done..seam), out);
             (done, *steps) = (seam, out.reports.len());
             state.clear();
-            if let Some(window) = strand.splittable() {
+            if let Some(window) = driver.splittable() {
                 window.show_state(&mut |bytes| state.extend_from_slice(bytes));
             }
         }
-        strand.decode(settings, (spans, samples.part(done..samples.len())), out);
+        driver.decode(setup, spans, samples.part(done..samples.len()), out);
     }
 
     /// Appends its output, but for the first `skipped` steps.

@@ -33,7 +33,8 @@ impl Spans {
     pub fn for_each_step(
         &mut self,
         rules: &WindowRules,
-        (samples, timed): (Samples, bool),
+        samples: Samples,
+        timed: bool,
         mut visit: impl FnMut(&Arrival),
     ) -> Duration {
         let mut time = Duration::ZERO;

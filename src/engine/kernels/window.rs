@@ -130,16 +130,7 @@ fn every_kernel_of_every_window_matches_plain_code() {
     use crate::{Algorithm, Backend, CodeSpec};
 
     let tiny = StreamCode::staircase(CodeSpec::new(32, 21)).unwrap();
-    for backend in [
-        Backend::Portable,
-        Backend::Avx2,
-        Backend::LaneModel,
-        Backend::Avx512,
-    ] {
-        if let Err(error) = AnySimd::select(backend) {
-            println!("{backend} did not run: {error}");
-            continue;
-        }
+    for backend in super::runnable_backends() {
         for (code, algorithm) in [
             (&StreamCode::ofec(), Algorithm::DrsdList),
             (&tiny, Algorithm::Ibdd),

@@ -7,7 +7,7 @@ use super::shared::judge::{Case, Erased, Judge};
 use super::shared::syndromes::Syndromes;
 use crate::bits::lanes::{LINES, LanePlane, VECTORS, transpose_bytes, transpose_plane};
 use crate::engine::kernels::{Entries, Table};
-use crate::rules::{Board, MAX_SCORE, ROWS};
+use crate::rules::{MAX_SCORE, ROWS};
 use crate::simd::Prefetcher;
 use crate::simd::lanes::{self, Lanes, Model};
 
@@ -39,7 +39,8 @@ pub(in crate::engine) fn add_all<L: Lanes>(lanes: L, table: &Table, entries: &mu
                 lanes,
                 extent,
                 (samples, n),
-                (hard, Some((weak, level))),
+                hard,
+                Some((weak, level)),
                 &Prefetcher::default(),
             )
         },
@@ -83,13 +84,7 @@ pub(in crate::engine) fn add_all<L: Lanes>(lanes: L, table: &Table, entries: &mu
         },
         sums,
     );
-    entries.add(
-        "output",
-        &mut vec![0; code.message_bytes()],
-        |message| _ = grid.finish(message),
-        |message| message.clone(),
-        table.message(&hard),
-    );
+    entries.add_output(table, grid);
 
     let results: &mut Results = &mut bytemuck::zeroed_box();
     let corrections = |results: &Results, row: usize| {

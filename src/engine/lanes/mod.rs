@@ -14,11 +14,11 @@ mod tpd;
 pub(crate) mod window;
 
 use crate::Algorithm;
-use crate::rules::{Machine, Rules};
+use crate::rules::{FrameDecoder, Rules};
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
 
 /// `None` for a decoder that this engine lacks, or a field whose elements fit no byte.
-pub(crate) fn build(rules: &Rules, lanes: AnyLanes) -> Option<Box<dyn Machine>> {
+pub(crate) fn build(rules: &Rules, lanes: AnyLanes) -> Option<Box<dyn FrameDecoder>> {
     if rules.code.component().m() > 8 {
         return None;
     }

@@ -2,13 +2,13 @@
 
 use super::component::{bdd, is_codeword};
 use super::grid::{Grid, gather, scatter};
-use super::line::Line;
+use super::line::LineState;
 use super::list::{self, Context};
 use crate::Algorithm;
 use crate::bits::unpack_bytes;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, Frame, Machine, Rules, State};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules, State};
 
 pub(super) struct Eaed {
     rules: Rules,
@@ -31,7 +31,7 @@ impl Eaed {
     }
 }
 
-impl Machine for Eaed {
+impl FrameDecoder for Eaed {
     fn start(&mut self, frame: &Frame) {
         let erases = self.rules.algorithm().has_erasures();
         let is_erased =
@@ -59,7 +59,7 @@ impl Machine for Eaed {
         let open: Vec<bool> = (0..code.n()).map(is_open).collect();
         for index in 0..code.n() {
             let cells = self.grid.cells(axis, index);
-            let mut line = Line {
+            let mut line = LineState {
                 bits: gather(&self.grid.bits, &cells),
                 erasures: gather(&self.erasures, &cells),
                 scores: gather(&self.scores, &cells),
@@ -104,7 +104,7 @@ impl Machine for Eaed {
         (keeps_marks || !self.erasures.contains(&1)) && self.grid.is_codeword()
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 

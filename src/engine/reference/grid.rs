@@ -3,7 +3,7 @@
 use super::component::is_codeword;
 use crate::Code;
 use crate::bits::pack_bytes;
-use crate::rules::{Board, COLUMNS, ROWS};
+use crate::rules::{COLUMNS, HardBits, ROWS};
 
 pub(super) struct Grid {
     pub code: Code,
@@ -41,7 +41,7 @@ impl Grid {
     }
 }
 
-impl Board for Grid {
+impl HardBits for Grid {
     fn is_codeword(&self) -> bool {
         let holds = |axis, line| {
             is_codeword(

@@ -2,14 +2,12 @@
 
 use super::component::bdd;
 use super::grid::{Grid, gather, scatter};
-use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 pub(super) struct IbddSr {
     rules: Rules,
     grid: Grid,
-    scale: LlrScale,
 }
 
 impl IbddSr {
@@ -17,15 +15,13 @@ impl IbddSr {
         Self {
             rules: rules.clone(),
             grid: Grid::new(&rules.code),
-            scale: LlrScale::default(),
         }
     }
 }
 
-impl Machine for IbddSr {
+impl FrameDecoder for IbddSr {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        self.scale = frame.levels.llr_scale;
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
@@ -37,7 +33,7 @@ impl Machine for IbddSr {
             let samples = gather(frame.samples, &cells);
             let result = match (
                 bdd(code, &bits),
-                self.rules.scaled_reliability(self.scale, half),
+                self.rules.scaled_reliability(frame.levels.llr_scale, half),
             ) {
                 (result, None) => result.unwrap_or(bits),
                 (None, Some(_)) => received,
@@ -55,7 +51,7 @@ impl Machine for IbddSr {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -6,7 +6,7 @@ use crate::rules::MAX_SCORE;
 use crate::rules::random::Pattern;
 
 /// One word of the component, a byte per bit.
-pub(super) struct Line {
+pub(super) struct LineState {
     pub bits: Vec<u8>,
     pub erasures: Vec<u8>,
     pub scores: Vec<u8>,
@@ -14,7 +14,7 @@ pub(super) struct Line {
     pub known: usize,
 }
 
-impl Line {
+impl LineState {
     pub fn erasure_count(&self) -> usize {
         self.erasures.iter().filter(|&&erased| erased == 1).count()
     }

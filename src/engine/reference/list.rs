@@ -1,7 +1,7 @@
 //! The rule of `drsd-list` for one line.
 
 use super::component::{bdd, is_codeword};
-use super::line::Line;
+use super::line::LineState;
 use crate::Config;
 use crate::component::Component;
 use crate::rules::list::{WEAK_PER_LINE, codeword_penalty, is_endgame};
@@ -34,7 +34,7 @@ struct Candidate {
 pub(super) fn decode(
     code: &Component,
     config: &Config,
-    line: &mut Line,
+    line: &mut LineState,
     context: &Context,
     anchor_threshold: Option<u8>,
 ) {
@@ -53,7 +53,7 @@ pub(super) fn decode(
 pub(super) fn decode_by_cost(
     code: &Component,
     config: &Config,
-    line: &mut Line,
+    line: &mut LineState,
     context: &Context,
     received: &[u8],
     limit: Option<i32>,
@@ -70,7 +70,7 @@ pub(super) fn decode_by_cost(
 fn cheapest(
     code: &Component,
     config: &Config,
-    line: &Line,
+    line: &LineState,
     context: &Context,
     received: Option<&[u8]>,
 ) -> Option<Candidate> {

@@ -12,10 +12,10 @@ mod tpd;
 pub(crate) mod window;
 
 use crate::Algorithm;
-use crate::rules::{Machine, Rules};
+use crate::rules::{FrameDecoder, Rules};
 use crate::simd::{AnySimd, Portable};
 
-pub(crate) fn build(rules: &Rules) -> Box<dyn Machine> {
+pub(crate) fn build(rules: &Rules) -> Box<dyn FrameDecoder> {
     match rules.algorithm() {
         Algorithm::Ibdd
         | Algorithm::Eaed

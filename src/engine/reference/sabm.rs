@@ -4,9 +4,8 @@ use super::component::{bdd, is_codeword};
 use super::grid::{Grid, gather, scatter};
 use crate::component::Component;
 use crate::rules::comparison::{Marking, RANK_LIMIT};
-use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 /// The positions from least to most reliable. Among equals, the lower position comes first.
 pub(super) fn reliability_order(values: &[i32]) -> Vec<usize> {
@@ -45,7 +44,6 @@ fn decode_line(
 pub(super) struct Sabm {
     rules: Rules,
     grid: Grid,
-    scale: LlrScale,
 }
 
 impl Sabm {
@@ -53,15 +51,13 @@ impl Sabm {
         Self {
             rules: rules.clone(),
             grid: Grid::new(&rules.code),
-            scale: LlrScale::default(),
         }
     }
 }
 
-impl Machine for Sabm {
+impl FrameDecoder for Sabm {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        self.scale = frame.levels.llr_scale;
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
@@ -80,7 +76,7 @@ impl Machine for Sabm {
                 gather(&self.grid.bits, &cells),
                 gather(frame.samples, &cells),
             );
-            let result = match self.rules.marking(self.scale, half) {
+            let result = match self.rules.marking(frame.levels.llr_scale, half) {
                 None => bdd(code, &bits),
                 Some(marking) => {
                     let soft = |i: usize| {
@@ -100,7 +96,7 @@ impl Machine for Sabm {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -6,7 +6,7 @@ use super::sabm::reliability_order;
 use crate::component::Component;
 use crate::rules::comparison::{Feedback, WEAKEST};
 use crate::rules::likelihood::soft_input;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 struct Candidate {
     word: Vec<u8>,
@@ -83,7 +83,7 @@ impl Tpd {
     }
 }
 
-impl Machine for Tpd {
+impl FrameDecoder for Tpd {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
         let gain = frame.levels.llr_scale.gain();
@@ -113,7 +113,7 @@ impl Machine for Tpd {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

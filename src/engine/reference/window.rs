@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::component::{bdd, is_codeword};
-use super::line::Line;
+use super::line::LineState;
 use super::list::{self, Context};
 use super::tpd;
 use crate::Algorithm;
@@ -108,7 +108,7 @@ impl ReferenceWindow {
         (u32::from(bit.initial_score) + rises - u32::from(bit.falls)).min(MAX_SCORE.into()) as u8
     }
 
-    fn line(&self, step: u64, line: usize) -> Line {
+    fn line(&self, step: u64, line: usize) -> LineState {
         let coupling = self.rules.coupling();
         let bits: Vec<Bit> = self
             .places(step, line)
@@ -122,7 +122,7 @@ impl ReferenceWindow {
             Algorithm::DrsdList => magnitude(bit.sample) <= level,
             _ => bit.erased,
         };
-        Line {
+        LineState {
             bits: bits.iter().map(|bit| bit.value).collect(),
             erasures: bits.iter().map(|bit| is_marked(bit).into()).collect(),
             scores: self
@@ -158,7 +158,7 @@ impl ReferenceWindow {
         step: u64,
         index: usize,
         mut is_clean: impl FnMut(Place) -> bool,
-    ) -> Line {
+    ) -> LineState {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
         let (code, mut line) = (coupling.component(), self.line(step, index));
         let pattern = Pattern::new(config.seed, step, pass.number);

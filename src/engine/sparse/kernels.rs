@@ -11,7 +11,7 @@ use crate::component::bdd::POSITIONS;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::kernels::{Entries, Table};
 use crate::rules::random::Pattern;
-use crate::rules::{Board, MAX_SCORE, ROWS};
+use crate::rules::{MAX_SCORE, ROWS};
 use crate::simd::{Prefetcher, Simd};
 
 pub(in crate::engine) fn add_all<S: Simd>(simd: S, table: &Table, entries: &mut Entries) {
@@ -53,13 +53,7 @@ pub(in crate::engine) fn add_all<S: Simd>(simd: S, table: &Table, entries: &mut 
     let (grid, erasures) = state;
     erasures.load(grid, frame);
     erasures.add_up::<false>(columns);
-    entries.add(
-        "output",
-        &mut vec![0; code.message_bytes()],
-        |message| _ = grid.finish(message),
-        |message| message.clone(),
-        table.message(&hard),
-    );
+    entries.add_output(table, grid);
 
     let pattern = Pattern::new(0, 0, 0);
     let filled: Vec<u8> = (0..n * n)

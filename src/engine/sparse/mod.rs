@@ -17,10 +17,10 @@ mod tpd;
 pub(crate) mod window;
 
 use crate::Algorithm;
-use crate::rules::{Machine, Rules};
+use crate::rules::{FrameDecoder, Rules};
 use crate::simd::{AnySimd, Simd, dispatch};
 
-pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
+pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn FrameDecoder> {
     dispatch!(simd, simd => match rules.code.t() {
         1 => build_for::<_, 1>(rules, simd),
         2 => build_for::<_, 2>(rules, simd),
@@ -30,7 +30,7 @@ pub(crate) fn build(rules: &Rules, simd: AnySimd) -> Box<dyn Machine> {
 }
 
 /// As [`build`], with each core's share of the frame kept apart where an algorithm can do that.
-pub(crate) fn build_paired(rules: &Rules, simd: AnySimd, home: usize) -> Box<dyn Machine> {
+pub(crate) fn build_paired(rules: &Rules, simd: AnySimd, home: usize) -> Box<dyn FrameDecoder> {
     use eaed::paired::Paired;
     if !matches!(rules.algorithm(), Algorithm::Eaed | Algorithm::Drsd) {
         return build(rules, simd);
@@ -43,7 +43,7 @@ pub(crate) fn build_paired(rules: &Rules, simd: AnySimd, home: usize) -> Box<dyn
     })
 }
 
-fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn Machine> {
+fn build_for<S: Simd, const T: usize>(rules: &Rules, simd: S) -> Box<dyn FrameDecoder> {
     match rules.algorithm() {
         Algorithm::Ibdd => Box::new(ibdd::Ibdd::<S, T>::new(rules, simd)),
         Algorithm::Anchor => Box::new(anchor::Anchor::<S, T>::new(rules, simd)),

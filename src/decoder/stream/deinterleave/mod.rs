@@ -10,7 +10,8 @@ use crate::simd::{AnySimd, dispatch};
 
 /// Without `simd`, this is the reference.
 pub(super) fn deinterleave(
-    (simd, lanes): (Option<AnySimd>, Option<AnyLanes>),
+    simd: Option<AnySimd>,
+    lanes: Option<AnyLanes>,
     format: Line,
     period: &[i8],
     out: &mut [i8],
@@ -39,15 +40,15 @@ fn every_back_end_deinterleaves_as_the_reference_does() {
     for (seed, &format) in (0..).zip(Line::ALL) {
         let mut period = vec![0; sources(format).count()];
         Xoshiro256PlusPlus::seed_from_u64(seed).fill_bytes(bytemuck::cast_slice_mut(&mut period));
-        let run = |vectors| {
+        let run = |simd, lanes| {
             let mut out = vec![0; period.len()];
-            deinterleave(vectors, format, &period, &mut out);
+            deinterleave(simd, lanes, format, &period, &mut out);
             out
         };
-        let expected = run((None, None));
+        let expected = run(None, None);
         for &backend in crate::Backend::ALL {
             if let (Ok(simd), Ok(lanes)) = (AnySimd::select(backend), AnyLanes::select(backend)) {
-                assert!(run((simd, lanes)) == expected, "{format} on {backend}");
+                assert!(run(simd, lanes) == expected, "{format} on {backend}");
             }
         }
     }

@@ -7,7 +7,7 @@ use super::shared::judge::{Case, Erased, Judge};
 use super::shared::syndromes::kernel_with_t;
 use crate::bits::lanes::{LanePlane, LineMask, VECTORS};
 use crate::rules::random::Pattern;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules, State};
 use crate::simd::lanes::{LaneVector, Lanes};
 use erasures::Erasures;
 
@@ -94,7 +94,7 @@ impl<L: Lanes> Eaed<L> {
     }
 }
 
-impl<L: Lanes> Machine for Eaed<L> {
+impl<L: Lanes> FrameDecoder for Eaed<L> {
     fn start(&mut self, frame: &Frame) {
         self.erasures.load(&mut self.grid, frame);
         if self.rules.algorithm().has_scores() {
@@ -144,7 +144,7 @@ impl<L: Lanes> Machine for Eaed<L> {
         self.erasures.survey(&mut self.grid, 1 - axis, &pattern);
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         self
     }
 
@@ -160,7 +160,7 @@ impl<L: Lanes> Machine for Eaed<L> {
     }
 }
 
-impl<L: Lanes> Board for Eaed<L> {
+impl<L: Lanes> HardBits for Eaed<L> {
     fn is_codeword(&self) -> bool {
         self.grid.is_codeword()
     }

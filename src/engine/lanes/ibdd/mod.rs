@@ -1,7 +1,7 @@
 //! `ibdd`: bounded-distance decoding of each line's hard bits.
 
 use super::shared::grid::{Grid, Results};
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 use crate::simd::lanes::Lanes;
 
 pub(super) struct Ibdd<L> {
@@ -18,7 +18,7 @@ impl<L: Lanes> Ibdd<L> {
     }
 }
 
-impl<L: Lanes> Machine for Ibdd<L> {
+impl<L: Lanes> FrameDecoder for Ibdd<L> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame, None);
         self.grid.survey_first();
@@ -32,7 +32,7 @@ impl<L: Lanes> Machine for Ibdd<L> {
         grid.survey(1 - axis);
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -44,7 +44,9 @@ impl Costs {
     /// Writes the cheapest result for the lines of `vector`, and returns its pattern.
     pub fn cheapest<L: Lanes>(
         &mut self,
-        (grid, axis, vector): (&Grid<L>, usize, usize),
+        grid: &Grid<L>,
+        axis: usize,
+        vector: usize,
         (trials, tested): (&Trials, &Tested),
         prices: &Prices,
         best: &mut Found,

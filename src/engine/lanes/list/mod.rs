@@ -9,7 +9,7 @@ use super::shared::trials::{Tested, Trials};
 use crate::bits::lanes::{LineMask, VECTORS};
 use crate::rules::list::is_endgame;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules, State};
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, lane_kernel};
 use costs::{Costs, Prices};
 use weak_bits::WeakBits;
@@ -63,7 +63,7 @@ impl<L: Lanes> List<L> {
     }
 }
 
-impl<L: Lanes> Machine for List<L> {
+impl<L: Lanes> FrameDecoder for List<L> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame, None);
         self.grid.survey(ROWS);
@@ -114,16 +114,16 @@ impl<L: Lanes> Machine for List<L> {
             }
             if endgame {
                 self.weak_bits
-                    .choose_in_endgame((grid, axis), frame, (vector, &open), tested);
+                    .choose_in_endgame(grid, axis, frame, vector, &open, tested);
             } else {
                 self.weak_bits
-                    .choose((grid, axis), vector, prices.open, tested);
+                    .choose(grid, axis, vector, prices.open, tested);
             }
             let words = (&side.syndromes[vector], side.dirty[vector]);
             self.trials.decode(lanes, &grid.code, words, tested);
             *pattern =
                 self.costs
-                    .cheapest((grid, axis, vector), (&self.trials, tested), &prices, best);
+                    .cheapest(grid, axis, vector, (&self.trials, tested), &prices, best);
         }
         let (results, threshold) = (&*self.results, self.rules.anchor_threshold(half));
         if threshold.is_some() {
@@ -144,7 +144,7 @@ impl<L: Lanes> Machine for List<L> {
         self.grid.survey(1 - axis);
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 

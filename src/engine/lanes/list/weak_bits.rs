@@ -94,7 +94,8 @@ impl WeakBits {
     /// For the dirty lines of `vector`, the weakest bits among those that are marked in `open`.
     pub fn choose<L: Lanes>(
         &self,
-        (grid, axis): (&Grid<L>, usize),
+        grid: &Grid<L>,
+        axis: usize,
         vector: usize,
         open: &Table,
         tested: &mut Tested,
@@ -133,9 +134,11 @@ impl WeakBits {
     /// As [`Self::choose`], but among all bits at the few `open` positions.
     pub fn choose_in_endgame<L: Lanes>(
         &mut self,
-        (grid, axis): (&Grid<L>, usize),
+        grid: &Grid<L>,
+        axis: usize,
         frame: &Frame,
-        (vector, open): (usize, &LineMask),
+        vector: usize,
+        open: &LineMask,
         tested: &mut Tested,
     ) {
         let (lanes, dirty) = (grid.lanes, grid.cells.sides[axis].dirty[vector]);

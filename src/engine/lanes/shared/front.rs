@@ -93,7 +93,8 @@ pub(crate) fn slice<L: Lanes>(
     lanes: L,
     extent: Extent,
     (samples, stride): (&[u8], usize),
-    (hard, mut weak): (&mut LanePlane, Option<(&mut LanePlane, u8)>),
+    hard: &mut LanePlane,
+    mut weak: Option<(&mut LanePlane, u8)>,
     ahead: &Prefetcher,
 ) {
     let vectors = extent.vectors();

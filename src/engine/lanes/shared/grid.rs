@@ -9,7 +9,7 @@ use super::front;
 use super::syndromes::{Sum, Syndromes, kernel_with_t, with_constant_t};
 use crate::Code;
 use crate::bits::lanes::{Extent, LanePacker, LanePlane, LineMask, VECTORS, transpose_plane};
-use crate::rules::{Board, COLUMNS, Frame, ROWS};
+use crate::rules::{COLUMNS, Frame, HardBits, ROWS};
 use crate::simd::lanes::{LaneVector, Lanes, lane_kernel};
 use crate::simd::{Prefetcher, prefetch};
 
@@ -103,7 +103,8 @@ impl<L: Lanes> Grid<L> {
             lanes,
             extent,
             samples,
-            (&mut self.received, weak),
+            &mut self.received,
+            weak,
             &self.ahead,
         );
         lane_kernel!(lanes, {
@@ -233,7 +234,7 @@ impl<L: Lanes> Grid<L> {
     }
 }
 
-impl<L: Lanes> Board for Grid<L> {
+impl<L: Lanes> HardBits for Grid<L> {
     fn is_codeword(&self) -> bool {
         self.cells.sides.iter().all(Side::is_clean)
     }

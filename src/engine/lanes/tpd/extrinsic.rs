@@ -3,7 +3,6 @@
 //! Nearly all bits get their line's β, in one dense pass. The few on which a rival differs from the
 //! best candidate are listed, and written over that.
 
-use super::Square;
 use super::chase::{Chase, Soft};
 use crate::bits::lanes::{LINES, LanePlane, VECTORS};
 use crate::engine::lanes::shared::bdd::LaneCode;
@@ -15,6 +14,9 @@ use crate::engine::lanes::shared::wide::Wide;
 use crate::rules::comparison::Feedback;
 use crate::simd::inlined;
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, Table, constant, lane_kernel};
+
+/// A signed byte for each bit, by position and line. −128 counts as −127.
+pub(crate) type Square = [Table; LINES];
 
 /// Margins count from here, so that they stay above zero.
 const ORIGIN: u8 = 128;
@@ -139,7 +141,8 @@ impl Extrinsic {
     /// Writes the soft values for the lines of `axis`, whose plane holds the decisions.
     pub(super) fn write<L: Lanes>(
         &mut self,
-        (grid, axis): (&Grid<L>, usize),
+        grid: &Grid<L>,
+        axis: usize,
         channel: &Square,
         feedback: Feedback,
         soft: &mut Square,

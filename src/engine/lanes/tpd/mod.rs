@@ -8,13 +8,10 @@ use super::shared::grid::Grid;
 use super::shared::spots::{Major, Spots};
 use crate::bits::lanes::{LINES, transpose_bytes};
 use crate::rules::likelihood::soft_input;
-use crate::rules::{Board, Frame, Machine, ROWS, Rules};
-use crate::simd::lanes::{LaneVector, Lanes, Table, lane_kernel, table};
+use crate::rules::{Frame, FrameDecoder, HardBits, ROWS, Rules};
+use crate::simd::lanes::{LaneVector, Lanes, lane_kernel, table};
 use chase::{Chase, Soft};
-use extrinsic::Extrinsic;
-
-/// A signed byte for each bit, by position and line. −128 counts as −127.
-type Square = [Table; LINES];
+use extrinsic::{Extrinsic, Square};
 
 pub(super) struct Tpd<L> {
     rules: Rules,
@@ -46,7 +43,7 @@ impl<L: Lanes> Tpd<L> {
     }
 }
 
-impl<L: Lanes> Machine for Tpd<L> {
+impl<L: Lanes> FrameDecoder for Tpd<L> {
     fn start(&mut self, frame: &Frame) {
         let (lanes, extent) = (self.grid.lanes, self.grid.extent);
         self.grid.load(frame, None);
@@ -79,7 +76,8 @@ impl<L: Lanes> Machine for Tpd<L> {
             lanes,
             extent,
             soft,
-            (&mut self.grid.cells.planes[axis], None),
+            &mut self.grid.cells.planes[axis],
+            None,
             &self.grid.ahead,
         );
         self.grid.survey(axis);
@@ -110,14 +108,15 @@ impl<L: Lanes> Machine for Tpd<L> {
             grid.survey(1 - axis);
         }
         self.extrinsic.write(
-            (grid, 1 - axis),
+            grid,
+            1 - axis,
             &self.channel[1 - axis],
             feedback,
             &mut self.soft,
         );
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

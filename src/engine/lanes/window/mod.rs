@@ -10,16 +10,18 @@ mod hard;
 pub(crate) mod kernels;
 mod lines;
 mod list;
+mod rule;
 mod store;
 mod sums;
 mod tpd;
 
-use crate::code::coupling::{Place, Shape};
+use crate::code::coupling::{CouplingKind, Place};
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Splittable, Verdict, Window, WindowRules};
 use crate::simd::lanes::{AnyLanes, Lanes, dispatch_lanes};
 use crate::{Algorithm, Backend, Error};
 use geometry::{Geometry, Ofec, Staircase};
+use rule::Rule;
 use store::Store;
 
 /// The lanes that run a window with these settings, if any do.
@@ -35,9 +37,11 @@ pub(crate) fn select(rules: &WindowRules) -> Result<Option<AnyLanes>, Error> {
 
 /// A window on the lanes that [`select`] gave.
 pub(crate) fn build(rules: &WindowRules, lanes: AnyLanes) -> Box<dyn Window> {
-    dispatch_lanes!(lanes, lanes => match rules.coupling().shape {
-        Shape::Ofec(_) => build_on(Store::new(rules, lanes, Ofec)),
-        _ => build_on(Store::new(rules, lanes, Staircase::new(rules.coupling()))),
+    dispatch_lanes!(lanes, lanes => match rules.coupling().kind {
+        CouplingKind::Ofec(_) => build_on(Store::new(rules, lanes, Ofec)),
+        CouplingKind::Staircase(_) | CouplingKind::G709(_) => {
+            build_on(Store::new(rules, lanes, Staircase::new(rules.coupling())))
+        }
     })
 }
 
@@ -46,21 +50,6 @@ fn build_on<L: Lanes, G: Geometry>(store: Store<L, G>) -> Box<dyn Window> {
         Algorithm::DrsdList => LaneWindow::boxed(list::List::new(&store), store),
         Algorithm::Tpd => LaneWindow::boxed(tpd::Tpd::new(&store), store),
         _ => LaneWindow::boxed(hard::Hard::new(&store), store),
-    }
-}
-
-/// One decoder's share of a window.
-trait Rule<L: Lanes, G: Geometry>: Send + 'static {
-    /// Clears its place for a step that flips can now reach, though it has yet to arrive.
-    fn prepare(&mut self, _store: &Store<L, G>, _step: u64) {}
-    /// Takes in the next step, by way of [`Store::arrive`].
-    fn arrive(&mut self, store: &mut Store<L, G>, arrival: &Arrival);
-    fn run(&mut self, store: &mut Store<L, G>, passes: &[Pass]);
-    /// Its share of [`Splittable::show_state`], for one step.
-    fn show_state(&self, _store: &Store<L, G>, _step: u64, _visit: &mut dyn FnMut(&[u8])) {}
-    /// Whether a bit is erased, and its score, for a decoder with scores.
-    fn marks(&mut self, _store: &Store<L, G>, _place: Place) -> Option<(bool, u8)> {
-        None
     }
 }
 

@@ -1,7 +1,7 @@
 //! `tpd` in a window, with the products' Chase decoder. Soft values lie by position and line.
 
-use super::Rule;
 use super::geometry::{BATCH, Geometry, KNOWN};
+use super::rule::Rule;
 use super::store::Store;
 use crate::bits::lanes::{LanePlane, transpose_rows};
 use crate::engine::lanes::shared::front::signs_of_group;

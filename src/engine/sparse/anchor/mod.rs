@@ -9,7 +9,7 @@ use crate::component::bdd::{Corrections, POSITIONS};
 use crate::component::pair_table::PairTable;
 use crate::component::trial::TAG_SHIFT;
 use crate::engine::sparse::shared::grid::Grid;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules};
 use crate::simd::{Prefetcher, Simd, kernel};
 
 /// About how many steps the decoder's loops take in a frame near the threshold.
@@ -204,7 +204,7 @@ impl<S: Simd, const T: usize> Anchor<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Anchor<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Anchor<S, T> {
     fn start(&mut self, frame: &Frame) {
         let n = self.grid.n();
         self.grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * n);
@@ -221,7 +221,7 @@ impl<S: Simd, const T: usize> Machine for Anchor<S, T> {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

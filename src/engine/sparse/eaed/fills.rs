@@ -68,7 +68,8 @@ impl Fills {
     /// others with fewer than d erasures. The second word is those with erasures.
     #[inline(always)]
     fn survey<S: Simd>(
-        (clean, marks): (&mut [u8; POSITIONS], &mut [[u8; POSITIONS]; 2]),
+        clean: &mut [u8; POSITIONS],
+        marks: &mut [[u8; POSITIONS]; 2],
         grid: &Grid<S>,
         erasures: &Erasures,
         (axis, group): (usize, usize),
@@ -109,7 +110,7 @@ impl Fills {
                 grid,
                 table,
                 #[inline(always)]
-                |group| Self::survey((clean, marks), grid, erasures, (axis, group))[0],
+                |group| Self::survey(clean, marks, grid, erasures, (axis, group))[0],
                 #[inline(always)]
                 |line| {
                     [
@@ -139,8 +140,7 @@ impl Fills {
             ) = (self, trials, 0);
             let (syndromes, complements) = (&grid.syndromes[axis], &erasures.lines.syndromes[axis]);
             for group in 0..grid.n().div_ceil(64).min(POSITIONS / 64) {
-                let [mut lines, erased] =
-                    Self::survey((clean, marks), grid, erasures, (axis, group));
+                let [mut lines, erased] = Self::survey(clean, marks, grid, erasures, (axis, group));
                 let mut steps = grid.ahead.take(lines.count_ones() as usize);
                 while lines != 0 {
                     let line = 64 * group + lines.trailing_zeros() as usize;

@@ -9,7 +9,7 @@ mod verdicts;
 use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::sweep::{NARROW_LIMIT, sweep};
-use crate::rules::{Board, Frame, Machine, Rules, State};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules, State};
 use crate::simd::Simd;
 use verdicts::{Check, Verdicts};
 
@@ -37,8 +37,8 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
     fn half<const AXIS: usize, const NARROW: bool>(&mut self, frame: &Frame, half: u32) {
         let (grid, erasures) = (&mut self.grid, &mut self.erasures);
         let verdicts = &mut self.verdicts[AXIS];
-        let held = (&*grid, &*erasures, &mut self.check);
-        verdicts.decide::<S, AXIS, NARROW, T>(&self.rules, held, frame, half);
+        let check = &mut self.check;
+        verdicts.decide::<S, AXIS, NARROW, T>(&self.rules, grid, erasures, check, frame, half);
         let results = (&verdicts.lists.winners, &*verdicts.rejected);
         verdicts
             .fills
@@ -46,7 +46,7 @@ impl<S: Simd, const T: usize> Eaed<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Eaed<S, T> {
     fn start(&mut self, frame: &Frame) {
         let Self {
             grid,
@@ -75,7 +75,7 @@ impl<S: Simd, const T: usize> Machine for Eaed<S, T> {
         self.erasures.cells().is_empty() && self.grid.is_codeword()
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 

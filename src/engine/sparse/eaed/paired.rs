@@ -10,7 +10,7 @@ use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::sweep::NARROW_LIMIT;
 use crate::rules::random::Pattern;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules};
 use crate::simd::{Block, Prefetcher, Simd, kernel};
 
 /// About how many steps one side's loops take in a frame near the threshold.
@@ -139,7 +139,9 @@ impl<S: Simd, const T: usize> Paired<S, T> {
         let scores = self.rules.anchor_threshold(half).and(side.check.scores());
         read(
             &self.posts[1 - axis],
-            (&mut side.grid, &mut side.erasures, scores),
+            &mut side.grid,
+            &mut side.erasures,
+            scores,
             (&mut side.opened, &side.closed),
             frame,
             Pattern::new(self.rules.config.seed, frame.index, half),
@@ -148,16 +150,25 @@ impl<S: Simd, const T: usize> Paired<S, T> {
 
     fn half<const AXIS: usize, const NARROW: bool>(&mut self, frame: &Frame, half: u32) {
         let side = &mut self.sides[AXIS];
-        let held = (&side.grid, &side.erasures, &mut side.check);
-        side.verdicts
-            .decide::<S, AXIS, NARROW, T>(&self.rules, held, frame, half);
-        let scores = self.rules.anchor_threshold(half).and(side.check.scores());
-        let held = (&mut side.grid, &mut side.erasures, scores.as_deref());
-        side.closed = self.posts[AXIS].write::<S, AXIS, NARROW, T>(&side.verdicts, held);
+        let Side {
+            grid,
+            erasures,
+            check,
+            verdicts,
+            ..
+        } = side;
+        verdicts.decide::<S, AXIS, NARROW, T>(&self.rules, grid, erasures, check, frame, half);
+        let scores = self.rules.anchor_threshold(half).and(check.scores());
+        side.closed = self.posts[AXIS].write::<S, AXIS, NARROW, T>(
+            verdicts,
+            grid,
+            erasures,
+            scores.as_deref(),
+        );
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Paired<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Paired<S, T> {
     fn start(&mut self, frame: &Frame) {
         let home = &mut self.sides[self.home];
         home.erasures.load(&mut home.grid, frame);
@@ -191,7 +202,7 @@ impl<S: Simd, const T: usize> Machine for Paired<S, T> {
     }
 
     /// Only for a frame that is over: a pool's decoders are never traced.
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         let (home, guest) = split(&mut self.sides, self.home);
         if std::mem::take(&mut self.progress.joined) {
             let (words, flips) = (home.grid.bits.words_mut(), guest.grid.bits.words());

@@ -54,7 +54,9 @@ impl Post {
     pub fn write<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
         &mut self,
         verdicts: &Verdicts,
-        (grid, erasures, scores): (&mut Grid<S>, &mut Erasures, Option<&Scores>),
+        grid: &mut Grid<S>,
+        erasures: &mut Erasures,
+        scores: Option<&Scores>,
     ) -> Marks {
         let (simd, n) = (grid.simd, grid.n());
         let (winners, rejected) = (&verdicts.lists.winners, &*verdicts.rejected);
@@ -109,7 +111,9 @@ impl Post {
     /// are the lines that this core itself accepted last.
     pub fn read<S: Simd, const AXIS: usize, const NARROW: bool>(
         &self,
-        (grid, erasures, mut scores): (&mut Grid<S>, &mut Erasures, Option<&mut Scores>),
+        grid: &mut Grid<S>,
+        erasures: &mut Erasures,
+        mut scores: Option<&mut Scores>,
         (opened, closed): (&mut Opened, &Marks),
         frame: &Frame,
         pattern: Pattern,

@@ -3,7 +3,7 @@
 use super::fills::Fills;
 use super::genie::Genie;
 use crate::Algorithm;
-use crate::engine::sparse::shared::choice::{Duels, Rejected, line_of};
+use crate::engine::sparse::shared::choice::{NearestChoice, Rejected, line_of};
 use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::hard_lines::Lists;
@@ -42,7 +42,7 @@ impl Check {
 pub(super) struct Verdicts {
     pub fills: Box<Fills>,
     pub lists: Lists,
-    duels: Box<Duels>,
+    choice: Box<NearestChoice>,
     pub rejected: Box<Rejected>,
 }
 
@@ -51,7 +51,7 @@ impl Verdicts {
         Self {
             fills: bytemuck::zeroed_box(),
             lists: Lists::new(2 * n),
-            duels: bytemuck::zeroed_box(),
+            choice: bytemuck::zeroed_box(),
             rejected: bytemuck::zeroed_box(),
         }
     }
@@ -59,14 +59,16 @@ impl Verdicts {
     pub fn decide<S: Simd, const AXIS: usize, const NARROW: bool, const T: usize>(
         &mut self,
         rules: &Rules,
-        (grid, erasures, check): (&Grid<S>, &Erasures, &mut Check),
+        grid: &Grid<S>,
+        erasures: &Erasures,
+        check: &mut Check,
         frame: &Frame,
         half: u32,
     ) {
         let Self {
             fills,
             lists,
-            duels,
+            choice,
             rejected,
         } = self;
         let simd = grid.simd;
@@ -86,7 +88,7 @@ impl Verdicts {
             } else {
                 let count = fills.trials(grid, AXIS, erasures, &mut lists.trials);
                 bdd.decode::<S, T>(simd, &lists.trials[..count], &mut lists.winners);
-                duels.keep_nearest::<S, NARROW, T>(simd, &mut lists.winners, is_flip);
+                choice.keep_nearest::<S, NARROW, T>(simd, &mut lists.winners, is_flip);
             }
         }
         let winners = &lists.winners;

@@ -3,7 +3,7 @@
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::hard_lines::Lists;
 use crate::engine::sparse::shared::sweep::sweep;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 use crate::simd::{Prefetcher, Simd};
 
 /// About how many steps the decoder's loops take in a frame near the threshold.
@@ -31,7 +31,7 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Ibdd<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Ibdd<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.ahead = Prefetcher::new(frame.upcoming, PREFETCH_STEPS_PER_LINE * self.grid.n());
         self.grid.load(frame.samples, None);
@@ -41,7 +41,7 @@ impl<S: Simd, const T: usize> Machine for Ibdd<S, T> {
         sweep!(self.half(), half);
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -7,7 +7,7 @@ use crate::engine::sparse::shared::hard_lines::Lists;
 use crate::engine::sparse::shared::sweep::cell;
 use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules};
 use crate::simd::{Simd, kernel};
 
 /// A bit that differs from the channel's decision.
@@ -111,7 +111,7 @@ impl<S: Simd, const T: usize> IbddSr<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for IbddSr<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for IbddSr<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
         self.scale = frame.levels.llr_scale;
@@ -126,7 +126,7 @@ impl<S: Simd, const T: usize> Machine for IbddSr<S, T> {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -6,14 +6,14 @@ pub(super) mod weak_bits;
 
 use crate::component::bdd::{Corrections, POSITIONS};
 use crate::engine::sparse::shared::choice::{
-    Auction, Rejected, fill_of, for_each_accepted, line_of,
+    CheapestChoice, Rejected, fill_of, for_each_accepted, line_of,
 };
 use crate::engine::sparse::shared::erasures::Erasures;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::engine::sparse::shared::scores::{Erased, Scores};
 use crate::engine::sparse::shared::sweep::sweep;
 use crate::rules::list::bias;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules, State};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules, State};
 use crate::simd::{Simd, kernel};
 use prices::Prices;
 use trials::ListTrials;
@@ -25,7 +25,7 @@ struct Side {
     trials: Vec<u64>,
     candidates: Corrections,
     prices: Prices,
-    auction: Box<Auction>,
+    auction: Box<CheapestChoice>,
     winners: Corrections,
     rejected: Box<Rejected>,
 }
@@ -147,7 +147,7 @@ impl<S: Simd, const T: usize> List<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for List<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for List<S, T> {
     fn start(&mut self, frame: &Frame) {
         let Self {
             grid,
@@ -166,7 +166,7 @@ impl<S: Simd, const T: usize> Machine for List<S, T> {
         sweep!(self.half(frame, half), half);
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 

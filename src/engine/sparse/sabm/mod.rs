@@ -8,7 +8,7 @@ use crate::engine::sparse::shared::grid::{Grid, Lines};
 use crate::rules::comparison::{Marking, RANK_LIMIT, WEAKEST};
 use crate::rules::likelihood::LlrScale;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules};
 use crate::simd::{Simd, kernel};
 
 const LANES: usize = 16;
@@ -254,7 +254,7 @@ impl<S: Simd, const T: usize> Sabm<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Sabm<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Sabm<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
         self.scale = frame.levels.llr_scale;
@@ -269,7 +269,7 @@ impl<S: Simd, const T: usize> Machine for Sabm<S, T> {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

@@ -16,14 +16,14 @@ pub(crate) fn fill_of(tag: u16) -> u8 {
 
 /// Chooses between two candidates per line.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(crate) struct Duels {
+pub(crate) struct NearestChoice {
     /// By line: 1 more than the index of its first candidate, or 0.
     firsts: [u16; POSITIONS],
     /// The indices, plus 1, of both candidates of each line that has two.
     pairs: [[u16; 2]; POSITIONS],
 }
 
-impl Duels {
+impl NearestChoice {
     /// Where a line has two candidates, keeps the one with the fewer flips. The first fill wins
     /// a tie; as fills are random, so is that.
     pub fn keep_nearest<S: Simd, const NARROW: bool, const T: usize>(
@@ -63,13 +63,13 @@ impl Duels {
 
 /// Chooses among any number of candidates per line.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(crate) struct Auction {
+pub(crate) struct CheapestChoice {
     /// By line: the complement of its least cost, tag and index so far, or 0.
-    bids: [u64; POSITIONS],
+    best: [u64; POSITIONS],
     lines: [u16; POSITIONS],
 }
 
-impl Auction {
+impl CheapestChoice {
     /// Copies each line's cheapest candidate to `winners`. The lower fill wins a tie.
     pub fn cheapest<S: Simd, const NARROW: bool, const T: usize>(
         &mut self,
@@ -79,12 +79,12 @@ impl Auction {
         winners: &mut Corrections,
     ) {
         kernel!(simd, {
-            let (Self { bids, lines }, mut count) = (self, 0);
+            let (Self { best, lines }, mut count) = (self, 0);
             for (index, (&tag, &cost)) in candidates.view::<T>().tags.iter().zip(costs).enumerate()
             {
                 let line = line_of::<NARROW>(tag);
-                let rival = bids[line];
-                bids[line] =
+                let rival = best[line];
+                best[line] =
                     rival.max(!(u64::from(cost) << 32 | u64::from(tag) << 16 | index as u64));
                 lines[fit::<NARROW>(count)] = line as u16;
                 count += usize::from(rival == 0);
@@ -92,8 +92,8 @@ impl Auction {
             winners.set_len(count);
             let (candidates, mut winners) = (candidates.edit::<T>(), winners.edit::<T>());
             for (index, &line) in lines[..count].iter().enumerate() {
-                let bid = !std::mem::take(&mut bids[fit::<NARROW>(line.into())]);
-                winners.set(index, candidates.get(usize::from(bid as u16)));
+                let key = !std::mem::take(&mut best[fit::<NARROW>(line.into())]);
+                winners.set(index, candidates.get(usize::from(key as u16)));
             }
         });
     }

@@ -6,7 +6,7 @@ use crate::Code;
 use crate::bits::{Packer, Plane, byte_per_bit, transpose, transpose_strip};
 use crate::component::bdd::{Bdd, Corrections, POSITIONS};
 use crate::component::trial::TAG_SHIFT;
-use crate::rules::Board;
+use crate::rules::HardBits;
 use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
 pub(crate) struct Grid<S> {
@@ -171,7 +171,7 @@ impl<S: Simd> Grid<S> {
     }
 }
 
-impl<S: Simd> Board for Grid<S> {
+impl<S: Simd> HardBits for Grid<S> {
     fn is_codeword(&self) -> bool {
         let is_zero = |syndromes: &[u64]| syndromes.iter().fold(0, |any, next| any | next) == 0;
         self.syndromes

@@ -12,15 +12,15 @@ pub(crate) const NARROW_LIMIT: usize = 255;
 /// A candidate's tag is its line in this many bits, under the number of its fill.
 pub(crate) const LINE_BITS: u32 = 10;
 
-/// Calls `$machine.half::<AXIS, NARROW>` for half-iteration `$half`.
+/// Calls `$decoder.half::<AXIS, NARROW>` for half-iteration `$half`.
 macro_rules! sweep {
-    ($machine:ident.half($($argument:expr),*), $half:expr) => {{
+    ($decoder:ident.half($($argument:expr),*), $half:expr) => {{
         use $crate::rules::{COLUMNS, ROWS};
-        match ($half as usize % 2, $machine.grid.n() <= $crate::engine::sparse::shared::sweep::NARROW_LIMIT) {
-            (ROWS, true) => $machine.half::<ROWS, true>($($argument),*),
-            (ROWS, false) => $machine.half::<ROWS, false>($($argument),*),
-            (_, true) => $machine.half::<COLUMNS, true>($($argument),*),
-            (_, false) => $machine.half::<COLUMNS, false>($($argument),*),
+        match ($half as usize % 2, $decoder.grid.n() <= $crate::engine::sparse::shared::sweep::NARROW_LIMIT) {
+            (ROWS, true) => $decoder.half::<ROWS, true>($($argument),*),
+            (ROWS, false) => $decoder.half::<ROWS, false>($($argument),*),
+            (_, true) => $decoder.half::<COLUMNS, true>($($argument),*),
+            (_, false) => $decoder.half::<COLUMNS, false>($($argument),*),
         }
     }};
 }

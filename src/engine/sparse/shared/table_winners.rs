@@ -102,10 +102,10 @@ impl Pairs {
                 .iter()
                 .enumerate()
             {
-                let mut duels =
+                let mut rest =
                     !simd.below(flags, 1) & u64::MAX >> (64 * (group + 1)).saturating_sub(*len);
-                while duels != 0 {
-                    let index = (64 * group + duels.trailing_zeros() as usize) % LINES;
+                while rest != 0 {
+                    let index = (64 * group + rest.trailing_zeros() as usize) % LINES;
                     let (line, entries) = (
                         usize::from(lines[index]) % LINES,
                         [firsts[index], seconds[index]],
@@ -119,7 +119,7 @@ impl Pairs {
                     let fill = flips[1] < flips[0];
                     firsts[index] = std::hint::select_unpredictable(fill, entries[1], entries[0]);
                     lines[index] |= u16::from(fill) << LINE_BITS;
-                    duels &= duels - 1;
+                    rest &= rest - 1;
                 }
             }
             winners.set_pairs(0, lines, firsts, *len, n);

@@ -46,7 +46,7 @@ struct Candidate<const T: usize> {
 }
 
 #[derive(Clone, Copy)]
-struct Line<const T: usize> {
+struct LineSearch<const T: usize> {
     weakest: [u16; WEAKEST],
     /// The summed magnitudes of `weakest`.
     weakness: i32,
@@ -68,7 +68,7 @@ pub(crate) struct Chase<const T: usize> {
     code: Code,
     test_bits: usize,
     line_count: usize,
-    lines: [Line<T>; LINES],
+    lines: [LineSearch<T>; LINES],
     /// By position and line: the input. Position n holds zeros.
     values: Vec<[i8; LINES]>,
     /// By position and line: the bit that stands for it in a pattern, or 0.
@@ -113,7 +113,7 @@ impl<const T: usize> Chase<T> {
             metric: ABSENT,
             others: [0; T],
         };
-        let line = Line {
+        let line = LineSearch {
             weakest: [0; WEAKEST],
             weakness: 0,
             costs: [0; PATTERNS],
@@ -312,7 +312,7 @@ impl<const T: usize> Chase<T> {
     /// Makes `line` its best candidate, if it has one.
     #[inline(always)]
     pub fn decide(&self, lane: usize, lines: &mut Lines<COLUMNS>, line: usize) {
-        let Line {
+        let LineSearch {
             seen,
             best,
             weakest,

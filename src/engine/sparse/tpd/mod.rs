@@ -11,7 +11,7 @@ use crate::engine::sparse::shared::front;
 use crate::engine::sparse::shared::grid::Grid;
 use crate::rules::comparison::Feedback;
 use crate::rules::likelihood::soft_input;
-use crate::rules::{Board, COLUMNS, Frame, Machine, ROWS, Rules};
+use crate::rules::{COLUMNS, Frame, FrameDecoder, HardBits, ROWS, Rules};
 use crate::simd::{Prefetcher, Simd, kernel};
 use chase::{Chase, LINES};
 
@@ -96,7 +96,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
     }
 }
 
-impl<S: Simd, const T: usize> Machine for Tpd<S, T> {
+impl<S: Simd, const T: usize> FrameDecoder for Tpd<S, T> {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples, None);
         load_llrs(&self.grid, frame, &mut self.channel);
@@ -129,7 +129,7 @@ impl<S: Simd, const T: usize> Machine for Tpd<S, T> {
         }
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

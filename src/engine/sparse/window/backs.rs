@@ -1,7 +1,7 @@
 //! The backs of a step's lines, which are the bits that it sent, without their fronts.
 
 use super::bit_rows::word_at;
-use super::slab::row_len;
+use super::step_buffer::row_len;
 use crate::code::coupling::Coupling;
 
 /// Copies the backs out of whole rows of bits. Each gets half a row's room.

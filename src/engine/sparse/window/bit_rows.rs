@@ -2,21 +2,14 @@
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use super::slab::row_len;
+use super::step_buffer::row_len;
 use crate::bits::{Plane, transpose, transpose_strip};
 use crate::code::coupling::Coupling;
-use crate::code::ofec::{Fronts, GROUPS, Group, LINES, twist};
+use crate::code::ofec::{Fronts, GROUPS, Group, LINES, twist, twist_orders};
 use crate::simd::{Block, Prefetcher, Simd, kernel};
 
 /// For each two rows of a square: the order that takes byte i XOR the row to place i.
-const TWISTS: [[u8; 32]; 8] = {
-    let (mut twists, mut index) = ([[0; 32]; 8], 0);
-    while index < 256 {
-        twists[index / 32][index % 32] = (((index / 16) ^ index) % 16) as u8;
-        index += 1;
-    }
-    twists
-};
+const TWISTS: [[u8; 32]; 8] = twist_orders(16);
 
 /// Which bit of a sample.
 #[derive(Clone, Copy)]
@@ -88,7 +81,8 @@ fn slice_twisted<S: Simd>(
     ahead: &Prefetcher,
     test: impl Fn(&[i8; 32]) -> u32,
 ) {
-    if !S::SHUFFLES {
+    // Elsewhere a shuffle is not one instruction.
+    if simd.avx2().is_none() {
         let mut sent = [[0; LINES / 2]; GROUPS];
         slice(samples, sent.as_flattened_mut(), ahead, test);
         for (group, sent) in groups.iter_mut().zip(sent) {
@@ -134,7 +128,8 @@ impl BitRows {
         simd: S,
         coupling: &Coupling,
         (step, samples): (u64, &[i8]),
-        (test, ahead): (Test, &Prefetcher),
+        test: Test,
+        ahead: &Prefetcher,
         rows: &mut [u64],
     ) {
         macro_rules! sliced {

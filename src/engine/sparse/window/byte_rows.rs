@@ -2,7 +2,7 @@
 
 use bytemuck::{cast, cast_slice, cast_slice_mut};
 
-use super::slab::row_len;
+use super::step_buffer::row_len;
 use crate::code::coupling::Coupling;
 use crate::code::ofec::{self, GROUPS, HALF, LINES, MEMORY};
 use crate::engine::sparse::shared::byte_arrays::transpose_bytes;
@@ -11,14 +11,7 @@ use crate::simd::{Block, Simd, Vector, kernel};
 const RING: usize = MEMORY + 1;
 
 /// For each row r: the order that takes byte i XOR r to place i, in both halves.
-const TWISTS: [[u8; 32]; 16] = {
-    let (mut twists, mut index) = ([[0; 32]; 16], 0);
-    while index < 16 * 32 {
-        twists[index / 32][index % 32] = (((index / 32) ^ index) % 16) as u8;
-        index += 1;
-    }
-    twists
-};
+const TWISTS: [[u8; 32]; 16] = ofec::twist_orders(32);
 
 /// For each bit of a position's number: the bytes of a vector whose position has it.
 const UPPER_POSITIONS: [[u64; 4]; 4] = [

@@ -1,13 +1,11 @@
 //! The syndromes of rows of bits.
 
-#[cfg(target_arch = "x86_64")]
 use super::nibbles::{self, Nibbles};
 use crate::bits::LineSums;
 use crate::component::Component;
 use crate::simd::{Prefetcher, Simd, kernel};
 
 pub(super) enum Checker {
-    #[cfg(target_arch = "x86_64")]
     Nibbles(Box<Nibbles>),
     Division,
     /// Where neither of those is to be had.
@@ -16,7 +14,6 @@ pub(super) enum Checker {
 
 impl Checker {
     pub fn new<S: Simd>(simd: S, code: &Component) -> Self {
-        #[cfg(target_arch = "x86_64")]
         if let Some(nibbles) = simd.avx2().and_then(|avx2| Nibbles::new(avx2, code)) {
             return Self::Nibbles(nibbles);
         }
@@ -31,7 +28,6 @@ impl Checker {
     #[inline(always)]
     pub fn round_up(&self, count: usize) -> usize {
         match self {
-            #[cfg(target_arch = "x86_64")]
             Self::Nibbles(_) => count.next_multiple_of(nibbles::ROWS),
             _ => count,
         }
@@ -47,7 +43,6 @@ impl Checker {
         ahead: &Prefetcher,
     ) {
         match self {
-            #[cfg(target_arch = "x86_64")]
             Self::Nibbles(nibbles) => nibbles.check(rows.as_chunks().0, syndromes, ahead),
             Self::Division => kernel!(
                 simd,

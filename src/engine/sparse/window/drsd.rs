@@ -4,7 +4,6 @@
 use std::hint::select_unpredictable;
 
 use super::checker::Checker;
-use super::contest::Contest;
 use super::due::{Due, Group, take_batch};
 use super::erasures::Erasures;
 use super::geometry::{Geometry, sized_kernel};
@@ -12,8 +11,9 @@ use super::lines::{Lines, OPEN, STUCK};
 use super::ring::{Ring, Steps};
 use super::rule::Rule;
 use super::scores::Scores;
-use super::slab::{COUNT_SHIFT, Slab};
 use super::spots::{Collector, LANES, MOST_LINES, Spots, counting, each, eighths, first_lanes};
+use super::step_buffer::{COUNT_SHIFT, StepBuffer};
+use super::trial_decoder::TrialDecoder;
 use super::winners::{ByLine, Winner, Winners};
 use crate::bits::{Aligned, Wrapping, bit_at};
 use crate::component::Component;
@@ -33,10 +33,10 @@ const PATTERNED: u64 = 2 << COUNT_SHIFT;
 pub(super) struct Drsd<S, const T: usize> {
     rules: WindowRules,
     due: Due,
-    work: Work<S, T>,
+    work: Workspace<S, T>,
 }
 
-struct Work<S, const T: usize> {
+struct Workspace<S, const T: usize> {
     simd: S,
     scores: Scores,
     checker: Checker,
@@ -47,7 +47,7 @@ struct Work<S, const T: usize> {
     sums: Vec<u64>,
     /// For a code with a table: each line's two entries.
     entries: Box<ByLine>,
-    contest: Contest,
+    decoder: TrialDecoder,
     winners: Box<Winners<T>>,
     erasures: Erasures,
     lists: [Spots; 2],
@@ -72,7 +72,9 @@ fn count_flips<const T: usize>(
 /// Writes the pattern of each group's pass, in rows of `words` words.
 #[inline(always)]
 fn draw_patterns(
-    (seed, steps, batch): (u64, Steps, &[Pass]),
+    seed: u64,
+    steps: Steps,
+    batch: &[Pass],
     groups: &[Group],
     patterns: &mut [u64],
     words: usize,
@@ -91,7 +93,7 @@ fn draw_patterns(
     }
 }
 
-impl<S: Simd, const T: usize> Work<S, T> {
+impl<S: Simd, const T: usize> Workspace<S, T> {
     /// Sums the due lines' erasures where the pattern is 1.
     #[inline(always)]
     fn fill(&mut self, code: &Component, shape: &Geometry, lines: &Lines, due: &[u32]) {
@@ -139,8 +141,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 select_unpredictable(u64::from(both) | (trial / PATTERNED) != 0, OPEN, STUCK),
             );
         }
-        let [indices, duels] = &mut self.lists;
-        let (mut indices, mut duels) = (indices.open(), duels.open());
+        let [indices, both_decoded] = &mut self.lists;
+        let (mut indices, mut both_decoded) = (indices.open(), both_decoded.open());
         for eighth in eighths(len) {
             let (both, first) = (
                 entries.as_chunks::<LANES>().0[eighth],
@@ -156,14 +158,14 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 u32::from(first.min(second).min(first ^ second) != 0).wrapping_neg()
             }));
             let ranks = counting(simd, first as u32, 1);
-            duels.push_chosen(
+            both_decoded.push_chosen(
                 simd,
                 ranks,
                 differ & first_lanes(found.count_ones() as usize, 0),
             );
         }
         let erased = Wrapping::of(&lines.erased, shape.word_room());
-        for &rank in duels.as_slice() {
+        for &rank in both_decoded.as_slice() {
             let (index, both) = (
                 indices.as_slice()[rank as usize],
                 &mut entries[rank as usize % MOST_LINES],
@@ -185,7 +187,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
     /// [`Self::look_up`], for any code.
     fn solve(&mut self, code: &Component, shape: &Geometry, lines: &mut Lines, due: &[u32]) {
         kernel!(self.simd, {
-            let trials = self.contest.trials.as_chunks_mut().0;
+            let trials = self.decoder.trials.as_chunks_mut().0;
             for (((rank, &index), sum), trials) in (0u64..).zip(due).zip(&self.sums).zip(trials) {
                 let (index, trial) = (index as usize, lines.syndromes[index as usize] ^ sum);
                 lines.flags[index] = select_unpredictable(trial >= PATTERNED, OPEN, STUCK);
@@ -201,7 +203,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                 fill,
                 positions: positions.map(|at| at as u32),
             };
-            let winners = self.contest.winners::<S, T>(
+            let winners = self.decoder.winners::<S, T>(
                 self.simd,
                 code.bdd(),
                 2 * due.len(),
@@ -242,12 +244,10 @@ impl<S: Simd, const T: usize> Work<S, T> {
             for rank in 0..winners.len() {
                 complements[winners.get(rank).index] = 0;
             }
-            let masks = (
-                &mut lines.erased[..],
-                Wrapping::of(&self.patterns, shape.word_room() / 32),
-            );
+            let patterns = Wrapping::of(&self.patterns, shape.word_room() / 32);
+            let lists = [&mut resolved, &mut flips];
             self.erasures
-                .take(simd, (shape, winners), masks, [&mut resolved, &mut flips]);
+                .take(simd, shape, winners, &mut lines.erased, patterns, lists);
             lines.resolve::<S, T>(simd, whole, &resolved);
             lines.apply::<S, T, false, true>(simd, whole, &flips);
         });
@@ -256,7 +256,8 @@ impl<S: Simd, const T: usize> Work<S, T> {
     fn decode(
         &mut self,
         code: &Component,
-        (shape, lines): (&Geometry, &mut Lines),
+        shape: &Geometry,
+        lines: &mut Lines,
         due: &Collector,
         is_scored: bool,
     ) {
@@ -279,7 +280,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
 
 impl<S: Simd, const T: usize> Drsd<S, T> {
     pub fn new(rules: &WindowRules, shape: &Geometry, simd: S) -> Self {
-        let work = Work {
+        let work = Workspace {
             simd,
             scores: Scores::new(rules, shape),
             checker: Checker::new(simd, rules.coupling().component()),
@@ -287,7 +288,7 @@ impl<S: Simd, const T: usize> Drsd<S, T> {
             filled: Aligned::zeroed(MOST_LINES * shape.row_len() / 64),
             sums: vec![0; MOST_LINES],
             entries: bytemuck::zeroed_box(),
-            contest: Contest::new(MOST_LINES, 2),
+            decoder: TrialDecoder::new(MOST_LINES, 2),
             winners: bytemuck::zeroed_box(),
             erasures: Erasures::new(),
             lists: [Spots::new(), Spots::new()],
@@ -305,10 +306,10 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, samples: &[i8]) {
+    fn admit(&mut self, ring: &Ring, step: u64, buffer: &mut StepBuffer, samples: &[i8]) {
         self.work
             .scores
-            .admit(&ring.shape, step, &slab.scores, samples);
+            .admit(&ring.shape, step, &buffer.scores, samples);
     }
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
@@ -322,23 +323,28 @@ impl<S: Simd, const T: usize> Rule for Drsd<S, T> {
         let shape = whole;
         sized_kernel!(simd, shape, {
             let mut passes = passes;
-            while let Some(batch) = take_batch((shape, steps), &mut passes) {
+            while let Some(batch) = take_batch(shape, steps, &mut passes) {
                 let (groups, due) = self.due.find(
                     simd,
-                    (shape, steps, lines),
+                    shape,
+                    steps,
+                    lines,
                     batch,
                     work.scores.rewarder(shape),
                 );
                 if !groups.is_empty() {
                     draw_patterns(
-                        (seed, steps, batch),
+                        seed,
+                        steps,
+                        batch,
                         groups,
                         &mut work.patterns,
                         shape.row_len() / 64,
                     );
                     work.decode(
                         code,
-                        (whole, lines),
+                        whole,
+                        lines,
                         &due,
                         batch[0].anchor_threshold.is_some(),
                     );

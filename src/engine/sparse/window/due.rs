@@ -12,7 +12,8 @@ use crate::simd::{Simd, inlined};
 /// list. It leaves out those that have no step in this tick.
 #[inline(always)]
 pub(super) fn take_batch<'a>(
-    (shape, steps): (&Geometry, Steps),
+    shape: &Geometry,
+    steps: Steps,
     passes: &mut &'a [Pass],
 ) -> Option<&'a [Pass]> {
     let len = (passes.first()?.alike as usize).min(MOST_LINES >> shape.step_shift);
@@ -37,7 +38,9 @@ pub(super) fn take_batch<'a>(
 #[inline(always)]
 pub(super) fn skip_idle<S: Simd>(
     simd: S,
-    (shape, steps, lines): (&Geometry, Steps, &mut Lines),
+    shape: &Geometry,
+    steps: Steps,
+    lines: &mut Lines,
     passes: &mut &[Pass],
 ) {
     let (flags, per_step) = (
@@ -90,7 +93,9 @@ impl Due {
     pub fn find<S: Simd>(
         &mut self,
         simd: S,
-        (shape, steps, lines): (&Geometry, Steps, &mut Lines),
+        shape: &Geometry,
+        steps: Steps,
+        lines: &mut Lines,
         batch: &[Pass],
         mut visit: impl FnMut(&Pass, u32, [i8; 32]),
     ) -> (&[Group], Collector<'_>) {

@@ -36,8 +36,10 @@ impl Erasures {
     pub fn take<S: Simd, const T: usize>(
         &mut self,
         simd: S,
-        (shape, winners): (&Geometry, &Winners<T>),
-        (erased, patterns): (&mut [u64], Wrapping<&[u64]>),
+        shape: &Geometry,
+        winners: &Winners<T>,
+        erased: &mut [u64],
+        patterns: Wrapping<&[u64]>,
         [resolved, flips]: [&mut Collector; 2],
     ) {
         let [masks, fills, firsts] = &mut self.0;

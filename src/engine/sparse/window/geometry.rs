@@ -5,9 +5,9 @@
 
 use std::sync::OnceLock;
 
-use super::slab::row_len;
 use super::spots::{Collector, Spot, Spots};
-use crate::code::coupling::{Coupling, Shape};
+use super::step_buffer::row_len;
+use crate::code::coupling::{Coupling, CouplingKind};
 use crate::code::ofec;
 use crate::component::field::MAX_SIZE;
 use crate::simd::inlined;
@@ -36,7 +36,7 @@ macro_rules! sized_kernel {
 pub(super) use sized_kernel;
 
 #[derive(Clone, Copy)]
-enum Weave {
+enum CrossingRule {
     Ofec,
     Staircase,
     /// A staircase's line for each column of the block before, and its column for each line.
@@ -66,7 +66,7 @@ pub(super) struct Geometry {
     pub mask: usize,
     /// The indices that arrays have room for: a power of two, and at least those of the ring.
     pub room: usize,
-    weave: Weave,
+    crossing_rule: CrossingRule,
     /// How many of every step's first lines have a known front.
     bare_lines: usize,
     /// While the stream's first steps are still decoded: how many, as they have known fronts.
@@ -86,10 +86,10 @@ impl Geometry {
             cell_shift: coupling.step_bits().next_power_of_two().max(8).ilog2(),
             mask: slots * step_len - 1,
             room: (slots * step_len).max(USUAL_ROOM * usize::from(coupling.n() == 256)),
-            weave: match coupling.shape {
-                Shape::Ofec(_) => Weave::Ofec,
-                Shape::Staircase(_) => Weave::Staircase,
-                Shape::G709(_) => Weave::Permuted(G709_TABLES.get_or_init(|| {
+            crossing_rule: match coupling.kind {
+                CouplingKind::Ofec(_) => CrossingRule::Ofec,
+                CouplingKind::Staircase(_) => CrossingRule::Staircase,
+                CouplingKind::G709(_) => CrossingRule::Permuted(G709_TABLES.get_or_init(|| {
                     let mut tables = [[0; MAX_SIZE]; 2];
                     for column in 0..coupling.back {
                         tables[0][column] = coupling.line_of(column) as u16;
@@ -231,20 +231,20 @@ impl Geometry {
                 )
             };
         }
-        match self.weave {
-            Weave::Ofec => {
+        match self.crossing_rule {
+            CrossingRule::Ofec => {
                 let mut lists = map!(true, |spot| ofec::crossing(spot));
                 if self.early_steps > 0 {
                     self.redirect_lone_bits(lists[0].as_mut_slice());
                 }
                 lists
             }
-            Weave::Staircase => map!(false, |spot| shape.turn(
+            CrossingRule::Staircase => map!(false, |spot| shape.turn(
                 spot,
                 |position| position.wrapping_sub(front),
                 |line| line
             )),
-            Weave::Permuted([lines, columns]) => map!(false, |spot| shape.turn(
+            CrossingRule::Permuted([lines, columns]) => map!(false, |spot| shape.turn(
                 spot,
                 |position| lines[position.wrapping_sub(front) as usize % MAX_SIZE].into(),
                 |line| columns[line as usize % MAX_SIZE].into(),

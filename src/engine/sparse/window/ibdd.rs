@@ -16,10 +16,10 @@ use crate::simd::{Simd, kernel};
 pub(super) struct Ibdd<S, const T: usize> {
     rules: WindowRules,
     due: Due,
-    work: Work<S, T>,
+    work: Workspace<S, T>,
 }
 
-struct Work<S, const T: usize> {
+struct Workspace<S, const T: usize> {
     simd: S,
     entries: Box<ByLine>,
     trials: Vec<u64>,
@@ -28,7 +28,7 @@ struct Work<S, const T: usize> {
     flips: Spots,
 }
 
-impl<S: Simd, const T: usize> Work<S, T> {
+impl<S: Simd, const T: usize> Workspace<S, T> {
     /// Marks each due line clean or stuck. One that fails gets a winner without corrections.
     /// No line may have known zeros.
     #[inline(always)]
@@ -86,7 +86,7 @@ impl<S: Simd, const T: usize> Ibdd<S, T> {
         Self {
             rules: rules.clone(),
             due: Due::new(),
-            work: Work {
+            work: Workspace {
                 simd,
                 entries: bytemuck::zeroed_box(),
                 trials: vec![0; MOST_LINES],
@@ -109,14 +109,14 @@ impl<S: Simd, const T: usize> Rule for Ibdd<S, T> {
             let mut passes = passes;
             loop {
                 if passes.first().is_some_and(|pass| pass.alike == 1) {
-                    skip_idle(simd, (shape, steps, lines), &mut passes);
+                    skip_idle(simd, shape, steps, lines, &mut passes);
                 }
-                let Some(batch) = take_batch((shape, steps), &mut passes) else {
+                let Some(batch) = take_batch(shape, steps, &mut passes) else {
                     return;
                 };
                 let (_, due) = self
                     .due
-                    .find(simd, (shape, steps, lines), batch, |_, _, _| {});
+                    .find(simd, shape, steps, lines, batch, |_, _, _| {});
                 match table {
                     _ if due.as_slice().is_empty() => continue,
                     Some(table) => work.look_up(table, shape, lines, &due),

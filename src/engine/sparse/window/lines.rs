@@ -1,8 +1,8 @@
 //! The state of every line in the window.
 
 use super::geometry::{Geometry, Number, sized_kernel};
-use super::slab::COUNT_SHIFT;
 use super::spots::{Collector, Spots};
+use super::step_buffer::COUNT_SHIFT;
 use crate::bits::{Aligned, Wrapping};
 use crate::component::bdd::POSITIONS;
 use crate::simd::{Prefetcher, Simd};
@@ -21,7 +21,7 @@ pub(super) struct Lines {
     /// (`in_rows`), and else only [in the backs](Number::InBacks).
     pub changed: Aligned<u64>,
     pub in_rows: bool,
-    /// As in a [`Slab`](super::slab::Slab).
+    /// As in a [`StepBuffer`](super::step_buffer::StepBuffer).
     pub erased: Aligned<u64>,
     pub complements: Vec<u64>,
     /// The syndrome of one error at each position.

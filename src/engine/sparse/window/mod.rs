@@ -1,51 +1,50 @@
 //! Window decoding of stream codes, in two halves that can run on two cores.
 //!
 //! ```text
-//! dock:    samples -> a row for each line -> a slab: syndromes, magnitudes, weak bits
+//! I/O:     samples -> a row for each line -> a step buffer: syndromes, magnitudes, weak bits
 //! stages:  for each wave: decide the open lines of its steps, then flip their crossings
-//! dock:    hard decisions XOR changes -> message
+//! I/O:     hard decisions XOR changes -> message
 //! ```
 //!
 //! The stages hold no bits, only syndromes and a plane of changes. They keep what they need of a
-//! slab, and send it back with the changes of the step that leaves. The halves share no other memory.
+//! buffer, and send it back with the changes of the step that leaves. The halves share nothing else.
 
 mod backs;
 mod bit_rows;
 mod byte_rows;
 mod checker;
-mod contest;
-pub(crate) mod dock;
 mod drsd;
 mod due;
 mod erasures;
 mod geometry;
 mod ibdd;
+pub(crate) mod io;
 mod lines;
 mod list;
-#[cfg(target_arch = "x86_64")]
 mod nibbles;
 mod ring;
 mod rule;
 mod scores;
-pub(crate) mod slab;
 mod spots;
 pub(crate) mod stages;
+pub(crate) mod step_buffer;
 mod tpd;
+mod trial_decoder;
 mod winners;
 
 use crate::Algorithm;
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Splittable, Verdict, Window, WindowRules};
 use crate::simd::{AnySimd, Prefetcher};
-use dock::Dock;
-use slab::Slab;
+use io::WindowIo;
 use stages::Stages;
+use step_buffer::StepBuffer;
 
 pub(crate) struct SparseWindow {
-    pub dock: Dock,
+    pub io: WindowIo,
     pub stages: Stages,
-    slab: Slab,
-    /// The dock prefetches one of this many shares of the input, and the stages the others.
+    buffer: StepBuffer,
+    /// The I/O half prefetches one of this many shares of the input, and the stages the others.
     shares: usize,
     /// `tpd` is not: its soft values take too long to coincide.
     is_splittable: bool,
@@ -54,9 +53,9 @@ pub(crate) struct SparseWindow {
 impl SparseWindow {
     pub fn new(rules: &WindowRules, simd: AnySimd) -> Self {
         Self {
-            dock: Dock::new(rules, simd),
+            io: WindowIo::new(rules, simd),
             stages: Stages::new(rules, simd),
-            slab: Slab::new(rules),
+            buffer: StepBuffer::new(rules),
             shares: if rules.config.algorithm.is_soft() {
                 4
             } else {
@@ -69,7 +68,7 @@ impl SparseWindow {
 
 impl Window for SparseWindow {
     fn reset(&mut self, joined: bool) {
-        self.dock.reset();
+        self.io.reset();
         self.stages.reset(joined);
     }
 
@@ -82,15 +81,15 @@ impl Window for SparseWindow {
             .upcoming
             .split_at(arrival.upcoming.len() / self.shares);
         let later = Prefetcher::new(later, self.shares * arrival.samples.len().div_ceil(128));
-        self.dock.admit(
+        self.io.admit(
             &Arrival {
                 upcoming,
                 ..*arrival
             },
-            &mut self.slab,
+            &mut self.buffer,
         );
         self.stages
-            .advance(Some((&mut self.slab, arrival.samples)), later);
+            .advance(Some((&mut self.buffer, arrival.samples)), later);
     }
 
     fn run(&mut self, passes: &[Pass]) {
@@ -98,12 +97,12 @@ impl Window for SparseWindow {
     }
 
     fn depart(&mut self, outlet: Outlet) -> Verdict {
-        self.stages.release(&mut self.slab);
-        self.dock.deliver(&self.slab, outlet)
+        self.stages.release(&mut self.buffer);
+        self.io.deliver(&self.buffer, outlet)
     }
 
     fn state(&mut self, step: u64) -> State {
-        self.stages.state(step, |step| self.dock.hard(step))
+        self.stages.state(step, |step| self.io.hard(step))
     }
 
     fn splittable(&mut self) -> Option<&mut dyn Splittable> {

@@ -6,8 +6,8 @@ use bytemuck::cast_slice;
 
 use super::geometry::Geometry;
 use super::lines::{Lines, OPEN, flag_of};
-use super::slab::{COUNT_SHIFT, Slab};
 use super::spots::Spots;
+use super::step_buffer::{COUNT_SHIFT, StepBuffer};
 use crate::Algorithm;
 use crate::bits::{Aligned, Wrapping};
 use crate::rules::window::{Pass, WindowRules};
@@ -113,7 +113,7 @@ impl Ring {
     }
 
     #[inline(always)]
-    pub fn admit(&mut self, slab: &Slab) {
+    pub fn admit(&mut self, buffer: &StepBuffer) {
         let step = self.steps.arrived;
         let (base, words, distance) = (
             self.shape.base(step),
@@ -127,15 +127,15 @@ impl Ring {
         let states = lines.syndromes[base..]
             .iter_mut()
             .zip(&mut lines.flags[base..]);
-        for ((syndrome, flag), &channel) in states.zip(&slab.syndromes) {
+        for ((syndrome, flag), &channel) in states.zip(&buffer.syndromes) {
             let erasures = channel >> COUNT_SHIFT << COUNT_SHIFT;
             *syndrome = (*syndrome ^ channel ^ erasures ^ present).wrapping_add(erasures);
             *flag = flag_of(*syndrome, distance);
         }
         if distance.is_some() {
             for (kept, new) in [
-                (&mut lines.erased[words], &slab.erased[..]),
-                (&mut lines.complements[base..], &slab.complements[..]),
+                (&mut lines.erased[words], &buffer.erased[..]),
+                (&mut lines.complements[base..], &buffer.complements[..]),
             ] {
                 for (kept, new) in kept.iter_mut().zip(new) {
                     *kept ^= new;

@@ -3,7 +3,7 @@
 use super::geometry::Geometry;
 use super::ring::Ring;
 use super::scores::Scores;
-use super::slab::Slab;
+use super::step_buffer::StepBuffer;
 use crate::rules::State;
 use crate::rules::window::Pass;
 
@@ -12,7 +12,7 @@ pub(super) trait Rule: Send {
     fn expect(&mut self, _shape: &Geometry, _step: u64) {}
 
     /// Keeps what it needs of a step that the ring has just admitted. The samples are for scores.
-    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut Slab, _samples: &[i8]) {}
+    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut StepBuffer, _samples: &[i8]) {}
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]);
 

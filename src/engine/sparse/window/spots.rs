@@ -147,7 +147,6 @@ impl Collector<'_> {
     }
 
     /// As [`Vec::retain`]. It branches, so few should stay.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn retain(&mut self, mut visit: impl FnMut(u32) -> bool) {
         let (entries, mut kept) = (&mut *self.entries, 0);

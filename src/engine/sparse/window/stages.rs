@@ -7,8 +7,8 @@ use super::ibdd::Ibdd;
 use super::list::List;
 use super::ring::{Ring, Steps};
 use super::rule::Rule;
-use super::slab::Slab;
 use super::spots::Spots;
+use super::step_buffer::StepBuffer;
 use super::tpd::Tpd;
 use crate::Algorithm;
 use crate::bits::bit_at;
@@ -16,7 +16,7 @@ use crate::rules::State;
 use crate::rules::window::{Pass, Verdict, WindowRules};
 use crate::simd::{AnySimd, Prefetcher, Simd, dispatch, kernel};
 
-/// It keeps to cache lines of its own, as the dock may be on another core.
+/// It keeps to cache lines of its own, as the I/O half may be on another core.
 #[repr(align(128))]
 pub(crate) struct Stages {
     rules: WindowRules,
@@ -86,35 +86,32 @@ impl Stages {
     }
 
     /// As [`Window::advance`](crate::rules::window::Window::advance). The tick walks through `ahead`.
-    pub fn advance(&mut self, arrival: Option<(&mut Slab, &[i8])>, ahead: Prefetcher) {
+    pub fn advance(&mut self, arrival: Option<(&mut StepBuffer, &[i8])>, ahead: Prefetcher) {
         self.ring.lines.ahead = ahead;
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory);
         ring.shape.early_steps = memory * usize::from(ring.steps.ticks < self.rules.delay());
         ring.steps.ticks += 1;
-        if let Some((slab, samples)) = arrival {
+        if let Some((buffer, samples)) = arrival {
             let step = ring.steps.arrived;
             dispatch!(self.simd, simd => kernel!(simd, {
                 ring.expect(step + memory as u64);
-                ring.admit(slab);
+                ring.admit(buffer);
             }));
             self.rule.expect(&ring.shape, step + memory as u64);
-            self.rule.admit(ring, step, slab, samples);
+            self.rule.admit(ring, step, buffer, samples);
         }
     }
 
     /// Starts to take what [`Self::release`] will write from the core that read it last.
-    pub fn claim(&self, slab: &Slab) {
-        #[cfg(target_arch = "x86_64")]
-        if let AnySimd::Avx2(simd) = self.simd {
+    pub fn claim(&self, buffer: &StepBuffer) {
+        if let Some(simd) = dispatch!(self.simd, simd => simd.avx2()) {
             let (changed, lines) = (
-                bytemuck::cast_slice(&slab.changed),
-                slab.changed.len().div_ceil(8),
+                bytemuck::cast_slice(&buffer.changed),
+                buffer.changed.len().div_ceil(8),
             );
             let mut steps = Prefetcher::by_lines(changed).take(lines);
             (0..lines).for_each(|_| steps.claim(simd));
         }
-        #[cfg(not(target_arch = "x86_64"))]
-        let _ = slab;
     }
 
     pub fn run(&mut self, passes: &[Pass]) {
@@ -122,19 +119,19 @@ impl Stages {
     }
 
     /// Writes the changes and the verdict of the step that is due to leave.
-    pub fn release(&mut self, slab: &mut Slab) {
+    pub fn release(&mut self, buffer: &mut StepBuffer) {
         let (ring, memory) = (&mut self.ring, self.rules.coupling().memory as u64);
         let step = ring.steps.ticks - 1 - self.rules.delay();
         let (open_lines, open_crossings) = dispatch!(self.simd, simd => kernel!(simd, {
             let changed = &ring.lines.changed[ring.changes_of(step)];
             if ring.lines.in_rows {
-                take_backs(self.rules.coupling(), changed, &mut slab.changed);
+                take_backs(self.rules.coupling(), changed, &mut buffer.changed);
             } else {
-                slab.changed.copy_from_slice(changed);
+                buffer.changed.copy_from_slice(changed);
             }
             (ring.open_lines(simd, step..step + 1), ring.open_lines(simd, step + 1..step + 1 + memory))
         }));
-        slab.verdict = Verdict {
+        buffer.verdict = Verdict {
             open_lines,
             open_crossings,
             corrected_bits: 0,

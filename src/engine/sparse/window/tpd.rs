@@ -5,8 +5,8 @@ use super::geometry::Geometry;
 use super::lines::{Lines, flag_of};
 use super::ring::Ring;
 use super::rule::Rule;
-use super::slab::Slab;
 use super::spots::{Spot, Spots};
+use super::step_buffer::StepBuffer;
 use crate::bits::toggle_at;
 use crate::engine::sparse::shared::byte_arrays::{OVERRUN, transpose_bytes};
 use crate::engine::sparse::tpd::chase::{Chase, LINES};
@@ -37,7 +37,8 @@ pub(super) struct Tpd<S, const T: usize> {
 #[inline(always)]
 fn hand_over<S: Simd>(
     simd: S,
-    (shape, index): (&Geometry, usize),
+    shape: &Geometry,
+    index: usize,
     (values, first): (&[i8], usize),
     [spots, scratch @ ..]: &mut [Spots; 3],
     inputs: &mut [i8],
@@ -147,7 +148,8 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
                 simd,
                 hand_over(
                     simd,
-                    (shape, index),
+                    shape,
+                    index,
                     (values, known),
                     &mut self.spots,
                     &mut self.inputs
@@ -192,10 +194,10 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
 }
 
 impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, _: &[i8]) {
+    fn admit(&mut self, ring: &Ring, step: u64, buffer: &mut StepBuffer, _: &[i8]) {
         let (shape, base, words) = (&ring.shape, ring.shape.base(step), ring.words_of(step));
-        self.hard[words].copy_from_slice(&slab.hard);
-        for (index, row) in (base..).zip(slab.rows.chunks_exact(shape.row_len())) {
+        self.hard[words].copy_from_slice(&buffer.hard);
+        for (index, row) in (base..).zip(buffer.rows.chunks_exact(shape.row_len())) {
             let first = index << shape.row_shift;
             self.llrs[first..][..row.len()].copy_from_slice(row);
             // Any other front has been written by the first pass over its earlier lines.
@@ -204,7 +206,8 @@ impl<S: Simd, const T: usize> Rule for Tpd<S, T> {
             if step < ring.steps.first_whole {
                 hand_over(
                     self.simd,
-                    (shape, index),
+                    shape,
+                    index,
                     (&row[..shape.n], shape.front),
                     &mut self.spots,
                     &mut self.inputs,

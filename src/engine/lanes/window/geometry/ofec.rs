@@ -4,7 +4,9 @@ use super::{BANDS, Geometry, KNOWN};
 use crate::Family;
 use crate::bits::lanes::{unzip_pairs, zip_rounds};
 use crate::code::coupling::Coupling;
-use crate::code::ofec::{GROUPS, HALF, LINES, MEMORY, delay, pack_message_groups, sent_index};
+use crate::code::ofec::{
+    GROUPS, HALF, LINES, MEMORY, delay, pack_message_groups, sent_index, twist_orders,
+};
 use crate::engine::lanes::shared::bdd::{Found, LaneCode};
 use crate::engine::lanes::shared::syndromes::Syndromes;
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, constant};
@@ -24,10 +26,10 @@ pub(in super::super) struct Backlog {
 
 /// For each row of a square, the move from the order sent to that of the line's positions.
 static TWISTS: [Bytes; 16] = {
-    let (mut twists, mut index) = ([Bytes::ZERO; 16], 0);
-    while index < 16 * 64 {
-        twists[index / 64].0[index % 64] = ((index % 16) ^ (index / 64)) as u8;
-        index += 1;
+    let (orders, mut twists, mut row) = (twist_orders::<64, 16>(64), [Bytes::ZERO; 16], 0);
+    while row < 16 {
+        twists[row].0 = orders[row];
+        row += 1;
     }
     twists
 };

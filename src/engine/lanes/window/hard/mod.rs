@@ -6,8 +6,8 @@ mod scores;
 mod soft_aid;
 mod wave;
 
-use super::Rule;
 use super::geometry::{BATCH, Geometry};
+use super::rule::Rule;
 use super::store::Store;
 use crate::Algorithm;
 use crate::code::coupling::Place;

@@ -1,6 +1,5 @@
 //! The bits that four lines test.
 
-use super::least_pairs;
 use crate::bits::lanes::zip_rounds;
 use crate::rules::list::WEAK_PER_LINE;
 use crate::simd::lanes::{LaneVector, Lanes, NUMBERS, Table, constant};
@@ -116,4 +115,12 @@ pub(super) fn among_open<L: Lanes>(
             .load(constant!(|lane| lane % 8 * 2 + 1))
             .shuffle(sorted),
     }
+}
+
+/// Each quarter's least pair, in all of its pairs.
+#[inline(always)]
+pub(super) fn least_pairs<L: Lanes>(lanes: L, mut pairs: L::Vector) -> L::Vector {
+    pairs = pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 8)).shuffle(pairs));
+    pairs = pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 4)).shuffle(pairs));
+    pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 2)).shuffle(pairs))
 }

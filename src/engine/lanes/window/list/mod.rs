@@ -10,8 +10,8 @@ mod choice;
 mod prices;
 mod trials;
 
-use super::Rule;
 use super::geometry::{BANDS, BATCH, Geometry};
+use super::rule::Rule;
 use super::store::Store;
 use crate::code::coupling::Place;
 use crate::engine::lanes::shared::ranking::Candidates;
@@ -20,36 +20,10 @@ use crate::engine::lanes::shared::trials::MAX_TESTED;
 use crate::rules::list::{codeword_penalty, is_endgame};
 use crate::rules::window::{Arrival, Pass};
 use crate::simd::inlined;
-use crate::simd::lanes::{Bytes, LaneVector, Lanes, Table, constant, lane_kernel};
+use crate::simd::lanes::{LaneVector, Lanes, Table, constant, lane_kernel};
 use choice::Ranked;
-use prices::{Prices, Results};
-use trials::QuartetTrials;
-
-/// Four lines of one band, each in a quarter. The last of a band may be fewer.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Quartet {
-    /// In the first lanes of a quarter: the positions of the line's tested bits,
-    positions: Bytes,
-    /// and their magnitudes. An empty slot has the top bit set.
-    magnitudes: Bytes,
-    /// Each line's number in its step, in all lanes of its quarter.
-    numbers: Bytes,
-    lines: [u8; 4],
-    /// The lanes of the quarters that have a line.
-    lanes: u64,
-    band: usize,
-    /// How many dirty lines of the band come before its own.
-    rank: u32,
-}
-
-/// What holds for all lines of each band in one stage.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Bands {
-    open: [Table; BANDS],
-    /// The key that a result must stay below.
-    bounds: [u16; BANDS],
-    dirty: [u64; BANDS],
-}
+use prices::{Bands, Prices, Results};
+use trials::{Quartet, QuartetTrials};
 
 pub(super) struct List {
     /// The steps from the newest to that of the last stage, which the next two hold in a ring.
@@ -319,12 +293,4 @@ impl<L: Lanes, G: Geometry> Rule<L, G> for List {
         let is_weak = magnitude <= store.levels(place.step).erasure_level;
         Some((is_weak, store.initial_score(place, magnitude)))
     }
-}
-
-/// Each quarter's least pair, in all of its pairs.
-#[inline(always)]
-fn least_pairs<L: Lanes>(lanes: L, mut pairs: L::Vector) -> L::Vector {
-    pairs = pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 8)).shuffle(pairs));
-    pairs = pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 4)).shuffle(pairs));
-    pairs.min_pairs(lanes.load(constant!(|lane| (lane % 16) ^ 2)).shuffle(pairs))
 }

@@ -2,11 +2,20 @@
 
 use super::super::geometry::{BANDS, Geometry};
 use super::super::lines::Flips;
-use super::trials::{QuartetTrials, Round, Tried};
-use super::{Bands, Quartet, least_pairs};
+use super::choice::least_pairs;
+use super::trials::{Quartet, QuartetTrials, Round, Tried};
 use crate::engine::lanes::shared::bdd::Found;
 use crate::rules::list::bias;
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, Table, constant};
+
+/// What holds for all lines of each band in one stage.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Bands {
+    pub open: [Table; BANDS],
+    /// The key that a result must stay below.
+    pub bounds: [u16; BANDS],
+    pub dirty: [u64; BANDS],
+}
 
 /// Keeps every cost above zero.
 const BIAS: u16 = bias(4);

@@ -4,12 +4,29 @@
 
 use super::super::geometry::Geometry;
 use super::super::store::Store;
-use super::Quartet;
+
 use crate::bits::lanes::transpose_bits_of_words;
 use crate::engine::lanes::shared::bdd::{Found, LaneCode};
 use crate::engine::lanes::shared::syndromes::Syndromes;
 use crate::engine::lanes::shared::trials::MAX_TESTED;
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, constant};
+
+/// Four lines of one band, each in a quarter. The last of a band may be fewer.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Quartet {
+    /// In the first lanes of a quarter: the positions of the line's tested bits,
+    pub positions: Bytes,
+    /// and their magnitudes. An empty slot has the top bit set.
+    pub magnitudes: Bytes,
+    /// Each line's number in its step, in all lanes of its quarter.
+    pub numbers: Bytes,
+    pub lines: [u8; 4],
+    /// The lanes of the quarters that have a line.
+    pub lanes: u64,
+    pub band: usize,
+    /// How many dirty lines of the band come before its own.
+    pub rank: u32,
+}
 
 /// As an index of a shuffle, this picks zero.
 const NOTHING: u8 = 0x80;

@@ -1,22 +1,20 @@
 //! `drsd-list` in a window.
 
 mod openness;
-#[cfg(target_arch = "x86_64")]
 mod paired;
-#[cfg(target_arch = "x86_64")]
 mod short_keys;
 mod stage;
 mod weak;
 
-use super::contest::Contest;
 use super::due::{Due, skip_idle, take_batch};
 use super::geometry::{Geometry, sized_kernel};
 use super::lines::Lines;
 use super::ring::Ring;
 use super::rule::Rule;
 use super::scores::Scores;
-use super::slab::Slab;
 use super::spots::{Collector, Spots, each};
+use super::step_buffer::StepBuffer;
+use super::trial_decoder::TrialDecoder;
 use super::winners::{Winner, Winners};
 use crate::bits::{Wrapping, bit_at};
 use crate::component::Component;
@@ -31,7 +29,6 @@ use openness::Openness;
 use stage::{Kept, Stage};
 
 /// The back end for the shortcut of [`paired`], where that applies.
-#[cfg(target_arch = "x86_64")]
 fn shortcut<S: Simd>(simd: S, rules: &WindowRules) -> Option<crate::simd::Avx2> {
     let code = rules.coupling().component();
     let fits = code.t() == 2 && code.m() == 8 && code.n() > 128 && code.has_even_weight();
@@ -44,16 +41,16 @@ pub(super) fn gather_weak_bits<S: Simd>(
     simd: S,
     rules: &WindowRules,
     rows: &[i8],
-    slab: &mut Slab,
+    buffer: &mut StepBuffer,
 ) {
     let coupling = rules.coupling();
-    #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = shortcut(simd, rules) {
-        slab.short_keys
+        buffer
+            .short_keys
             .resize(coupling.lines, [[0; WEAK_PER_LINE]; 2]);
-        return short_keys::gather(avx2, rows, slab);
+        return short_keys::gather(avx2, rows, buffer);
     }
-    weak::gather(simd, coupling, rows, slab);
+    weak::gather(simd, coupling, rows, buffer);
 }
 
 pub(super) struct List<S, const T: usize> {
@@ -62,10 +59,10 @@ pub(super) struct List<S, const T: usize> {
     limits: Vec<Option<(u32, u16)>>,
     kept: Kept,
     due: Due,
-    work: Work<S, T>,
+    work: Workspace<S, T>,
 }
 
-struct Work<S, const T: usize> {
+struct Workspace<S, const T: usize> {
     simd: S,
     effort: usize,
     /// Whether a correction back to the channel's decision is a gain.
@@ -74,21 +71,22 @@ struct Work<S, const T: usize> {
     openness: Openness,
     /// By line.
     tested: Vec<Tested>,
-    contest: Contest,
-    #[cfg(target_arch = "x86_64")]
+    decoder: TrialDecoder,
     paired: Option<(crate::simd::Avx2, Vec<paired::Trials>)>,
     winners: Box<Winners<T>>,
     flips: Spots,
 }
 
-impl<S: Simd, const T: usize> Work<S, T> {
+impl<S: Simd, const T: usize> Workspace<S, T> {
     /// Adds the winners of the due lines, as far as they are within `cost_limit`. Unless it
     /// `selects`, the lines have no erasures.
     fn search(
         &mut self,
         code: &Component,
-        (stage, lines): (&Stage, &Lines),
-        (due, selects): (&[u32], bool),
+        stage: &Stage,
+        lines: &Lines,
+        due: &[u32],
+        selects: bool,
         cost_limit: u16,
     ) {
         kernel!(self.simd, {
@@ -109,7 +107,7 @@ impl<S: Simd, const T: usize> Work<S, T> {
                     plain,
                     (&erased, count),
                     &mut self.tested[line],
-                    &mut self.contest.trials[len..],
+                    &mut self.decoder.trials[len..],
                 );
             }
             let (penalty, n) = (i16::from(codeword_penalty(stage.levels)), stage.shape.n);
@@ -127,15 +125,15 @@ impl<S: Simd, const T: usize> Work<S, T> {
                                     ((stage.base + line) << stage.shape.row_shift) + inside,
                                 ),
                         );
-                        let toll = penalty * i16::from(!bundle.is_open(inside, twist));
-                        let price = (i16::from(row[inside]) ^ gain) - gain + toll;
+                        let surcharge = penalty * i16::from(!bundle.is_open(inside, twist));
+                        let price = (i16::from(row[inside]) ^ gain) - gain + surcharge;
                         cost = cost.wrapping_add_signed(price * i16::from(position < n));
                     }
                     cost
                 },
             );
             let winners = self
-                .contest
+                .decoder
                 .winners::<S, T>(self.simd, code.bdd(), len, cost);
             let mut won = self.winners.len();
             for (index, &tag) in winners.tags.iter().enumerate() {
@@ -203,12 +201,12 @@ impl<S: Simd, const T: usize> Work<S, T> {
     fn find_winners(
         &mut self,
         code: &Component,
-        (stage, lines): (&Stage, &Lines),
+        stage: &Stage,
+        lines: &Lines,
         due: &mut Collector,
         cost_limit: u16,
     ) {
         self.openness.survey(self.simd, stage, lines);
-        #[cfg(target_arch = "x86_64")]
         if T == 2
             && let Some((simd, trials)) = &mut self.paired
             && let Some(table) = code.bdd().table()
@@ -224,31 +222,31 @@ impl<S: Simd, const T: usize> Work<S, T> {
             search.choose(
                 table,
                 &mut trials[..taken],
-                (self.is_signed, cost_limit),
+                self.is_signed,
+                cost_limit,
                 &mut self.winners,
             );
             if !due.as_slice().is_empty() {
-                self.search(code, (stage, lines), (due.as_slice(), false), cost_limit);
+                self.search(code, stage, lines, due.as_slice(), false, cost_limit);
             }
             return;
         }
         self.winners.set_len(0);
-        self.search(code, (stage, lines), (due.as_slice(), true), cost_limit);
+        self.search(code, stage, lines, due.as_slice(), true, cost_limit);
     }
 }
 
 impl<S: Simd, const T: usize> List<S, T> {
     pub fn new(rules: &WindowRules, shape: &Geometry, simd: S) -> Self {
         let (lines, effort) = (rules.coupling().lines, rules.effort());
-        let work = Work {
+        let work = Workspace {
             simd,
             effort,
             is_signed: rules.config.limits_costs(),
             scores: Scores::new(rules, shape),
             openness: Openness::new(rules.coupling()),
             tested: bytemuck::zeroed_vec(shape.step_len()),
-            contest: Contest::new(lines, 1 << effort),
-            #[cfg(target_arch = "x86_64")]
+            decoder: TrialDecoder::new(lines, 1 << effort),
             paired: shortcut(simd, rules)
                 .map(|avx2| (avx2, bytemuck::zeroed_vec(shape.step_len()))),
             winners: bytemuck::zeroed_box(),
@@ -269,11 +267,11 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
         self.work.scores.expect(shape, step);
     }
 
-    fn admit(&mut self, ring: &Ring, step: u64, slab: &mut Slab, samples: &[i8]) {
+    fn admit(&mut self, ring: &Ring, step: u64, buffer: &mut StepBuffer, samples: &[i8]) {
         self.work
             .scores
-            .admit(&ring.shape, step, &slab.scores, samples);
-        self.kept.admit(&ring.shape, step, slab);
+            .admit(&ring.shape, step, &buffer.scores, samples);
+        self.kept.admit(&ring.shape, step, buffer);
     }
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]) {
@@ -286,13 +284,15 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
             let (shape, steps, lines) = (&ring.shape, ring.steps, &mut ring.lines);
             let mut passes = passes;
             loop {
-                skip_idle(simd, (shape, steps, lines), &mut passes);
-                let Some(batch) = take_batch((shape, steps), &mut passes) else {
+                skip_idle(simd, shape, steps, lines, &mut passes);
+                let Some(batch) = take_batch(shape, steps, &mut passes) else {
                     return;
                 };
                 let ([group, ..], mut due) = self.due.find(
                     simd,
-                    (shape, steps, lines),
+                    shape,
+                    steps,
+                    lines,
                     batch,
                     work.scores.rewarder(shape),
                 ) else {
@@ -313,7 +313,7 @@ impl<S: Simd, const T: usize> Rule for List<S, T> {
                         limit.map_or(u16::MAX, |limit| limit as u16 + bias(T)),
                     )
                 });
-                work.find_winners(code, (&stage, lines), &mut due, limit);
+                work.find_winners(code, &stage, lines, &mut due, limit);
                 work.winners.spare_known(shape);
                 if pass.anchor_threshold.is_some() {
                     work.check_anchors(&stage);

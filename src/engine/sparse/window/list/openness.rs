@@ -30,7 +30,6 @@ impl Bundle {
     }
 
     /// The first 256 positions.
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
     pub fn bitmap(&self) -> &[[u8; 16]; 2] {
         bytemuck::cast_ref(&self.open.as_chunks::<4>().0[0])

@@ -21,7 +21,7 @@ use crate::simd::{Avx2, SET_BITS, kernel};
 
 /// The first tested bit only sets a trial's parity, and the others are its lane's number.
 pub(super) const MAX_EFFORT: usize = 5;
-const NO_BID: u16 = u16::MAX;
+const NO_COST: u16 = u16::MAX;
 
 /// What each lane of a line's trials flips.
 #[repr(C, align(32))]
@@ -74,15 +74,15 @@ pub(super) struct Trials {
     /// The keys of its erasures, then the trials' syndromes, and then their entries in
     /// the table.
     entries: Lanes,
-    /// A cost above a fill: that of the fill alone, or [`NO_BID`] for too few erasures.
-    bids: Lanes,
+    /// A cost above a fill: that of the fill alone, or [`NO_COST`] for too few erasures.
+    costs: Lanes,
     /// As its [`Bundle`](super::openness::Bundle) has them.
     open: [[u8; 16]; 2],
     index: u32,
     twist: u8,
     erasures: u8,
     endgame: bool,
-    /// The lowest bid, once the results are priced.
+    /// The lowest cost, once the results are priced.
     least: u16,
 }
 
@@ -169,12 +169,12 @@ impl Search<'_> {
                     sums = sums
                         ^ simd.each_lane(columns[usize::from(position)][0]) & simd.bytes(chosen);
                 }
-                let (magnitudes, mut bids) = (
+                let (magnitudes, mut costs) = (
                     picked.quarters::<0b10_10_10_10>(),
                     fills | simd.each_lane(bias(2) << MAX_EFFORT),
                 );
                 for summed in choices.summed {
-                    bids = bids.plus(
+                    costs = costs.plus(
                         magnitudes
                             .shuffle(simd.bytes(summed))
                             .dot(simd.each_byte(1 << MAX_EFFORT)),
@@ -182,7 +182,7 @@ impl Search<'_> {
                 }
                 let void = fills
                     .above(simd.each_lane(((1u32 << trials.erasures) - 1) as u16) & all_tested);
-                (trials.entries, trials.bids) = (sums.to(), (bids | void).to());
+                (trials.entries, trials.costs) = (sums.to(), (costs | void).to());
             }
             taken as usize
         })
@@ -193,7 +193,8 @@ impl Search<'_> {
         self,
         table: &PairTable,
         trials: &mut [Trials],
-        (is_signed, cost_limit): (bool, u16),
+        is_signed: bool,
+        cost_limit: u16,
         winners: &mut Winners<T>,
     ) {
         kernel!(self.simd, {
@@ -221,7 +222,7 @@ impl Search<'_> {
                 Wrapping::<&[[[u8; 16]; 2]]>::of(cast_slice(&lines.changed[4 * stage.base..]), len);
             for Trials {
                 entries,
-                bids,
+                costs,
                 open,
                 index,
                 twist,
@@ -241,13 +242,13 @@ impl Search<'_> {
                 let prices = found
                     .equal(simd.each_lane(PairTable::CLEAN))
                     .clears(ones.dot(magnitudes).plus(tolls.dot(ones)));
-                let (bids, none) = (simd.bytes(*bids), simd.each_lane(NO_BID));
-                let void = bids.equal(none) | found.equal(simd.each_lane(0));
-                *least = (bids.plus(prices.shl(MAX_EFFORT)) | void).least_lane();
+                let (costs, none) = (simd.bytes(*costs), simd.each_lane(NO_COST));
+                let void = costs.equal(none) | found.equal(simd.each_lane(0));
+                *least = (costs.plus(prices.shl(MAX_EFFORT)) | void).least_lane();
             }
-            // The greatest bid that stands, outside an endgame and in one.
-            let highest = ((u32::from(cost_limit) + 1) << MAX_EFFORT).min(NO_BID.into()) - 1;
-            let (limits, shape) = ([highest as u16, NO_BID - 1], &{ *stage.shape });
+            // The greatest cost that stands, outside an endgame and in one.
+            let highest = ((u32::from(cost_limit) + 1) << MAX_EFFORT).min(NO_COST.into()) - 1;
+            let (limits, shape) = ([highest as u16, NO_COST - 1], &{ *stage.shape });
             for trials in &*trials {
                 let fill = trials.least % (1 << MAX_EFFORT);
                 winners.set(

@@ -5,7 +5,7 @@ use bytemuck::{cast, cast_ref, cast_slice};
 
 use crate::bits::list_ones;
 use crate::engine::sparse::list::weak_bits::sort_sixteen;
-use crate::engine::sparse::window::slab::{ShortKeys, Slab};
+use crate::engine::sparse::window::step_buffer::{ShortKeys, StepBuffer};
 use crate::simd::bytes::{Bytes, Lanes, lanes};
 use crate::simd::{Avx2, Prefetcher, Simd, inlined, kernel};
 
@@ -117,19 +117,19 @@ fn split(simd: Avx2, keys: Bytes) -> ShortKeys {
         .to()
 }
 
-/// Fills the slab's short keys from the magnitudes in `rows`. Meanwhile it claims the slab's own
+/// Fills the buffer's short keys from the magnitudes in `rows`. Meanwhile it claims the buffer's own
 /// rows, which are written next, and are in no cache of this core.
-pub(super) fn gather(simd: Avx2, rows: &[i8], slab: &mut Slab) {
+pub(super) fn gather(simd: Avx2, rows: &[i8], buffer: &mut StepBuffer) {
     kernel!(simd, {
-        let (level, mut lists) = (slab.levels.erasure_level, [([0u8; 288], 0); BATCH]);
-        let claimed = Prefetcher::by_lines(cast_slice(&slab.rows));
+        let (level, mut lists) = (buffer.levels.erasure_level, [([0u8; 288], 0); BATCH]);
+        let claimed = Prefetcher::by_lines(cast_slice(&buffer.rows));
         let mut steps = claimed.take(rows.len() / 64);
         // In batches, as a vector load of fresh single bytes would stall.
         for (rows, keys) in rows
             .as_chunks::<256>()
             .0
             .chunks(BATCH)
-            .zip(slab.short_keys.chunks_mut(BATCH))
+            .zip(buffer.short_keys.chunks_mut(BATCH))
         {
             let mut marks = [[0; 4]; BATCH];
             for (row, marks) in rows.iter().zip(&mut marks) {

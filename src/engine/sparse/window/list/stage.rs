@@ -2,17 +2,15 @@
 
 use crate::bits::Aligned;
 use crate::engine::sparse::window::geometry::Geometry;
-#[cfg(target_arch = "x86_64")]
-use crate::engine::sparse::window::slab::ShortKeys;
-use crate::engine::sparse::window::slab::{Slab, WeakGroup};
+use crate::engine::sparse::window::step_buffer::ShortKeys;
+use crate::engine::sparse::window::step_buffer::{StepBuffer, WeakGroup};
 use crate::rules::ranking::Levels;
 
-/// The like of a [`Slab`]'s fields, by slot.
+/// The like of a [`StepBuffer`]'s fields, by slot.
 pub(super) struct Kept {
     rows: Vec<Aligned<i8>>,
     levels: Vec<Levels>,
     weak: Vec<Vec<WeakGroup>>,
-    #[cfg(target_arch = "x86_64")]
     short_keys: Aligned<ShortKeys>,
 }
 
@@ -24,7 +22,6 @@ pub(super) struct Stage<'a> {
     pub rows: &'a [i8],
     pub levels: &'a Levels,
     pub weak: &'a [WeakGroup],
-    #[cfg(target_arch = "x86_64")]
     pub short_keys: &'a [ShortKeys],
 }
 
@@ -36,19 +33,17 @@ impl Kept {
                 .collect(),
             levels: vec![Levels::default(); shape.slots()],
             weak: vec![Vec::new(); shape.slots()],
-            #[cfg(target_arch = "x86_64")]
             short_keys: Aligned::zeroed(shape.mask + 1),
         }
     }
 
-    pub fn admit(&mut self, shape: &Geometry, step: u64, slab: &mut Slab) {
+    pub fn admit(&mut self, shape: &Geometry, step: u64, buffer: &mut StepBuffer) {
         let slot = shape.slot(step);
-        std::mem::swap(&mut slab.rows, &mut self.rows[slot]);
-        self.levels[slot] = slab.levels;
-        self.weak[slot].clone_from(&slab.weak);
-        #[cfg(target_arch = "x86_64")]
-        self.short_keys[shape.base(step)..][..slab.short_keys.len()]
-            .copy_from_slice(&slab.short_keys);
+        std::mem::swap(&mut buffer.rows, &mut self.rows[slot]);
+        self.levels[slot] = buffer.levels;
+        self.weak[slot].clone_from(&buffer.weak);
+        self.short_keys[shape.base(step)..][..buffer.short_keys.len()]
+            .copy_from_slice(&buffer.short_keys);
     }
 
     /// The step whose first index is `base`.
@@ -60,7 +55,6 @@ impl Kept {
             rows: &self.rows[base >> shape.step_shift],
             levels: &self.levels[base >> shape.step_shift],
             weak: &self.weak[base >> shape.step_shift],
-            #[cfg(target_arch = "x86_64")]
             short_keys: &self.short_keys[base..],
         }
     }

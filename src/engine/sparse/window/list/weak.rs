@@ -1,31 +1,32 @@
-//! Each line's weakest bits, found once at the dock.
+//! Each line's weakest bits, found once, as it arrives.
 
 use crate::bits::list_ones;
 use crate::code::coupling::Coupling;
 use crate::component::field::MAX_SIZE;
 use crate::engine::sparse::list::weak_bits::{Key, LANES, key, sort_ranks};
-use crate::engine::sparse::window::slab::{Slab, WeakGroup, row_len};
+use crate::engine::sparse::window::step_buffer::{StepBuffer, WeakGroup, row_len};
 use crate::rules::list::WEAK_PER_LINE;
 use crate::simd::{Simd, kernel};
 
 /// A word of a line seldom has more weak bits.
 const USUAL_PER_WORD: usize = 8;
 
-/// Fills the slab's weak bits from the magnitudes in `rows`.
-pub(super) fn gather<S: Simd>(simd: S, coupling: &Coupling, rows: &[i8], slab: &mut Slab) {
-    slab.weak
+/// Fills the buffer's weak bits from the magnitudes in `rows`.
+pub(super) fn gather<S: Simd>(simd: S, coupling: &Coupling, rows: &[i8], buffer: &mut StepBuffer) {
+    buffer
+        .weak
         .resize(coupling.lines.div_ceil(LANES), WeakGroup::default());
     match row_len(coupling) {
-        256 => kernel!(simd, gather_rows(simd, coupling.n(), (rows, 256), slab)),
-        len => kernel!(simd, gather_rows(simd, coupling.n(), (rows, len), slab)),
+        256 => kernel!(simd, gather_rows(simd, coupling.n(), (rows, 256), buffer)),
+        len => kernel!(simd, gather_rows(simd, coupling.n(), (rows, len), buffer)),
     }
 }
 
 #[inline(always)]
-fn gather_rows<S: Simd>(simd: S, n: usize, (rows, len): (&[i8], usize), slab: &mut Slab) {
-    let (level, none) = (slab.levels.erasure_level, key(i8::MAX, n));
+fn gather_rows<S: Simd>(simd: S, n: usize, (rows, len): (&[i8], usize), buffer: &mut StepBuffer) {
+    let (level, none) = (buffer.levels.erasure_level, key(i8::MAX, n));
     let mut positions = [0; MAX_SIZE + 2 * WEAK_PER_LINE];
-    for (rows, weakest) in rows.chunks(LANES * len).zip(&mut slab.weak) {
+    for (rows, weakest) in rows.chunks(LANES * len).zip(&mut buffer.weak) {
         let (mut extra, mut counts) = ([[none; LANES]; WEAK_PER_LINE], [0; LANES]);
         for (lane, row) in (0..LANES).zip(rows.chunks_exact(len)) {
             let mut marks = [0; MAX_SIZE / 64];

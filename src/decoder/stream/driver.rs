@@ -6,13 +6,14 @@ use super::report::{ArrivalTrace, Decoded, StageTrace, StepReport};
 use super::spans::Spans;
 use super::stopwatch::Stopwatch;
 use crate::decoder::Samples;
+use crate::decoder::report::{traced_pattern, traced_samples};
 use crate::engine::lanes;
 use crate::engine::reference::window::ReferenceWindow;
 use crate::engine::sparse::window::SparseWindow;
-use crate::rules::random::Pattern;
 use crate::rules::window::{
     Arrival, Outlet, Pass, Splittable, Verdict, Window, WindowRules, is_blank,
 };
+use crate::schedule::Workers;
 use crate::simd::AnySimd;
 use crate::simd::lanes::AnyLanes;
 
@@ -25,9 +26,23 @@ pub(super) struct Extras {
     pub timing: bool,
 }
 
+/// What all of a decoder's windows work with.
+pub(super) struct Setup {
+    pub rules: WindowRules,
+    pub extras: Extras,
+    pub workers: Option<Workers>,
+}
+
+impl Setup {
+    /// The workers, unless there is only one, which would only add hand-overs.
+    pub fn several_workers(&self) -> Option<&Workers> {
+        self.workers.as_ref().filter(|workers| workers.count() > 1)
+    }
+}
+
 /// The steps that have arrived and not yet left.
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(super) struct PendingSteps {
     /// For each: whether it has too little signal to decode.
     blanks: VecDeque<bool>,
     departed: u64,
@@ -35,7 +50,7 @@ pub(super) struct Ledger {
     ended: bool,
 }
 
-impl Ledger {
+impl PendingSteps {
     pub fn enter(&mut self, samples: &[i8]) {
         self.blanks.push_back(is_blank(samples));
     }
@@ -47,8 +62,7 @@ impl Ledger {
     /// Appends the oldest step to `out`. `depart` writes its bits.
     pub fn leave(
         &mut self,
-        rules: &WindowRules,
-        extras: Extras,
+        setup: &Setup,
         out: &mut Decoded,
         depart: impl FnOnce(Outlet) -> Verdict,
     ) {
@@ -57,12 +71,12 @@ impl Ledger {
             bytes.resize(start + bits.div_ceil(8), 0);
             &mut bytes[start..]
         }
-        let coupling = rules.coupling();
+        let coupling = setup.rules.coupling();
         let verdict = depart(Outlet {
             message: extend(&mut out.messages, coupling.message_bits()),
             step: extend(
                 &mut out.codewords,
-                usize::from(extras.codewords || extras.flips) * coupling.step_bits(),
+                usize::from(setup.extras.codewords || setup.extras.flips) * coupling.step_bits(),
             ),
         });
         out.reports.push(StepReport {
@@ -70,7 +84,7 @@ impl Ledger {
             success: self.blanks.pop_front() == Some(false) && verdict.is_success(coupling),
             corrected_bits: verdict.corrected_bits,
             open_lines: verdict.open_lines,
-            gave_back: verdict.gives_back(rules),
+            gave_back: verdict.gives_back(&setup.rules),
             // In a joined stream, the first whole lines have fronts that no other line has decoded.
             head: if self.joined {
                 self.departed < 2 * coupling.memory as u64
@@ -98,16 +112,16 @@ impl Engine {
     }
 }
 
-pub(super) struct Strand {
+pub(super) struct WindowDriver {
     pub engine: Engine,
-    pub ledger: Ledger,
+    pub pending: PendingSteps,
     pub ticks: u64,
     /// The step that the window counts as 0.
     origin: u64,
     encoder: usize,
 }
 
-impl Strand {
+impl WindowDriver {
     /// `simd` is `None` for the reference.
     pub fn new(
         rules: &WindowRules,
@@ -121,7 +135,7 @@ impl Strand {
                 (None, Some(simd)) => Engine::Sparse(Box::new(SparseWindow::new(rules, simd))),
                 (None, None) => Engine::Whole(Box::new(ReferenceWindow::new(rules))),
             },
-            ledger: Ledger::default(),
+            pending: PendingSteps::default(),
             ticks: 0,
             origin: 0,
             encoder,
@@ -134,9 +148,9 @@ impl Strand {
     }
 
     fn restart_count(&mut self, joined: bool) {
-        self.ledger.blanks.clear();
-        (self.ledger.departed, self.ledger.ended) = (0, false);
-        (self.ticks, self.origin, self.ledger.joined) = (0, 0, joined);
+        self.pending.blanks.clear();
+        (self.pending.departed, self.pending.ended) = (0, false);
+        (self.ticks, self.origin, self.pending.joined) = (0, 0, joined);
     }
 
     pub fn splittable(&mut self) -> Option<&mut dyn Splittable> {
@@ -145,8 +159,8 @@ impl Strand {
 
     /// Joins the stream of `first` at the step `origin`, and counts steps as that one does.
     pub fn join_at(&mut self, first: &Self, origin: u64) {
-        self.restart_count(first.ledger.joined);
-        (self.ticks, self.origin, self.ledger.departed) = (origin, origin, origin);
+        self.restart_count(first.pending.joined);
+        (self.ticks, self.origin, self.pending.departed) = (origin, origin, origin);
         if let Some(window) = self.splittable() {
             window.join_at(origin);
         }
@@ -155,41 +169,31 @@ impl Strand {
     /// Decodes whole spans, or a stream's last.
     pub fn decode(
         &mut self,
-        (rules, extras): (&WindowRules, Extras),
-        (spans, samples): (&mut Spans, Samples),
+        setup: &Setup,
+        spans: &mut Spans,
+        samples: Samples,
         out: &mut Decoded,
     ) {
-        let front_end = spans.for_each_step(rules, (samples, extras.timing), |step| {
-            self.tick(rules, extras, Some(step), out)
+        let front_end = spans.for_each_step(&setup.rules, samples, setup.extras.timing, |step| {
+            self.tick(setup, Some(step), out)
         });
         out.timing.front_end += front_end;
     }
 
-    pub fn tick(
-        &mut self,
-        rules: &WindowRules,
-        extras: Extras,
-        arrival: Option<&Arrival>,
-        out: &mut Decoded,
-    ) {
-        let mut watch = Stopwatch::start(extras.timing);
+    pub fn tick(&mut self, setup: &Setup, arrival: Option<&Arrival>, out: &mut Decoded) {
+        let rules = &setup.rules;
+        let mut watch = Stopwatch::start(setup.extras.timing);
         self.engine.window().advance(arrival);
         if let Some(arrival) = arrival {
-            self.ledger.enter(arrival.samples);
+            self.pending.enter(arrival.samples);
         }
         watch.lap(&mut out.timing.arrival);
-        if extras.traces {
-            out.arrivals.extend(arrival.map(|arrival| {
-                ArrivalTrace {
-                    encoder: self.encoder,
-                    step: self.ticks,
-                    samples: arrival
-                        .samples
-                        .iter()
-                        .map(|&sample| sample.max(-i8::MAX))
-                        .collect(),
-                    levels: *arrival.levels,
-                }
+        if setup.extras.traces {
+            out.arrivals.extend(arrival.map(|arrival| ArrivalTrace {
+                encoder: self.encoder,
+                step: self.ticks,
+                samples: traced_samples(arrival.samples),
+                levels: *arrival.levels,
             }));
             out.stages.extend(
                 rules
@@ -202,9 +206,8 @@ impl Strand {
         }
         watch.lap(&mut out.timing.stages);
         if self.ticks - self.origin >= rules.delay() {
-            self.ledger.leave(rules, extras, out, |outlet| {
-                self.engine.window().depart(outlet)
-            });
+            self.pending
+                .leave(setup, out, |outlet| self.engine.window().depart(outlet));
         }
         watch.lap(&mut out.timing.departure);
         self.ticks += 1;
@@ -212,7 +215,7 @@ impl Strand {
 
     fn trace(&mut self, rules: &WindowRules, pass: &Pass) -> Option<StageTrace> {
         self.engine.window().run(&[*pass]);
-        let first = if self.ledger.joined {
+        let first = if self.pending.joined {
             rules.coupling().memory as u64
         } else {
             0
@@ -220,13 +223,7 @@ impl Strand {
         let step = self
             .ticks
             .checked_sub(pass.age)
-            .filter(|step| (first..self.ledger.arrived()).contains(step))?;
-        let pattern = Pattern::new(rules.config.seed, step, pass.number);
-        let len = if rules.config.algorithm.has_random_fills() {
-            rules.coupling().n()
-        } else {
-            0
-        };
+            .filter(|step| (first..self.pending.arrived()).contains(step))?;
         Some(StageTrace {
             encoder: self.encoder,
             tick: self.ticks,
@@ -234,16 +231,16 @@ impl Strand {
             stage: pass.stage,
             step,
             anchor_threshold: pass.anchor_threshold,
-            pattern: (0..len).map(|position| pattern.bit(position)).collect(),
+            pattern: traced_pattern(&rules.config, step, pass.number, rules.coupling().n()),
             state: self.engine.window().state(step - self.origin),
         })
     }
 
     /// Ticks on without arrivals until every step has left.
-    pub fn drain(&mut self, rules: &WindowRules, extras: Extras, out: &mut Decoded) {
-        self.ledger.ended = true;
-        while !self.ledger.blanks.is_empty() {
-            self.tick(rules, extras, None, out);
+    pub fn drain(&mut self, setup: &Setup, out: &mut Decoded) {
+        self.pending.ended = true;
+        while !self.pending.blanks.is_empty() {
+            self.tick(setup, None, out);
         }
     }
 }

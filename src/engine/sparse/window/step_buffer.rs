@@ -1,4 +1,4 @@
-//! What the dock hands the stages about a step that arrives, and gets back about one that leaves.
+//! What the stages are handed about a step that arrives, and hand back about one that leaves.
 
 use crate::Algorithm;
 use crate::bits::Aligned;
@@ -16,7 +16,6 @@ pub(super) const COUNT_SHIFT: u32 = 48;
 pub(super) type WeakGroup = [[Key; LANES]; WEAK_PER_LINE];
 
 /// The weak bits of one line by rank: their positions, then their magnitudes. An unused rank has the magnitude 255.
-#[cfg(target_arch = "x86_64")]
 pub(super) type ShortKeys = [[u8; WEAK_PER_LINE]; 2];
 
 /// The length of a row of bytes: a power of two, and whole pairs of words once it is sliced to bits.
@@ -26,7 +25,7 @@ pub(super) fn row_len(coupling: &Coupling) -> usize {
 
 /// Arrays go line by line. Those that the algorithm does not use are empty.
 #[repr(align(64))]
-pub(crate) struct Slab {
+pub(crate) struct StepBuffer {
     pub(super) syndromes: Vec<u64>,
     /// The magnitude at each position; for `tpd`, the channel's LLR. Padding and known zeros
     /// hold the surest zero.
@@ -40,7 +39,6 @@ pub(crate) struct Slab {
     pub(super) complements: Vec<u64>,
     /// For `drsd-list`, one of these two.
     pub(super) weak: Vec<WeakGroup>,
-    #[cfg(target_arch = "x86_64")]
     pub(super) short_keys: Vec<ShortKeys>,
     pub(super) levels: Levels,
     /// For `tpd`: the channel's decision at each position.
@@ -50,7 +48,7 @@ pub(crate) struct Slab {
     pub(super) verdict: Verdict,
 }
 
-impl Slab {
+impl StepBuffer {
     pub fn new(rules: &WindowRules) -> Self {
         let (coupling, algorithm) = (rules.coupling(), rules.config.algorithm);
         let (lines, len) = (coupling.lines, row_len(coupling));
@@ -64,7 +62,6 @@ impl Slab {
             erased: Aligned::zeroed(erasing * len / 64),
             complements: vec![0; erasing],
             weak: Vec::new(),
-            #[cfg(target_arch = "x86_64")]
             short_keys: Vec::new(),
             levels: Levels::default(),
             hard: Vec::new(),
@@ -75,11 +72,10 @@ impl Slab {
 
     /// Starts to bring its small arrays from another core, and returns the large one, which is
     /// better prefetched little by little.
-    pub fn summon(&self) -> &[u8] {
+    pub fn prefetch(&self) -> &[u8] {
         prefetch(&self.syndromes);
         prefetch(&self.complements);
         prefetch(&self.erased);
-        #[cfg(target_arch = "x86_64")]
         prefetch(&self.short_keys);
         bytemuck::cast_slice(if self.rows.is_empty() {
             &self.samples

@@ -1,26 +1,26 @@
-//! From a stage's trials to each line's cheapest result, with the products' machinery.
+//! From a stage's trials to each line's cheapest result, by the products' kernels.
 
 use crate::component::bdd::{Bdd, Corrections, View};
-use crate::engine::sparse::shared::choice::{Auction, fill_of, line_of};
+use crate::engine::sparse::shared::choice::{CheapestChoice, fill_of, line_of};
 use crate::simd::Simd;
 
-pub(super) struct Contest {
+pub(super) struct TrialDecoder {
     /// Tagged with their line, under their fill.
     pub trials: Vec<u64>,
     candidates: Corrections,
     costs: Vec<u16>,
-    auction: Box<Auction>,
+    choice: Box<CheapestChoice>,
     winners: Corrections,
 }
 
-impl Contest {
+impl TrialDecoder {
     pub fn new(lines: usize, trials_per_line: usize) -> Self {
         let trials = lines * trials_per_line;
         Self {
             trials: vec![0; trials],
             candidates: Corrections::new(trials),
             costs: vec![0; trials],
-            auction: bytemuck::zeroed_box(),
+            choice: bytemuck::zeroed_box(),
             winners: Corrections::new(lines),
         }
     }
@@ -43,7 +43,7 @@ impl Contest {
                 candidates.positions(index),
             );
         }
-        self.auction.cheapest::<S, false, T>(
+        self.choice.cheapest::<S, false, T>(
             simd,
             &mut self.candidates,
             &self.costs,

@@ -1,34 +1,34 @@
 //! The stream of one encoder, on one core or two.
 
+use super::driver::{Setup, WindowDriver};
 use super::relay::Relay;
 use super::report::Decoded;
-use super::seam::{self, Second};
+use super::seam::{self, SecondWindow};
 use super::spans::Spans;
-use super::strand::{Extras, Strand};
 use crate::decoder::Samples;
 use crate::rules::window::WindowRules;
-use crate::schedule::Workers;
+
 use crate::simd::AnySimd;
 use crate::simd::lanes::AnyLanes;
 
-pub(super) struct Plain {
-    pub strand: Strand,
+pub(super) struct SingleStream {
+    pub driver: WindowDriver,
     spans: Spans,
     simd: Option<AnySimd>,
     lanes: Option<AnyLanes>,
     /// Whether its window is [splittable](crate::rules::window::Splittable).
     splits: bool,
     /// Made when a push first needs it.
-    second: Option<Second>,
+    second: Option<SecondWindow>,
     relay: Relay,
 }
 
-impl Plain {
+impl SingleStream {
     pub fn new(rules: &WindowRules, simd: Option<AnySimd>, lanes: Option<AnyLanes>) -> Self {
-        let mut strand = Strand::new(rules, simd, lanes, 0);
+        let mut driver = WindowDriver::new(rules, simd, lanes, 0);
         Self {
-            splits: strand.splittable().is_some(),
-            strand,
+            splits: driver.splittable().is_some(),
+            driver,
             spans: Spans::new(rules, simd),
             simd,
             lanes,
@@ -42,30 +42,25 @@ impl Plain {
         self.splits.then(|| seam::ample_push(rules))
     }
 
-    /// Decodes whole spans, or a stream's last. There are two `workers`, if any.
-    pub fn decode(
-        &mut self,
-        (rules, extras, workers): (&WindowRules, Extras, Option<&Workers>),
-        mut samples: Samples,
-        out: &mut Decoded,
-    ) {
+    /// Decodes whole spans, or a stream's last. There are two workers, if any.
+    pub fn decode(&mut self, setup: &Setup, mut samples: Samples, out: &mut Decoded) {
+        let Setup { rules, extras, .. } = setup;
+        let workers = setup.several_workers();
         if let Some(workers) = workers.filter(|_| !extras.traces && !extras.timing) {
-            let settings = (rules, extras, workers);
             while self.splits && samples.len() >= seam::least_push(rules) {
                 let second = self.second.get_or_insert_with(|| {
-                    let strand = Strand::new(rules, self.simd, self.lanes, 0);
-                    Second::new(strand, Spans::new(rules, self.simd))
+                    let driver = WindowDriver::new(rules, self.simd, self.lanes, 0);
+                    SecondWindow::new(driver, Spans::new(rules, self.simd))
                 });
-                let first = (&mut self.spans, &mut self.strand);
-                let taken = second.decode(settings, first, samples, out);
+                let (spans, first) = (&mut self.spans, &mut self.driver);
+                let taken = second.decode(setup, workers, spans, first, samples, out);
                 samples = samples.part(taken..samples.len());
             }
-            let only = (&mut self.spans, &mut self.strand);
-            if self.relay.decode(settings, only, samples, out) {
+            let (spans, only) = (&mut self.spans, &mut self.driver);
+            if self.relay.decode(setup, workers, spans, only, samples, out) {
                 return;
             }
         }
-        self.strand
-            .decode((rules, extras), (&mut self.spans, samples), out);
+        self.driver.decode(setup, &mut self.spans, samples, out);
     }
 }

@@ -1,4 +1,4 @@
-//! Where steps enter and leave the window: all the work that touches every bit.
+//! The half where steps enter and leave the window: all the work that touches every bit.
 
 use std::collections::VecDeque;
 
@@ -7,7 +7,7 @@ use super::bit_rows::{BitRows, Test};
 use super::byte_rows::ByteRows;
 use super::checker::Checker;
 use super::list::gather_weak_bits;
-use super::slab::{COUNT_SHIFT, Slab, row_len};
+use super::step_buffer::{COUNT_SHIFT, StepBuffer, row_len};
 use crate::Algorithm;
 use crate::bits::Aligned;
 use crate::rules::likelihood::soft_input;
@@ -15,7 +15,7 @@ use crate::rules::ranking::Levels;
 use crate::rules::window::{Arrival, Outlet, Verdict, WindowRules};
 use crate::simd::{AnySimd, Prefetcher, Simd, dispatch, kernel};
 
-pub(crate) struct Dock {
+pub(crate) struct WindowIo {
     rules: WindowRules,
     simd: AnySimd,
     signs: BitRows,
@@ -44,7 +44,7 @@ fn count_erasures(rows: &[u64], stride: usize, syndromes: &mut [u64]) {
     }
 }
 
-impl Dock {
+impl WindowIo {
     pub(super) fn new(rules: &WindowRules, simd: AnySimd) -> Self {
         let (coupling, levels) = (rules.coupling(), Levels::default());
         Self {
@@ -59,7 +59,7 @@ impl Dock {
             free: Vec::new(),
             ranked: (levels, levels.initial_scores(0)),
             values: vec![0; coupling.step_bits()],
-            rows: Slab::new(rules).rows,
+            rows: StepBuffer::new(rules).rows,
             decisions: Aligned::zeroed(coupling.lines * row_len(coupling) / 64),
         }
     }
@@ -73,12 +73,12 @@ impl Dock {
         &self.hard[self.hard.len() - (self.step - step) as usize]
     }
 
-    pub fn admit(&mut self, arrival: &Arrival, slab: &mut Slab) {
+    pub fn admit(&mut self, arrival: &Arrival, buffer: &mut StepBuffer) {
         let mut hard = self
             .free
             .pop()
-            .unwrap_or_else(|| Aligned::zeroed(slab.changed.len()));
-        dispatch!(self.simd, simd => self.fill(simd, arrival, &mut hard, slab));
+            .unwrap_or_else(|| Aligned::zeroed(buffer.changed.len()));
+        dispatch!(self.simd, simd => self.fill(simd, arrival, &mut hard, buffer));
         self.hard.push_back(hard);
         self.step += 1;
     }
@@ -92,7 +92,7 @@ impl Dock {
             upcoming,
         }: &Arrival,
         backs: &mut [u64],
-        slab: &mut Slab,
+        buffer: &mut StepBuffer,
     ) {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
         let (code, stride, step) = (
@@ -105,9 +105,9 @@ impl Dock {
             &mut self.decisions[..],
         );
         self.signs
-            .arrange(simd, coupling, step, (Test::Negative, ahead), hard);
+            .arrange(simd, coupling, step, Test::Negative, ahead, hard);
         self.checker
-            .check(simd, code, (hard, stride), &mut slab.syndromes, ahead);
+            .check(simd, code, (hard, stride), &mut buffer.syndromes, ahead);
         kernel!(simd, take_backs(coupling, hard, backs));
         if !config.algorithm.is_soft() {
             return;
@@ -120,8 +120,8 @@ impl Dock {
                     for (llr, &sample) in values {
                         *llr = soft_input(sample, gain);
                     }
-                    slab.hard.clear();
-                    slab.hard.extend_from_slice(hard);
+                    buffer.hard.clear();
+                    buffer.hard.extend_from_slice(hard);
                 } else {
                     for (magnitude, sample) in values {
                         *magnitude = sample.unsigned_abs().min(i8::MAX as u8) as i8;
@@ -134,37 +134,38 @@ impl Dock {
         if self.ranked.0 != *levels {
             self.ranked = (*levels, kernel!(simd, levels.initial_scores(0)));
         }
-        (slab.levels, slab.scores) = self.ranked;
+        (buffer.levels, buffer.scores) = self.ranked;
         if config.algorithm == Algorithm::DrsdList {
-            gather_weak_bits(simd, &self.rules, &self.rows, slab);
+            gather_weak_bits(simd, &self.rules, &self.rows, buffer);
         } else if config.algorithm == Algorithm::Drsd {
             self.erasures.arrange(
                 simd,
                 coupling,
                 step,
-                (Test::Within(levels.erasure_level), ahead),
-                &mut slab.erased,
+                Test::Within(levels.erasure_level),
+                ahead,
+                &mut buffer.erased,
             );
             self.checker.check(
                 simd,
                 code,
-                (&slab.erased, stride),
-                &mut slab.complements,
+                (&buffer.erased, stride),
+                &mut buffer.complements,
                 ahead,
             );
             kernel!(
                 simd,
                 match stride {
-                    4 => count_erasures(&slab.erased, 4, &mut slab.syndromes),
-                    _ => count_erasures(&slab.erased, stride, &mut slab.syndromes),
+                    4 => count_erasures(&buffer.erased, 4, &mut buffer.syndromes),
+                    _ => count_erasures(&buffer.erased, stride, &mut buffer.syndromes),
                 }
             );
         }
-        std::mem::swap(&mut self.rows, &mut slab.rows);
+        std::mem::swap(&mut self.rows, &mut buffer.rows);
     }
 
-    pub fn deliver(&mut self, slab: &Slab, outlet: Outlet) -> Verdict {
-        let (coupling, mut verdict) = (self.rules.coupling(), slab.verdict);
+    pub fn deliver(&mut self, buffer: &StepBuffer, outlet: Outlet) -> Verdict {
+        let (coupling, mut verdict) = (self.rules.coupling(), buffer.verdict);
         let mut backs = self
             .hard
             .pop_front()
@@ -172,7 +173,7 @@ impl Dock {
         let is_decided = !verdict.gives_back(&self.rules);
         dispatch!(self.simd, simd => kernel!(simd, {
             if is_decided {
-                verdict.corrected_bits = correct(&mut backs, &slab.changed);
+                verdict.corrected_bits = correct(&mut backs, &buffer.changed);
             }
             coupling.pack_message(simd, &backs, outlet.message);
             if !outlet.step.is_empty() {
