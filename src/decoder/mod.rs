@@ -237,6 +237,8 @@ impl Decoder {
             Some(second) => second.corrected_bits,
             None => self.inner.hard_bits().finish(message),
         };
+        let work = || self.inner.work().for_message(self.code().message_bits());
+        self.report.work = self.config().count_work.then(work);
         self.report.iterations = self.report.half_iterations.div_ceil(2);
         self.charge(start, |timing| &mut timing.output);
         self.charge(self.begun, |timing| &mut timing.latency);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::rules::random::Pattern;
-use crate::{Config, Levels, State};
+use crate::{Config, Levels, State, Work};
 
 /// The outcome of one frame.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,6 +25,8 @@ pub struct Report {
     pub amplitude: Option<f32>,
     /// Where the time went, if the decoder is [timed](crate::Decoder::set_timed).
     pub timing: Option<Timing>,
+    /// The work, with any of the fallback, if it is [counted](crate::Config::count_work).
+    pub work: Option<Work>,
 }
 
 impl Report {
@@ -35,6 +37,10 @@ impl Report {
             iterations: self.iterations + second.iterations,
             half_iterations: self.half_iterations + second.half_iterations,
             amplitude: self.amplitude.or(second.amplitude),
+            work: self
+                .work
+                .zip(second.work)
+                .map(|(own, more)| own + more.for_message(0)),
             ..self
         }
     }

@@ -232,7 +232,7 @@ pub fn for_each_kernel(
         Some(any) => dispatch_lanes!(any, any => lanes::kernels::add_all(any, table, entries)),
         None => dispatch!(simd, simd => sparse::kernels::add_all(simd, table, entries)),
     }
-    let mut plain = reference::build(rules);
+    let mut plain = reference::build(rules).expect("the decoder has a reference");
     for (name, halves) in [("start", 0), ("start and one iteration", 2)] {
         let run = |decoder: &mut Box<dyn FrameDecoder>| {
             decoder.start(frame);

@@ -8,8 +8,8 @@ pub(crate) mod sparse;
 
 use crate::rules::{FrameDecoder, Rules};
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
-use crate::simd::{AnySimd, dispatch};
-use crate::{Backend, Error};
+use crate::simd::{AnySimd, Portable, dispatch};
+use crate::{Backend, Config, Error};
 
 /// An algorithm on the engine that its settings ask for.
 pub(crate) struct Engine {
@@ -35,20 +35,33 @@ impl Engine {
         rules: &Rules,
         sparse: impl FnOnce(&Rules, AnySimd) -> Box<dyn FrameDecoder>,
     ) -> Result<Self, Error> {
-        let simd = AnySimd::select(rules.config.backend)?;
-        let on_lanes = AnyLanes::select(rules.config.backend)?
+        let wanted = backend_for(&rules.config)?;
+        let simd = AnySimd::select(wanted)?;
+        let on_lanes = AnyLanes::select(wanted)?
             .and_then(|lanes| Some((lanes::build(rules, lanes)?, lanes.backend())));
-        let (decoder, backend) = match (on_lanes, simd) {
-            (Some(built), _) => built,
-            (None, Some(simd)) => (sparse(rules, simd), simd.backend()),
-            (None, None) => (reference::build(rules), Backend::Reference),
-        };
+        let plain = || Some((reference::build(rules)?, Backend::Reference));
+        let special = if simd.is_some() { on_lanes } else { plain() };
+        // The sparse engine has every decoder.
+        let (decoder, backend) = special.unwrap_or_else(|| {
+            let simd = simd.unwrap_or(AnySimd::Portable(Portable));
+            (sparse(rules, simd), simd.backend())
+        });
         Ok(Self {
             decoder,
             simd,
             backend,
         })
     }
+}
+
+/// The back end that `config` asks for, or the reference if work is to be counted.
+pub(crate) fn backend_for(config: &Config) -> Result<Backend, Error> {
+    AnySimd::select(config.backend)?;
+    Ok(if config.count_work {
+        Backend::Reference
+    } else {
+        config.backend
+    })
 }
 
 /// Quantises on the lanes of `backend` if it has any, and else with `simd`.

@@ -15,9 +15,11 @@ pub(crate) mod ranking;
 pub(crate) mod subsample;
 pub(crate) mod window;
 mod window_defaults;
+pub(crate) mod work;
 
 use crate::{Algorithm, Code, Config, Error};
 use ranking::Levels;
+use work::Work;
 
 pub(crate) const MAX_SCORE: u8 = 31;
 pub(crate) const ROWS: usize = 0;
@@ -110,6 +112,11 @@ pub(crate) trait FrameDecoder: Send {
             bits: self.hard_bits().bits(),
             ..State::default()
         }
+    }
+
+    /// The frame's work so far. Only those count it that [`Config::count_work`] chooses.
+    fn work(&self) -> Work {
+        Work::default()
     }
 }
 

@@ -6,6 +6,7 @@ use super::comparison::Feedback;
 use super::config::require;
 use super::ranking::Levels;
 use super::window_defaults::with_defaults;
+use super::work::Work;
 use crate::code::coupling::{Coupling, CouplingKind};
 use crate::code::stream::StreamCode;
 use crate::{Algorithm, Config, Error};
@@ -278,6 +279,10 @@ pub(crate) trait Window: Send {
     fn depart(&mut self, outlet: Outlet) -> Verdict;
     /// The lines of a step that is still within the stages, one after the other.
     fn state(&mut self, step: u64) -> State;
+    /// The work on the lines of the step that has just left. Only the reference counts it.
+    fn departed_work(&self) -> Work {
+        Work::default()
+    }
     /// `None` if a stream cannot be split in time among such windows.
     fn splittable(&mut self) -> Option<&mut dyn Splittable> {
         None

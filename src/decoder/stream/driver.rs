@@ -92,6 +92,7 @@ impl PendingSteps {
                 coupling.has_lone_bits(self.departed)
             },
             tail: self.ended,
+            work: None,
         });
         self.departed += 1;
     }
@@ -208,6 +209,12 @@ impl WindowDriver {
         if self.ticks - self.origin >= rules.delay() {
             self.pending
                 .leave(setup, out, |outlet| self.engine.window().depart(outlet));
+            if rules.config.count_work
+                && let Some(report) = out.reports.last_mut()
+            {
+                let work = self.engine.window().departed_work();
+                report.work = Some(work.for_message(rules.coupling().message_bits()));
+            }
         }
         watch.lap(&mut out.timing.departure);
         self.ticks += 1;

@@ -258,6 +258,7 @@ fn period_report(steps: [&[StepReport]; ENCODERS]) -> StepReport {
     let mut report = StepReport {
         step: steps[0][0].step / PERIOD_STEPS as u64,
         success: true,
+        work: steps.into_iter().flatten().map(|part| part.work).sum(),
         ..StepReport::default()
     };
     for part in steps.into_iter().flatten() {

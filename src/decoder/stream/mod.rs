@@ -14,7 +14,7 @@ mod stopwatch;
 
 use super::Samples;
 use crate::code::stream::StreamCode;
-use crate::engine::lanes;
+use crate::engine::{backend_for, lanes};
 use crate::rules::window::WindowRules;
 use crate::schedule::{Plan, Workers};
 use crate::simd::AnySimd;
@@ -58,11 +58,12 @@ impl StreamDecoder {
     /// A decoder that works on the calling thread.
     pub fn new(code: &StreamCode, config: &Config) -> Result<Self, Error> {
         let rules = WindowRules::new(code, config)?;
-        let simd = AnySimd::select(config.backend)?;
-        let lanes = lanes::window::select(&rules)?;
+        let backend = backend_for(config)?;
+        let simd = AnySimd::select(backend)?;
+        let lanes = lanes::window::select(&rules, backend)?;
         let drivers = match code.line() {
             Some(format) => {
-                let own_lanes = AnyLanes::select(config.backend)?;
+                let own_lanes = AnyLanes::select(backend)?;
                 let driver = |encoder| WindowDriver::new(&rules, simd, lanes, encoder);
                 Drivers::Line(Box::new(LineDrivers::new(format, simd, own_lanes, driver)))
             }

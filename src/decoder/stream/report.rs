@@ -3,7 +3,7 @@
 use std::ops::AddAssign;
 use std::time::Duration;
 
-use crate::{Levels, State};
+use crate::{Levels, State, Work};
 
 /// The steps that have left the window. A decoder appends to it; the caller clears it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -83,6 +83,8 @@ pub struct StepReport {
     /// Whether the stream ended before it had been through the window, so that it is less
     /// protected.
     pub tail: bool,
+    /// The work of all passes over its lines, if it is [counted](crate::Config::count_work).
+    pub work: Option<Work>,
 }
 
 /// One step of one encoder, as it entered the window.

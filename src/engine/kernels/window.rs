@@ -92,7 +92,7 @@ pub fn for_each_window_kernel(
         measure,
     };
 
-    let mut window = match lanes::window::select(rules)? {
+    let mut window = match lanes::window::select(rules, config.backend)? {
         Some(any) => {
             lanes::window::kernels::add_all(any, stream, entries);
             lanes::window::build(rules, any)

@@ -1,13 +1,15 @@
 //! The frame's loop for `ibdd`, `eaed`, `ideal`, `drsd` and `drsd-list`.
 
-use super::component::{bdd, is_codeword};
+use super::component::is_codeword;
 use super::grid::{Grid, gather, scatter};
 use super::line::LineState;
 use super::list::{self, Context};
+use super::meter::Metered;
 use crate::Algorithm;
 use crate::bits::unpack_bytes;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::magnitude;
+use crate::rules::work::Work;
 use crate::rules::{Frame, FrameDecoder, HardBits, Rules, State};
 
 pub(super) struct Eaed {
@@ -47,7 +49,7 @@ impl FrameDecoder for Eaed {
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
-        let code = self.rules.code.component();
+        let code = &Metered::new(self.rules.code.component());
         let pattern = Pattern::new(self.rules.config.seed, frame.index, half);
         let axis = half as usize % 2;
         let is_open = |line| {
@@ -65,8 +67,15 @@ impl FrameDecoder for Eaed {
                 scores: gather(&self.scores, &cells),
                 known: 0,
             };
-            match (self.rules.algorithm(), self.rules.anchor_threshold(half)) {
-                (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+            let (algorithm, threshold) =
+                (self.rules.algorithm(), self.rules.anchor_threshold(half));
+            // A list's marks are no erasures.
+            let has_erasures = algorithm != Algorithm::DrsdList && line.erasure_count() > 0;
+            if has_erasures || !is_codeword(code, &line.bits) {
+                code.pass_on(algorithm, threshold.is_some());
+            }
+            match (algorithm, threshold) {
+                (Algorithm::Ibdd, _) => line.accept(code.decode(&line.bits)),
                 (Algorithm::Ideal, _) => {
                     let sent = gather(&self.sent, &cells);
                     line.accept(line.eaed(code, pattern).filter(|result| *result == sent));
@@ -97,6 +106,11 @@ impl FrameDecoder for Eaed {
             scatter(&mut self.erasures, &cells, &line.erasures);
             scatter(&mut self.scores, &cells, &line.scores);
         }
+        self.grid.work += code.work();
+    }
+
+    fn work(&self) -> Work {
+        self.grid.work
     }
 
     fn is_codeword(&mut self) -> bool {

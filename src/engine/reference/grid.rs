@@ -3,6 +3,7 @@
 use super::component::is_codeword;
 use crate::Code;
 use crate::bits::pack_bytes;
+use crate::rules::work::Work;
 use crate::rules::{COLUMNS, HardBits, ROWS};
 
 pub(super) struct Grid {
@@ -10,6 +11,8 @@ pub(super) struct Grid {
     pub bits: Vec<u8>,
     /// The channel's hard decisions.
     pub received: Vec<u8>,
+    /// What has been done on it.
+    pub work: Work,
 }
 
 impl Grid {
@@ -18,12 +21,14 @@ impl Grid {
             code: code.clone(),
             bits: Vec::new(),
             received: Vec::new(),
+            work: Work::default(),
         }
     }
 
     pub fn load(&mut self, samples: &[i8]) {
         self.received = samples.iter().map(|&sample| u8::from(sample < 0)).collect();
         self.bits = self.received.clone();
+        self.work = Work::default();
     }
 
     /// Where a row or a column lies in a row-major array.

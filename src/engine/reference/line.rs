@@ -1,7 +1,7 @@
 //! The rules for one line. They do not know the frame's shape.
 
-use super::component::{bdd, is_codeword};
-use crate::component::Component;
+use super::component::is_codeword;
+use super::meter::Metered;
 use crate::rules::MAX_SCORE;
 use crate::rules::random::Pattern;
 
@@ -19,7 +19,7 @@ impl LineState {
         self.erasures.iter().filter(|&&erased| erased == 1).count()
     }
 
-    pub fn is_clean(&self, code: &Component) -> bool {
+    pub fn is_clean(&self, code: &Metered) -> bool {
         self.erasure_count() == 0 && is_codeword(code, &self.bits)
     }
 
@@ -43,13 +43,12 @@ impl LineState {
     }
 
     /// The error-and-erasure decoder's result. Without erasures, that of plain BDD.
-    pub fn eaed(&self, code: &Component, pattern: Pattern) -> Option<Vec<u8>> {
+    pub fn eaed(&self, code: &Metered, pattern: Pattern) -> Option<Vec<u8>> {
         if self.erasure_count() >= code.distance() {
             return None;
         }
-        let attempt = |complement| bdd(code, &self.filled(|i| pattern.bit(i) ^ complement));
-        [0, 1]
-            .into_iter()
+        let attempt = |complement| code.decode(&self.filled(|i| pattern.bit(i) ^ complement));
+        (0..=u8::from(self.erasure_count() > 0))
             .filter_map(attempt)
             .min_by_key(|result| self.flips(result).len())
     }
@@ -84,7 +83,7 @@ impl LineState {
         anchors.is_empty()
     }
 
-    pub fn drsd(&mut self, code: &Component, pattern: Pattern, anchor_threshold: u8) {
+    pub fn drsd(&mut self, code: &Metered, pattern: Pattern, anchor_threshold: u8) {
         if self.is_clean(code) {
             self.reward();
         } else if let Some(result) = self.eaed(code, pattern)

@@ -1,9 +1,9 @@
 //! The rule of `drsd-list` for one line.
 
-use super::component::{bdd, is_codeword};
+use super::component::is_codeword;
 use super::line::LineState;
+use super::meter::Metered;
 use crate::Config;
-use crate::component::Component;
 use crate::rules::list::{WEAK_PER_LINE, codeword_penalty, is_endgame};
 use crate::rules::ranking::Levels;
 
@@ -32,7 +32,7 @@ struct Candidate {
 
 /// The rule `anchors`. `line.erasures` marks the weak bits, and never changes.
 pub(super) fn decode(
-    code: &Component,
+    code: &Metered,
     config: &Config,
     line: &mut LineState,
     context: &Context,
@@ -51,7 +51,7 @@ pub(super) fn decode(
 
 /// The rule `costs`. `received` holds the line's hard decisions.
 pub(super) fn decode_by_cost(
-    code: &Component,
+    code: &Metered,
     config: &Config,
     line: &mut LineState,
     context: &Context,
@@ -68,7 +68,7 @@ pub(super) fn decode_by_cost(
 
 /// With `received`, a correction that goes back to it lowers the cost.
 fn cheapest(
-    code: &Component,
+    code: &Metered,
     config: &Config,
     line: &LineState,
     context: &Context,
@@ -107,7 +107,7 @@ fn cheapest(
         if code.has_even_weight() && !tested.is_empty() && weight % 2 != code.t() % 2 {
             return None;
         }
-        let result = bdd(code, &word)?;
+        let result = code.decode(&word)?;
         let mut flips: Vec<usize> = (0..code.n()).filter(|&i| result[i] != word[i]).collect();
         for &i in &flips {
             let goes_back = received.is_some_and(|received| line.bits[i] != received[i]);

@@ -1,10 +1,11 @@
 //! `sabm` and `sabm-sr`. The first is the second with w = 0 and trust in the crossing lines.
 
-use super::component::{bdd, is_codeword};
+use super::component::is_codeword;
 use super::grid::{Grid, gather, scatter};
-use crate::component::Component;
+use super::meter::Metered;
 use crate::rules::comparison::{Marking, RANK_LIMIT};
 use crate::rules::ranking::magnitude;
+use crate::rules::work::Work;
 use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 /// The positions from least to most reliable. Among equals, the lower position comes first.
@@ -16,7 +17,7 @@ pub(super) fn reliability_order(values: &[i32]) -> Vec<usize> {
 
 /// `soft` is L + w·u, and `crossed` says which crossing lines are codewords.
 fn decode_line(
-    code: &Component,
+    code: &Metered,
     bits: &[u8],
     soft: &[i32],
     crossed: &[bool],
@@ -29,7 +30,7 @@ fn decode_line(
         (0..word.len()).filter(|&i| word[i] != result[i]).collect()
     };
     let is_trusted = |word: &[u8], result: &[u8]| !flips(word, result).into_iter().any(is_marked);
-    let count = match bdd(code, bits) {
+    let count = match code.decode(bits) {
         Some(result) if is_trusted(bits, &result) => return Some(result),
         Some(result) => code.distance() - flips(bits, &result).len() - code.t(),
         None => 1,
@@ -38,7 +39,8 @@ fn decode_line(
     for &i in &reliability_order(soft)[..count] {
         word[i] ^= 1;
     }
-    bdd(code, &word).filter(|result| is_trusted(&word, result))
+    code.decode(&word)
+        .filter(|result| is_trusted(&word, result))
 }
 
 pub(super) struct Sabm {
@@ -61,7 +63,8 @@ impl FrameDecoder for Sabm {
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
-        let (code, axis) = (self.rules.code.component(), half as usize % 2);
+        let code = &Metered::new(self.rules.code.component());
+        let axis = half as usize % 2;
         let crossed: Vec<bool> = (0..code.n())
             .map(|line| {
                 is_codeword(
@@ -76,8 +79,11 @@ impl FrameDecoder for Sabm {
                 gather(&self.grid.bits, &cells),
                 gather(frame.samples, &cells),
             );
+            if !is_codeword(code, &bits) {
+                code.pass_on(self.rules.algorithm(), false);
+            }
             let result = match self.rules.marking(frame.levels.llr_scale, half) {
-                None => bdd(code, &bits),
+                None => code.decode(&bits),
                 Some(marking) => {
                     let soft = |i: usize| {
                         let llr = i32::from(samples[i].signum()) * i32::from(magnitude(samples[i]));
@@ -94,6 +100,11 @@ impl FrameDecoder for Sabm {
             };
             scatter(&mut self.grid.bits, &cells, &result.unwrap_or(bits));
         }
+        self.grid.work += code.work();
+    }
+
+    fn work(&self) -> Work {
+        self.grid.work
     }
 
     fn hard_bits(&mut self) -> &mut dyn HardBits {

@@ -1,11 +1,12 @@
 //! `tpd`: Chase-Pyndiah decoding.
 
-use super::component::bdd;
 use super::grid::{Grid, scatter};
+use super::meter::Metered;
 use super::sabm::reliability_order;
-use crate::component::Component;
+use crate::Algorithm;
 use crate::rules::comparison::{Feedback, WEAKEST};
 use crate::rules::likelihood::soft_input;
+use crate::rules::work::Work;
 use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 struct Candidate {
@@ -16,11 +17,13 @@ struct Candidate {
 
 /// A line's decision, and its extrinsic values times α.
 pub(super) fn decode_line(
-    code: &Component,
+    code: &Metered,
     test_bits: usize,
     input: &[i32],
     feedback: Feedback,
 ) -> (Vec<u8>, Vec<i32>) {
+    // No line is clean, as even a codeword has soft values to pass on.
+    code.pass_on(Algorithm::Tpd, false);
     let n = input.len();
     let hard: Vec<u8> = input.iter().map(|&value| u8::from(value < 0)).collect();
     let order = reliability_order(input);
@@ -31,7 +34,7 @@ pub(super) fn decode_line(
             for (bit, &i) in tested.iter().enumerate() {
                 word[i] ^= pattern >> bit & 1;
             }
-            let word = bdd(code, &word)?;
+            let word = code.decode(&word)?;
             let metric = (0..n)
                 .filter(|&i| word[i] != hard[i])
                 .map(|i| input[i].abs())
@@ -96,14 +99,15 @@ impl FrameDecoder for Tpd {
     }
 
     fn step(&mut self, _: &Frame, half: u32) {
-        for index in 0..self.rules.code.n() {
+        let code = &Metered::new(self.rules.code.component());
+        for index in 0..code.n() {
             let cells = self.grid.cells(half as usize % 2, index);
             let input: Vec<i32> = cells
                 .iter()
                 .map(|&cell| (self.channel[cell] + self.extrinsic[cell]).clamp(-127, 127))
                 .collect();
             let (decision, extrinsic) = decode_line(
-                self.rules.code.component(),
+                code,
                 self.rules.test_bits(),
                 &input,
                 self.rules.feedback(half),
@@ -111,6 +115,11 @@ impl FrameDecoder for Tpd {
             scatter(&mut self.grid.bits, &cells, &decision);
             scatter(&mut self.extrinsic, &cells, &extrinsic);
         }
+        self.grid.work += code.work();
+    }
+
+    fn work(&self) -> Work {
+        self.grid.work
     }
 
     fn hard_bits(&mut self) -> &mut dyn HardBits {

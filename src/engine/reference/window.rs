@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::component::{bdd, is_codeword};
+use super::component::is_codeword;
 use super::line::LineState;
 use super::list::{self, Context};
+use super::meter::Metered;
 use super::tpd;
 use crate::Algorithm;
 use crate::bits::pack_bytes;
@@ -13,6 +14,7 @@ use crate::rules::likelihood::soft_input;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::{Levels, magnitude};
 use crate::rules::window::{Arrival, MAX_FALLS, Outlet, Pass, Verdict, Window, WindowRules};
+use crate::rules::work::Work;
 use crate::rules::{MAX_SCORE, State};
 
 #[derive(Clone, Copy)]
@@ -46,6 +48,8 @@ struct Step {
     /// By line: the scored passes in which it was clean.
     rises: Vec<u32>,
     levels: Levels,
+    /// What has been done on its lines.
+    work: Work,
 }
 
 pub(crate) struct ReferenceWindow {
@@ -154,16 +158,18 @@ impl ReferenceWindow {
     /// What the line rule makes of a line. `is_clean` tells of the crossing lines.
     fn decide(
         &self,
+        code: &Metered,
         pass: &Pass,
         step: u64,
         index: usize,
         mut is_clean: impl FnMut(Place) -> bool,
     ) -> LineState {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
-        let (code, mut line) = (coupling.component(), self.line(step, index));
+        let mut line = self.line(step, index);
+        code.pass_on(config.algorithm, pass.anchor_threshold.is_some());
         let pattern = Pattern::new(config.seed, step, pass.number);
         match (config.algorithm, pass.anchor_threshold) {
-            (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+            (Algorithm::Ibdd, _) => line.accept(code.decode(&line.bits)),
             (Algorithm::DrsdList, threshold) => {
                 let is_open = |place: Place| {
                     place.position >= line.known
@@ -197,7 +203,7 @@ impl ReferenceWindow {
         line
     }
 
-    fn run_hard_stage(&mut self, pass: &Pass, step: u64) {
+    fn run_hard_stage(&mut self, code: &Metered, pass: &Pass, step: u64) {
         let (mut crossings, mut decided) = (std::collections::HashMap::new(), Vec::new());
         // All lines see the window as the stage found it.
         for index in 0..self.rules.coupling().lines {
@@ -207,7 +213,8 @@ impl ReferenceWindow {
                     .or_insert_with(|| self.is_clean(step, line))
             };
             decided.push(
-                (!self.is_clean(step, index)).then(|| self.decide(pass, step, index, is_clean)),
+                (!self.is_clean(step, index))
+                    .then(|| self.decide(code, pass, step, index, is_clean)),
             );
         }
         for (index, line) in decided.into_iter().enumerate() {
@@ -227,7 +234,7 @@ impl ReferenceWindow {
         }
     }
 
-    fn run_soft_stage(&mut self, pass: &Pass, step: u64) {
+    fn run_soft_stage(&mut self, code: &Metered, pass: &Pass, step: u64) {
         let front = self.rules.coupling().front;
         // A bit of the front is on its later line.
         let side = |place: Place| usize::from(place.position < front);
@@ -237,7 +244,7 @@ impl ReferenceWindow {
                 (bit.llr + bit.extrinsic[1 - side(place)]).clamp(-127, 127)
             };
             let input: Vec<i32> = self.places(step, index).map(input).collect();
-            let (code, feedback) = (self.rules.coupling().component(), self.rules.feedback(pass));
+            let feedback = self.rules.feedback(pass);
             let (decision, extrinsic) =
                 tpd::decode_line(code, self.rules.effort(), &input, feedback);
             for place in self.places(step, index) {
@@ -285,6 +292,7 @@ impl Window for ReferenceWindow {
             bits: samples.iter().map(bit).collect(),
             rises: vec![0; coupling.lines],
             levels: *levels,
+            work: Work::default(),
         });
         // The lines of the step that leaves next reach back by the code's memory.
         if self.steps.len() > self.rules.delay() as usize + coupling.memory + 1 {
@@ -294,17 +302,18 @@ impl Window for ReferenceWindow {
     }
 
     fn run(&mut self, passes: &[Pass]) {
+        let stream = self.rules.code.clone();
         for pass in passes {
-            match (self.ticks - 1)
-                .checked_sub(pass.age)
-                .filter(|&step| self.is_whole(step))
-            {
-                Some(step) if self.rules.config.algorithm == Algorithm::Tpd => {
-                    self.run_soft_stage(pass, step)
-                }
-                Some(step) => self.run_hard_stage(pass, step),
-                None => {}
+            let step = (self.ticks - 1).checked_sub(pass.age);
+            let Some(step) = step.filter(|&step| self.is_whole(step)) else {
+                continue;
+            };
+            let code = &Metered::new(stream.coupling().component());
+            match self.rules.config.algorithm {
+                Algorithm::Tpd => self.run_soft_stage(code, pass, step),
+                _ => self.run_hard_stage(code, pass, step),
             }
+            self.steps[(step - self.first) as usize].work += code.work();
         }
     }
 
@@ -349,6 +358,10 @@ impl Window for ReferenceWindow {
             pack_bytes(bits.iter().map(output), outlet.step);
         }
         verdict
+    }
+
+    fn departed_work(&self) -> Work {
+        self.steps[(self.ticks - 1 - self.rules.delay() - self.first) as usize].work
     }
 
     fn state(&mut self, step: u64) -> State {

@@ -24,15 +24,15 @@ use geometry::{Geometry, Ofec, Staircase};
 use rule::Rule;
 use store::Store;
 
-/// The lanes that run a window with these settings, if any do.
-pub(crate) fn select(rules: &WindowRules) -> Result<Option<AnyLanes>, Error> {
+/// The lanes that run a window with these settings on `backend`, if any do.
+pub(crate) fn select(rules: &WindowRules, backend: Backend) -> Result<Option<AnyLanes>, Error> {
     let (coupling, config) = (rules.coupling(), &rules.config);
     let has_rule = config.algorithm != Algorithm::DrsdList || config.limits_costs();
     let fits = coupling.component().m() <= 8;
     // The others do so little for each line that the sparse window is as fast, or faster.
     let is_faster = matches!(config.algorithm, Algorithm::DrsdList | Algorithm::Tpd);
-    let is_wanted = is_faster || config.backend != Backend::Auto;
-    Ok(AnyLanes::select(config.backend)?.filter(|_| has_rule && fits && is_wanted))
+    let is_wanted = is_faster || backend != Backend::Auto;
+    Ok(AnyLanes::select(backend)?.filter(|_| has_rule && fits && is_wanted))
 }
 
 /// A window on the lanes that [`select`] gave.

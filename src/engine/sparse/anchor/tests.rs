@@ -2,10 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use super::Status;
 use crate::channel::Channel;
 use crate::engine::reference::component::bdd;
 use crate::{Algorithm, Backend, Code, Config, Decoder};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    Eligible,
+    Anchor,
+    Failed,
+    Frozen,
+}
 
 /// The rows are lines 0 to n − 1, and the columns follow.
 struct Model<'a> {
@@ -16,6 +23,7 @@ struct Model<'a> {
     /// Each in both orders.
     conflicts: BTreeSet<(usize, usize)>,
     backtracks: usize,
+    decodings: u64,
 }
 
 impl Model<'_> {
@@ -54,7 +62,9 @@ impl Model<'_> {
             .clone()
             .map(|at| self.bits[self.locate(line, at).0])
             .collect();
-        let Some(result) = bdd(self.code.component(), &word) else {
+        let result = bdd(self.code.component(), &word);
+        self.decodings += u64::from(result.as_ref() != Some(&word));
+        let Some(result) = result else {
             return self.statuses[line] = Status::Failed;
         };
         self.flips[line] = positions.filter(|&at| result[at] != word[at]).collect();
@@ -100,6 +110,7 @@ fn every_back_end_follows_the_model_after_every_half_iteration() {
         (63, 44, 3.0),
         (63, 39, 3.0),
         (128, 113, 4.0),
+        (256, 239, 4.9),
     ] {
         let (code, mut backtracks) = (Code::new(n, k).unwrap(), 0);
         let (zeros, mut samples) = (vec![0; code.codeword_bytes()], vec![0; n * n]);
@@ -114,6 +125,7 @@ fn every_back_end_follows_the_model_after_every_half_iteration() {
                 .unwrap();
             let config = Config {
                 backend,
+                count_work: backend == Backend::Reference,
                 ..Config::new(Algorithm::Anchor)
             };
             let trace = Decoder::new(&code, &config)
@@ -127,6 +139,7 @@ fn every_back_end_follows_the_model_after_every_half_iteration() {
                 flips: vec![Vec::new(); 2 * n],
                 conflicts: BTreeSet::new(),
                 backtracks: 0,
+                decodings: 0,
             };
             for (half, state) in trace.states[1..].iter().enumerate() {
                 for line in half % 2 * n..(half % 2 + 1) * n {
@@ -140,6 +153,8 @@ fn every_back_end_follows_the_model_after_every_half_iteration() {
                 );
             }
             backtracks += model.backtracks;
+            let counted = trace.report.work.map(|work| work.decodings);
+            assert_eq!(counted, config.count_work.then_some(model.decodings));
         }
         assert!(backtracks > 0, "{code}");
     }

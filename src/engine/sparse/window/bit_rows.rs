@@ -72,7 +72,7 @@ fn write_rows<S: Simd>(simd: S, [fronts, backs]: [&[Group; GROUPS]; 2], rows: &m
     }
 }
 
-/// [`slice`] for oFEC, with each line's bits in the order of its positions.
+/// [`slice()`] for oFEC, with each line's bits in the order of its positions.
 #[inline(always)]
 fn slice_twisted<S: Simd>(
     simd: S,
