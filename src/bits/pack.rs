@@ -17,9 +17,9 @@ pub(crate) struct Packer {
 
 /// Rows of bits: the first starts at bit `first`, and the next `stride` bits later.
 #[derive(Clone, Copy)]
-struct Rows {
-    first: usize,
-    stride: usize,
+pub(super) struct Rows {
+    pub first: usize,
+    pub stride: usize,
 }
 
 /// ORs a square of `side` rows onto `target`. It touches up to 32 bytes after each row of

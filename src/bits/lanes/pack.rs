@@ -2,6 +2,7 @@
 
 use super::plane::{Extent, LINES, LanePlane, VECTORS};
 use super::transpose;
+use crate::bits::pack::Rows;
 use crate::simd::Prefetcher;
 use crate::simd::lanes::{Bytes, LaneVector, Lanes, NUMBERS, lane_kernel, matrix};
 
@@ -33,13 +34,6 @@ pub(crate) struct LanePacker {
     rows: Vec<u8>,
     /// The square, packed.
     stream: Vec<u8>,
-}
-
-/// Rows of bits: the first starts at bit `first`, and the next `stride` bits later.
-#[derive(Clone, Copy)]
-struct Rows {
-    first: usize,
-    stride: usize,
 }
 
 /// Copies `count` rows. Each takes what follows it along, until the next row covers that.

@@ -52,13 +52,7 @@ impl FrameDecoder for Eaed {
         let code = &Metered::new(self.rules.code.component());
         let pattern = Pattern::new(self.rules.config.seed, frame.index, half);
         let axis = half as usize % 2;
-        let is_open = |line| {
-            !is_codeword(
-                code,
-                &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
-            )
-        };
-        let open: Vec<bool> = (0..code.n()).map(is_open).collect();
+        let open: Vec<bool> = self.grid.codewords(1 - axis).map(|is| !is).collect();
         for index in 0..code.n() {
             let cells = self.grid.cells(axis, index);
             let mut line = LineState {

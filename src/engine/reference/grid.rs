@@ -31,6 +31,12 @@ impl Grid {
         self.work = Work::default();
     }
 
+    /// For each line of `axis`, whether it is a codeword.
+    pub fn codewords(&self, axis: usize) -> impl Iterator<Item = bool> {
+        let word = move |line| gather(&self.bits, &self.cells(axis, line));
+        (0..self.code.n()).map(move |line| is_codeword(self.code.component(), &word(line)))
+    }
+
     /// Where a row or a column lies in a row-major array.
     pub fn cells(&self, axis: usize, line: usize) -> Vec<usize> {
         let n = self.code.n();
@@ -48,13 +54,9 @@ impl Grid {
 
 impl HardBits for Grid {
     fn is_codeword(&self) -> bool {
-        let holds = |axis, line| {
-            is_codeword(
-                self.code.component(),
-                &gather(&self.bits, &self.cells(axis, line)),
-            )
-        };
-        (0..self.code.n()).all(|line| holds(ROWS, line) && holds(COLUMNS, line))
+        self.codewords(ROWS)
+            .chain(self.codewords(COLUMNS))
+            .all(|holds| holds)
     }
 
     fn finish(&mut self, message: &mut [u8]) -> u32 {

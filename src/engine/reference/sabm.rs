@@ -65,14 +65,7 @@ impl FrameDecoder for Sabm {
     fn step(&mut self, frame: &Frame, half: u32) {
         let code = &Metered::new(self.rules.code.component());
         let axis = half as usize % 2;
-        let crossed: Vec<bool> = (0..code.n())
-            .map(|line| {
-                is_codeword(
-                    code,
-                    &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
-                )
-            })
-            .collect();
+        let crossed: Vec<bool> = self.grid.codewords(1 - axis).collect();
         for index in 0..code.n() {
             let cells = self.grid.cells(axis, index);
             let (bits, samples) = (

@@ -106,12 +106,8 @@ impl FrameDecoder for Tpd {
                 .iter()
                 .map(|&cell| (self.channel[cell] + self.extrinsic[cell]).clamp(-127, 127))
                 .collect();
-            let (decision, extrinsic) = decode_line(
-                code,
-                self.rules.test_bits(),
-                &input,
-                self.rules.feedback(half),
-            );
+            let (decision, extrinsic) =
+                decode_line(code, self.rules.effort(), &input, self.rules.feedback(half));
             scatter(&mut self.grid.bits, &cells, &decision);
             scatter(&mut self.extrinsic, &cells, &extrinsic);
         }

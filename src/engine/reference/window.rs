@@ -96,6 +96,11 @@ impl ReferenceWindow {
         })
     }
 
+    fn bits(&self, step: u64, line: usize) -> Vec<Bit> {
+        let places = self.places(step, line);
+        places.map(|place| self.bit(place)).collect()
+    }
+
     fn bit_mut(&mut self, place: Place) -> Option<&mut Bit> {
         let (step, index) = self.rules.coupling().sample(place)?;
         Some(&mut self.steps[(step - self.first) as usize].bits[index])
@@ -114,10 +119,7 @@ impl ReferenceWindow {
 
     fn line(&self, step: u64, line: usize) -> LineState {
         let coupling = self.rules.coupling();
-        let bits: Vec<Bit> = self
-            .places(step, line)
-            .map(|place| self.bit(place))
-            .collect();
+        let bits = self.bits(step, line);
         // To a list, a bit is weak by the level of the line's own step.
         let level = self.steps[(step - self.first) as usize]
             .levels
@@ -145,10 +147,7 @@ impl ReferenceWindow {
         if !self.is_whole(step) {
             return false;
         }
-        let bits: Vec<Bit> = self
-            .places(step, line)
-            .map(|place| self.bit(place))
-            .collect();
+        let bits = self.bits(step, line);
         let values: Vec<u8> = bits.iter().map(|bit| bit.value).collect();
         let has_erasures =
             self.rules.config.algorithm == Algorithm::Drsd && bits.iter().any(|bit| bit.erased);
@@ -176,10 +175,8 @@ impl ReferenceWindow {
                         && !coupling.crossing(place).is_some_and(&mut is_clean)
                 };
                 let open: Vec<bool> = self.places(step, index).map(is_open).collect();
-                let magnitudes: Vec<u8> = self
-                    .places(step, index)
-                    .map(|place| magnitude(self.bit(place).sample))
-                    .collect();
+                let bits = self.bits(step, index);
+                let magnitudes: Vec<u8> = bits.iter().map(|bit| magnitude(bit.sample)).collect();
                 let levels = &self.steps[(step - self.first) as usize].levels;
                 let context = Context {
                     magnitudes: &magnitudes,
@@ -187,10 +184,8 @@ impl ReferenceWindow {
                     levels,
                 };
                 if config.limits_costs() {
-                    let received: Vec<u8> = self
-                        .places(step, index)
-                        .map(|place| (self.bit(place).sample < 0).into())
-                        .collect();
+                    let received: Vec<u8> =
+                        bits.iter().map(|bit| (bit.sample < 0).into()).collect();
                     let limit = self.rules.cost_limit(pass, levels);
                     list::decode_by_cost(code, config, &mut line, &context, &received, limit);
                 } else {

@@ -25,7 +25,7 @@ struct Side {
     trials: Vec<u64>,
     candidates: Corrections,
     prices: Prices,
-    auction: Box<CheapestChoice>,
+    choice: Box<CheapestChoice>,
     winners: Corrections,
     rejected: Box<Rejected>,
 }
@@ -84,7 +84,7 @@ impl<S: Simd, const T: usize> List<S, T> {
                 trials: vec![0; trials],
                 candidates: Corrections::new(trials),
                 prices: Prices::new(trials, rules.has_signed_costs()),
-                auction: bytemuck::zeroed_box(),
+                choice: bytemuck::zeroed_box(),
                 winners: Corrections::new(n),
                 rejected: bytemuck::zeroed_box(),
             }),
@@ -110,13 +110,13 @@ impl<S: Simd, const T: usize> List<S, T> {
             list,
             candidates,
             prices,
-            auction,
+            choice,
             winners,
             rejected,
             ..
         } = side;
         let costs = prices.of::<S, AXIS, NARROW>(grid, frame.samples, list, candidates);
-        auction.cheapest::<S, NARROW, T>(simd, candidates, costs, winners);
+        choice.cheapest::<S, NARROW, T>(simd, candidates, costs, winners);
         if let Some(threshold) = rules.anchor_threshold(half) {
             let mut clean = [0; POSITIONS];
             grid.mark_codewords(AXIS, &mut clean);

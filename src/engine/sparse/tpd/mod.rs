@@ -69,7 +69,7 @@ impl<S: Simd, const T: usize> Tpd<S, T> {
             channel: both_axes(n),
             input,
             output,
-            chase: Box::new(Chase::new(&rules.code, rules.test_bits())),
+            chase: Box::new(Chase::new(&rules.code, rules.effort())),
         }
     }
 

@@ -12,7 +12,7 @@ pub(super) trait Rule: Send {
     fn expect(&mut self, _shape: &Geometry, _step: u64) {}
 
     /// Keeps what it needs of a step that the ring has just admitted. The samples are for scores.
-    fn admit(&mut self, _ring: &Ring, _step: u64, _slab: &mut StepBuffer, _samples: &[i8]) {}
+    fn admit(&mut self, _ring: &Ring, _step: u64, _buffer: &mut StepBuffer, _samples: &[i8]) {}
 
     fn run(&mut self, ring: &mut Ring, passes: &[Pass]);
 
