@@ -69,4 +69,5 @@ pub use error::Error;
 pub use rules::State;
 pub use rules::config::*;
 pub use rules::ranking::Levels;
+pub use rules::work::Work;
 pub use simd::Backend;

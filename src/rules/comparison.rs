@@ -108,11 +108,6 @@ impl Rules {
         })
     }
 
-    /// p of `tpd`.
-    pub fn test_bits(&self) -> usize {
-        self.config.effort.map_or(0, usize::from)
-    }
-
     pub fn feedback(&self, half: u32) -> Feedback {
         Feedback::new(self.code.t(), half, self.half_iterations())
     }

@@ -73,6 +73,10 @@ pub struct Config {
     /// The code that does the work. It changes no result, and so is not stored.
     #[serde(skip)]
     pub backend: Backend,
+    /// Whether reports carry the [`Work`](crate::Work) done. The slow reference then decodes,
+    /// whatever the back end. It changes no result, and so is not stored.
+    #[serde(skip)]
+    pub count_work: bool,
 }
 
 impl Default for Config {
@@ -96,6 +100,7 @@ impl Default for Config {
             input_bits: 8,
             seed: 1,
             backend: Backend::default(),
+            count_work: false,
         }
     }
 }

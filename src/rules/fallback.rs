@@ -48,6 +48,7 @@ impl Fallback {
             input_bits: first.input_bits,
             seed: first.seed,
             backend: first.backend,
+            count_work: first.count_work,
             ..base
         }
     }

@@ -1,20 +1,20 @@
 //! Default parameters for stream codes. `docs/streams.md` says how they were found.
 
-use crate::code::coupling::{Coupling, Shape};
+use crate::code::coupling::{Coupling, CouplingKind};
 use crate::{Algorithm, Config, ListRule};
 
 /// `config`, with all filled in that differs from the product code of the same component.
 pub(super) fn with_defaults(coupling: &Coupling, config: &Config) -> Config {
     let is_list = config.algorithm == Algorithm::DrsdList;
-    let (window, spacing, repeats) = match (config.algorithm, &coupling.shape) {
-        (Algorithm::DrsdList, Shape::Ofec(_)) => (64, 4, 1),
+    let (window, spacing, repeats) = match (config.algorithm, &coupling.kind) {
+        (Algorithm::DrsdList, CouplingKind::Ofec(_)) => (64, 4, 1),
         (Algorithm::DrsdList, _) => (10, 1, 2),
-        (Algorithm::Drsd, Shape::Ofec(_)) => (96, 4, 1),
-        (Algorithm::Tpd, Shape::Ofec(_)) => (48, 4, 1),
+        (Algorithm::Drsd, CouplingKind::Ofec(_)) => (96, 4, 1),
+        (Algorithm::Tpd, CouplingKind::Ofec(_)) => (48, 4, 1),
         (Algorithm::Tpd, _) => (8, 1, 1),
-        (_, Shape::Ofec(_)) => (144, 6, 1),
-        (_, Shape::Staircase(_)) => (12, 1, 3),
-        (_, Shape::G709(_)) => (7, 1, 7),
+        (_, CouplingKind::Ofec(_)) => (144, 6, 1),
+        (_, CouplingKind::Staircase(_)) => (12, 1, 3),
+        (_, CouplingKind::G709(_)) => (7, 1, 7),
     };
     let (threshold, slope) = match config.algorithm {
         Algorithm::DrsdList => (None, 0.5),

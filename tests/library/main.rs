@@ -6,3 +6,5 @@ mod equivalence;
 mod noise;
 mod scheduling;
 mod support;
+mod vectors;
+mod work;

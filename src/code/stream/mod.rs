@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::coupling::{Coupling, Shape};
+use super::coupling::{Coupling, CouplingKind};
 use super::ofec::line::{ENCODERS, Line, PERIOD_STEPS, sources};
 use super::product::{Code, CodeSpec};
 use super::staircase::G709;
@@ -41,7 +41,7 @@ pub struct StreamCode {
 }
 
 impl StreamCode {
-    fn of(spec: Spec, shape: Shape) -> Self {
+    fn of(spec: Spec, shape: CouplingKind) -> Self {
         Self {
             spec,
             coupling: Arc::new(Coupling::new(shape)),
@@ -50,7 +50,7 @@ impl StreamCode {
 
     fn ofec_with(line: Option<Line>) -> Self {
         let component = Code::new(256, 239).expect("the catalogue has oFEC's component");
-        Self::of(Spec::Ofec { line }, Shape::Ofec(component))
+        Self::of(Spec::Ofec { line }, CouplingKind::Ofec(component))
     }
 
     /// The output of one oFEC encoder.
@@ -65,7 +65,7 @@ impl StreamCode {
 
     /// The staircase code of ITU-T G.709.2, without its error decorrelator and OTU4 mapping.
     pub fn g709() -> Self {
-        Self::of(Spec::G709 {}, Shape::G709(Box::new(G709::new())))
+        Self::of(Spec::G709 {}, CouplingKind::G709(Box::new(G709::new())))
     }
 
     /// The staircase code on a component of even length, in the `matlab` convention.
@@ -82,7 +82,7 @@ impl StreamCode {
                 Spec::Staircase {
                     component: code.spec(),
                 },
-                Shape::Staircase(code),
+                CouplingKind::Staircase(code),
             ));
         };
         Err(Error::setting("staircase component", reason))

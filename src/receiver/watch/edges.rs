@@ -1,7 +1,7 @@
 //! The edges of a frame: as they were received, and as they follow from its message.
 
 use super::stuck::Glimpse;
-use crate::code::coupling::{Coupling, Shape};
+use crate::code::coupling::{Coupling, CouplingKind};
 use crate::{AnyCode, Code, Encoder, Error, Samples};
 
 /// How many bits of an edge are compared, at most.
@@ -105,7 +105,7 @@ impl Edges {
 
     /// A staircase has a cyclic shift along the diagonal of its blocks. oFEC and G.709.2 have none.
     fn of_stream(coupling: &Coupling) -> Self {
-        let Shape::Staircase(_) = coupling.shape else {
+        let CouplingKind::Staircase(_) = coupling.kind else {
             return Self::default();
         };
         let edge = |row: usize| Edge {
