@@ -1,14 +1,16 @@
 //! The frame's loop for `ibdd`, `eaed`, `ideal`, `drsd` and `drsd-list`.
 
-use super::component::{bdd, is_codeword};
+use super::component::is_codeword;
 use super::grid::{Grid, gather, scatter};
-use super::line::Line;
+use super::line::LineState;
 use super::list::{self, Context};
+use super::meter::Metered;
 use crate::Algorithm;
 use crate::bits::unpack_bytes;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, Frame, Machine, Rules, State};
+use crate::rules::work::Work;
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules, State};
 
 pub(super) struct Eaed {
     rules: Rules,
@@ -31,7 +33,7 @@ impl Eaed {
     }
 }
 
-impl Machine for Eaed {
+impl FrameDecoder for Eaed {
     fn start(&mut self, frame: &Frame) {
         let erases = self.rules.algorithm().has_erasures();
         let is_erased =
@@ -47,26 +49,27 @@ impl Machine for Eaed {
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
-        let code = self.rules.code.component();
+        let code = &Metered::new(self.rules.code.component());
         let pattern = Pattern::new(self.rules.config.seed, frame.index, half);
         let axis = half as usize % 2;
-        let is_open = |line| {
-            !is_codeword(
-                code,
-                &gather(&self.grid.bits, &self.grid.cells(1 - axis, line)),
-            )
-        };
-        let open: Vec<bool> = (0..code.n()).map(is_open).collect();
+        let open: Vec<bool> = self.grid.codewords(1 - axis).map(|is| !is).collect();
         for index in 0..code.n() {
             let cells = self.grid.cells(axis, index);
-            let mut line = Line {
+            let mut line = LineState {
                 bits: gather(&self.grid.bits, &cells),
                 erasures: gather(&self.erasures, &cells),
                 scores: gather(&self.scores, &cells),
                 known: 0,
             };
-            match (self.rules.algorithm(), self.rules.anchor_threshold(half)) {
-                (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+            let (algorithm, threshold) =
+                (self.rules.algorithm(), self.rules.anchor_threshold(half));
+            // A list's marks are no erasures.
+            let has_erasures = algorithm != Algorithm::DrsdList && line.erasure_count() > 0;
+            if has_erasures || !is_codeword(code, &line.bits) {
+                code.pass_on(algorithm, threshold.is_some());
+            }
+            match (algorithm, threshold) {
+                (Algorithm::Ibdd, _) => line.accept(code.decode(&line.bits)),
                 (Algorithm::Ideal, _) => {
                     let sent = gather(&self.sent, &cells);
                     line.accept(line.eaed(code, pattern).filter(|result| *result == sent));
@@ -97,6 +100,11 @@ impl Machine for Eaed {
             scatter(&mut self.erasures, &cells, &line.erasures);
             scatter(&mut self.scores, &cells, &line.scores);
         }
+        self.grid.work += code.work();
+    }
+
+    fn work(&self) -> Work {
+        self.grid.work
     }
 
     fn is_codeword(&mut self) -> bool {
@@ -104,7 +112,7 @@ impl Machine for Eaed {
         (keeps_marks || !self.erasures.contains(&1)) && self.grid.is_codeword()
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 

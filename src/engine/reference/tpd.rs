@@ -1,12 +1,13 @@
 //! `tpd`: Chase-Pyndiah decoding.
 
-use super::component::bdd;
 use super::grid::{Grid, scatter};
+use super::meter::Metered;
 use super::sabm::reliability_order;
-use crate::component::Component;
+use crate::Algorithm;
 use crate::rules::comparison::{Feedback, WEAKEST};
 use crate::rules::likelihood::soft_input;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::work::Work;
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 struct Candidate {
     word: Vec<u8>,
@@ -16,11 +17,13 @@ struct Candidate {
 
 /// A line's decision, and its extrinsic values times α.
 pub(super) fn decode_line(
-    code: &Component,
+    code: &Metered,
     test_bits: usize,
     input: &[i32],
     feedback: Feedback,
 ) -> (Vec<u8>, Vec<i32>) {
+    // No line is clean, as even a codeword has soft values to pass on.
+    code.pass_on(Algorithm::Tpd, false);
     let n = input.len();
     let hard: Vec<u8> = input.iter().map(|&value| u8::from(value < 0)).collect();
     let order = reliability_order(input);
@@ -31,7 +34,7 @@ pub(super) fn decode_line(
             for (bit, &i) in tested.iter().enumerate() {
                 word[i] ^= pattern >> bit & 1;
             }
-            let word = bdd(code, &word)?;
+            let word = code.decode(&word)?;
             let metric = (0..n)
                 .filter(|&i| word[i] != hard[i])
                 .map(|i| input[i].abs())
@@ -83,7 +86,7 @@ impl Tpd {
     }
 }
 
-impl Machine for Tpd {
+impl FrameDecoder for Tpd {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
         let gain = frame.levels.llr_scale.gain();
@@ -96,24 +99,26 @@ impl Machine for Tpd {
     }
 
     fn step(&mut self, _: &Frame, half: u32) {
-        for index in 0..self.rules.code.n() {
+        let code = &Metered::new(self.rules.code.component());
+        for index in 0..code.n() {
             let cells = self.grid.cells(half as usize % 2, index);
             let input: Vec<i32> = cells
                 .iter()
                 .map(|&cell| (self.channel[cell] + self.extrinsic[cell]).clamp(-127, 127))
                 .collect();
-            let (decision, extrinsic) = decode_line(
-                self.rules.code.component(),
-                self.rules.test_bits(),
-                &input,
-                self.rules.feedback(half),
-            );
+            let (decision, extrinsic) =
+                decode_line(code, self.rules.effort(), &input, self.rules.feedback(half));
             scatter(&mut self.grid.bits, &cells, &decision);
             scatter(&mut self.extrinsic, &cells, &extrinsic);
         }
+        self.grid.work += code.work();
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn work(&self) -> Work {
+        self.grid.work
+    }
+
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

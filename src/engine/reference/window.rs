@@ -2,9 +2,10 @@
 
 use std::collections::VecDeque;
 
-use super::component::{bdd, is_codeword};
-use super::line::Line;
+use super::component::is_codeword;
+use super::line::LineState;
 use super::list::{self, Context};
+use super::meter::Metered;
 use super::tpd;
 use crate::Algorithm;
 use crate::bits::pack_bytes;
@@ -13,6 +14,7 @@ use crate::rules::likelihood::soft_input;
 use crate::rules::random::Pattern;
 use crate::rules::ranking::{Levels, magnitude};
 use crate::rules::window::{Arrival, MAX_FALLS, Outlet, Pass, Verdict, Window, WindowRules};
+use crate::rules::work::Work;
 use crate::rules::{MAX_SCORE, State};
 
 #[derive(Clone, Copy)]
@@ -46,6 +48,8 @@ struct Step {
     /// By line: the scored passes in which it was clean.
     rises: Vec<u32>,
     levels: Levels,
+    /// What has been done on its lines.
+    work: Work,
 }
 
 pub(crate) struct ReferenceWindow {
@@ -92,6 +96,11 @@ impl ReferenceWindow {
         })
     }
 
+    fn bits(&self, step: u64, line: usize) -> Vec<Bit> {
+        let places = self.places(step, line);
+        places.map(|place| self.bit(place)).collect()
+    }
+
     fn bit_mut(&mut self, place: Place) -> Option<&mut Bit> {
         let (step, index) = self.rules.coupling().sample(place)?;
         Some(&mut self.steps[(step - self.first) as usize].bits[index])
@@ -108,12 +117,9 @@ impl ReferenceWindow {
         (u32::from(bit.initial_score) + rises - u32::from(bit.falls)).min(MAX_SCORE.into()) as u8
     }
 
-    fn line(&self, step: u64, line: usize) -> Line {
+    fn line(&self, step: u64, line: usize) -> LineState {
         let coupling = self.rules.coupling();
-        let bits: Vec<Bit> = self
-            .places(step, line)
-            .map(|place| self.bit(place))
-            .collect();
+        let bits = self.bits(step, line);
         // To a list, a bit is weak by the level of the line's own step.
         let level = self.steps[(step - self.first) as usize]
             .levels
@@ -122,7 +128,7 @@ impl ReferenceWindow {
             Algorithm::DrsdList => magnitude(bit.sample) <= level,
             _ => bit.erased,
         };
-        Line {
+        LineState {
             bits: bits.iter().map(|bit| bit.value).collect(),
             erasures: bits.iter().map(|bit| is_marked(bit).into()).collect(),
             scores: self
@@ -141,10 +147,7 @@ impl ReferenceWindow {
         if !self.is_whole(step) {
             return false;
         }
-        let bits: Vec<Bit> = self
-            .places(step, line)
-            .map(|place| self.bit(place))
-            .collect();
+        let bits = self.bits(step, line);
         let values: Vec<u8> = bits.iter().map(|bit| bit.value).collect();
         let has_erasures =
             self.rules.config.algorithm == Algorithm::Drsd && bits.iter().any(|bit| bit.erased);
@@ -154,26 +157,26 @@ impl ReferenceWindow {
     /// What the line rule makes of a line. `is_clean` tells of the crossing lines.
     fn decide(
         &self,
+        code: &Metered,
         pass: &Pass,
         step: u64,
         index: usize,
         mut is_clean: impl FnMut(Place) -> bool,
-    ) -> Line {
+    ) -> LineState {
         let (coupling, config) = (self.rules.coupling(), &self.rules.config);
-        let (code, mut line) = (coupling.component(), self.line(step, index));
+        let mut line = self.line(step, index);
+        code.pass_on(config.algorithm, pass.anchor_threshold.is_some());
         let pattern = Pattern::new(config.seed, step, pass.number);
         match (config.algorithm, pass.anchor_threshold) {
-            (Algorithm::Ibdd, _) => line.accept(bdd(code, &line.bits)),
+            (Algorithm::Ibdd, _) => line.accept(code.decode(&line.bits)),
             (Algorithm::DrsdList, threshold) => {
                 let is_open = |place: Place| {
                     place.position >= line.known
                         && !coupling.crossing(place).is_some_and(&mut is_clean)
                 };
                 let open: Vec<bool> = self.places(step, index).map(is_open).collect();
-                let magnitudes: Vec<u8> = self
-                    .places(step, index)
-                    .map(|place| magnitude(self.bit(place).sample))
-                    .collect();
+                let bits = self.bits(step, index);
+                let magnitudes: Vec<u8> = bits.iter().map(|bit| magnitude(bit.sample)).collect();
                 let levels = &self.steps[(step - self.first) as usize].levels;
                 let context = Context {
                     magnitudes: &magnitudes,
@@ -181,10 +184,8 @@ impl ReferenceWindow {
                     levels,
                 };
                 if config.limits_costs() {
-                    let received: Vec<u8> = self
-                        .places(step, index)
-                        .map(|place| (self.bit(place).sample < 0).into())
-                        .collect();
+                    let received: Vec<u8> =
+                        bits.iter().map(|bit| (bit.sample < 0).into()).collect();
                     let limit = self.rules.cost_limit(pass, levels);
                     list::decode_by_cost(code, config, &mut line, &context, &received, limit);
                 } else {
@@ -197,7 +198,7 @@ impl ReferenceWindow {
         line
     }
 
-    fn run_hard_stage(&mut self, pass: &Pass, step: u64) {
+    fn run_hard_stage(&mut self, code: &Metered, pass: &Pass, step: u64) {
         let (mut crossings, mut decided) = (std::collections::HashMap::new(), Vec::new());
         // All lines see the window as the stage found it.
         for index in 0..self.rules.coupling().lines {
@@ -207,7 +208,8 @@ impl ReferenceWindow {
                     .or_insert_with(|| self.is_clean(step, line))
             };
             decided.push(
-                (!self.is_clean(step, index)).then(|| self.decide(pass, step, index, is_clean)),
+                (!self.is_clean(step, index))
+                    .then(|| self.decide(code, pass, step, index, is_clean)),
             );
         }
         for (index, line) in decided.into_iter().enumerate() {
@@ -227,7 +229,7 @@ impl ReferenceWindow {
         }
     }
 
-    fn run_soft_stage(&mut self, pass: &Pass, step: u64) {
+    fn run_soft_stage(&mut self, code: &Metered, pass: &Pass, step: u64) {
         let front = self.rules.coupling().front;
         // A bit of the front is on its later line.
         let side = |place: Place| usize::from(place.position < front);
@@ -237,7 +239,7 @@ impl ReferenceWindow {
                 (bit.llr + bit.extrinsic[1 - side(place)]).clamp(-127, 127)
             };
             let input: Vec<i32> = self.places(step, index).map(input).collect();
-            let (code, feedback) = (self.rules.coupling().component(), self.rules.feedback(pass));
+            let feedback = self.rules.feedback(pass);
             let (decision, extrinsic) =
                 tpd::decode_line(code, self.rules.effort(), &input, feedback);
             for place in self.places(step, index) {
@@ -285,6 +287,7 @@ impl Window for ReferenceWindow {
             bits: samples.iter().map(bit).collect(),
             rises: vec![0; coupling.lines],
             levels: *levels,
+            work: Work::default(),
         });
         // The lines of the step that leaves next reach back by the code's memory.
         if self.steps.len() > self.rules.delay() as usize + coupling.memory + 1 {
@@ -294,17 +297,18 @@ impl Window for ReferenceWindow {
     }
 
     fn run(&mut self, passes: &[Pass]) {
+        let stream = self.rules.code.clone();
         for pass in passes {
-            match (self.ticks - 1)
-                .checked_sub(pass.age)
-                .filter(|&step| self.is_whole(step))
-            {
-                Some(step) if self.rules.config.algorithm == Algorithm::Tpd => {
-                    self.run_soft_stage(pass, step)
-                }
-                Some(step) => self.run_hard_stage(pass, step),
-                None => {}
+            let step = (self.ticks - 1).checked_sub(pass.age);
+            let Some(step) = step.filter(|&step| self.is_whole(step)) else {
+                continue;
+            };
+            let code = &Metered::new(stream.coupling().component());
+            match self.rules.config.algorithm {
+                Algorithm::Tpd => self.run_soft_stage(code, pass, step),
+                _ => self.run_hard_stage(code, pass, step),
             }
+            self.steps[(step - self.first) as usize].work += code.work();
         }
     }
 
@@ -349,6 +353,10 @@ impl Window for ReferenceWindow {
             pack_bytes(bits.iter().map(output), outlet.step);
         }
         verdict
+    }
+
+    fn departed_work(&self) -> Work {
+        self.steps[(self.ticks - 1 - self.rules.delay() - self.first) as usize].work
     }
 
     fn state(&mut self, step: u64) -> State {
