@@ -62,6 +62,7 @@ pub mod schedule;
 pub mod sim;
 mod simd;
 pub mod stream;
+mod threads;
 
 pub use code::any::AnyCode;
 pub use code::product::{Code, CodeSpec, Encoder};

@@ -9,7 +9,7 @@ use super::mixture::Mixture;
 use super::trial::{Outcome, Trials};
 use crate::Error;
 
-use crate::schedule::{Plan, Workers, lock};
+use crate::threads::{Plan, Workers, lock};
 
 pub(super) struct TrialPool<'a> {
     workers: Workers,

@@ -2,8 +2,9 @@
 
 use std::sync::Mutex;
 
-use super::{Claim, Feed, Pool, lock};
+use super::{Claim, Feed, Pool};
 use crate::decoder::Input;
+use crate::threads::lock;
 use crate::{Code, Decoder, Error, Report, Samples};
 
 /// Consecutive frames, by the places for their results.

@@ -13,22 +13,19 @@
 //! ```
 
 mod batch;
-mod cores;
 mod pipeline;
-mod plan;
 mod stream;
 mod worker;
-mod workers;
 
 use std::sync::Mutex;
 
 use crate::engine::Engine;
+use crate::threads::{Workers, lock};
 use crate::{Algorithm, Backend, Code, Config, Decoder, Error};
 
-pub use plan::{Plan, Schedule};
+pub use crate::threads::{Plan, Schedule};
 pub use stream::Element;
-pub(crate) use worker::{Claim, Feed, lock};
-pub(crate) use workers::{Patience, Workers};
+pub(crate) use worker::{Claim, Feed};
 
 /// Worker threads, each with its own decoders. A worker's panic is passed on to the caller.
 pub struct Pool {

@@ -4,8 +4,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use crossbeam_queue::ArrayQueue;
 
-use super::{Claim, Feed, Patience};
+use super::{Claim, Feed};
 use crate::rules::{COLUMNS, ROWS};
+use crate::threads::Patience;
 use crate::{Backend, Decoder};
 
 /// The worker that starts and finishes each frame in flight. The rows have more half-iterations.

@@ -4,8 +4,9 @@ use std::marker::PhantomData;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, TryLockError};
 
-use super::{Claim, Feed, Pool, lock};
+use super::{Claim, Feed, Pool};
 use crate::decoder::Input;
+use crate::threads::lock;
 use crate::{Code, Decoder, Error, Report, Samples};
 
 /// How many results may wait for an earlier one, for each frame in flight.

@@ -1,11 +1,10 @@
 //! What a worker needs from a source of frames, and the loop of one that takes whole frames.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::Patience;
 use crate::Decoder;
 use crate::decoder::Input;
+use crate::threads::Patience;
 
 pub(crate) enum Claim {
     /// The job holds a frame.
@@ -41,9 +40,4 @@ pub(super) fn work_alone(decoder: &mut Decoder, feed: &impl Feed, panicked: &Ato
             Claim::End => return,
         }
     }
-}
-
-/// Locks despite a panic, which reaches the caller by another way.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

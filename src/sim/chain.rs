@@ -13,6 +13,7 @@ use super::collapse::Tally;
 use super::counts::{Counts, LineCounts};
 use super::error::Result;
 use super::settings::INDEX_BITS;
+use crate::Work;
 use crate::bits::Aligned;
 use crate::channel::{Channel, matched_config};
 use crate::framing::{self, FrameFormat, Received};
@@ -74,7 +75,7 @@ impl ChainRunner {
         let counted = HEAD_WINDOWS * steps..HEAD_WINDOWS * steps + point.counted_steps;
         // The messages that the decoder has not given back yet, from `oldest` on.
         let (bytes, mut sent, mut oldest) = (link.code.message_bytes(), Vec::new(), 0);
-        let (mut index, mut step) = (chain << INDEX_BITS, 0);
+        let (mut index, mut step, mut work) = (chain << INDEX_BITS, 0, Work::default());
         self.decoder.reset();
         while step < counted.end {
             if point.stop.load(Relaxed) {
@@ -93,6 +94,7 @@ impl ChainRunner {
                         differing_bits(&sent[oldest..][..bytes], got),
                         report.success,
                     );
+                    work += report.work.unwrap_or_default();
                 }
                 (oldest, step) = (oldest + bytes, step + 1);
             }
@@ -101,7 +103,10 @@ impl ChainRunner {
                 sent.drain(..std::mem::take(&mut oldest));
             }
         }
-        Ok(Some(tally.finish()))
+        Ok(Some(Counts {
+            work,
+            ..tally.finish()
+        }))
     }
 }
 

@@ -12,7 +12,7 @@ use super::error::{Result, require};
 use super::settings::INDEX_BITS;
 use super::{Counts, Settings};
 use crate::AnyCode;
-use crate::schedule::{Plan, Workers, lock};
+use crate::threads::{Plan, Workers, lock};
 
 const HEARTBEAT: Duration = Duration::from_millis(50);
 

@@ -5,6 +5,7 @@ use std::ops::AddAssign;
 use serde::{Deserialize, Serialize};
 
 use super::{CodeType, Settings};
+use crate::Work;
 
 /// What was counted over some frames. Errors are those of message bits.
 ///
@@ -33,6 +34,9 @@ pub struct Counts {
     /// What the receiver of a framed line found.
     #[serde(flatten)]
     pub line: Option<LineCounts>,
+    /// Nothing, unless the decoder counts it.
+    #[serde(skip)]
+    pub(super) work: Work,
 }
 
 /// What the receiver of a framed line found in some chains, whose steps are its frames.
@@ -136,6 +140,7 @@ impl AddAssign for Counts {
     fn add_assign(&mut self, other: Self) {
         add_fields!(self, other: frames, bit_errors, frame_errors, undetected_frame_errors);
         add_fields!(self, other: squared_bit_errors, total_iterations, fallback_frames);
+        self.work += other.work;
         if let Some(term) = other.line {
             let sum = self.line.get_or_insert_default();
             add_fields!(sum, term: crc_spans, crc_failures, missed_frames, lock_losses);

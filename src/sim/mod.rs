@@ -53,6 +53,7 @@ mod theory;
 mod threshold;
 mod trial;
 mod tune;
+mod work;
 
 pub(crate) use crate::link::differing_bits;
 pub use atomic::{AtomicFile, AtomicFolder};

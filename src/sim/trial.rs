@@ -9,7 +9,8 @@ use crate::bits::Aligned;
 use crate::channel::{Channel, matched_config};
 use crate::decoder::Input;
 use crate::link::{Link, Sender, differing_bits};
-use crate::schedule::{Claim, Feed, Plan, Pool, lock};
+use crate::schedule::{Claim, Feed, Pool};
+use crate::threads::{Plan, lock};
 use crate::{Decoder, Samples};
 
 /// Runs frames on pinned workers. An outcome is a pure function of the code, the settings, the
@@ -102,6 +103,7 @@ impl<'a, Length: Fn(usize) -> usize + Sync> Feed for Round<'a, Length> {
         job.outcomes[0] = Counts {
             total_iterations: report.iterations.into(),
             fallback_frames: report.fallback.into(),
+            work: report.work.unwrap_or_default(),
             ..Counts::of_trial(bit_errors, report.success)
         };
         job.outcomes = &mut std::mem::take(&mut job.outcomes)[1..];

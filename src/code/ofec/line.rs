@@ -114,7 +114,7 @@ fn columns_of(square: &[[u8; 2]; 16]) -> [u16; 16] {
 }
 
 /// Packs a period in line order, from the encoders' packed outputs.
-pub(crate) fn pack_period<S: Simd>(simd: S, line: Line, outputs: &[u8], packed: &mut [u8]) {
+pub(crate) fn interleave<S: Simd>(simd: S, line: Line, outputs: &[u8], packed: &mut [u8]) {
     let (squares, cells): (&[[[u8; 2]; 16]], &mut [[u8; 16]]) =
         (cast_slice(outputs), cast_slice_mut(packed));
     let halves = cast([[1u8, 3, 5, 7, 9, 11, 13, 15, 0, 2, 4, 6, 8, 10, 12, 14]; 2]);
@@ -139,13 +139,6 @@ pub(crate) fn pack_period<S: Simd>(simd: S, line: Line, outputs: &[u8], packed: 
             }
         }
     });
-}
-
-pub(crate) fn interleave(sources: &[u32], outputs: &[u8], packed: &mut [u8]) {
-    let bit = |source: u32| outputs[source as usize / 8] >> (7 - source % 8) & 1;
-    for (byte, eight) in packed.iter_mut().zip(sources.as_chunks::<8>().0) {
-        *byte = eight.iter().fold(0, |byte, &source| 2 * byte + bit(source));
-    }
 }
 
 #[cfg(test)]
@@ -181,7 +174,7 @@ mod tests {
         for &line in Line::ALL {
             for simd in [AnySimd::Portable(Portable), AnySimd::best()] {
                 let mut packed = vec![0; outputs.len()];
-                dispatch!(simd, simd => pack_period(simd, line, &outputs, &mut packed));
+                dispatch!(simd, simd => interleave(simd, line, &outputs, &mut packed));
                 assert!(unpack_bytes(&packed).eq(sources(line).map(|source| bits[source])));
             }
         }

@@ -64,7 +64,7 @@ impl LineEncoder {
                 encode_ofec(simd, encoder, message, step);
             }
         }
-        line::pack_period(simd, self.format, &self.outputs, packed);
+        line::interleave(simd, self.format, &self.outputs, packed);
     }
 }
 

@@ -13,9 +13,9 @@ use crate::engine::sparse::window::SparseWindow;
 use crate::rules::window::{
     Arrival, Outlet, Pass, Splittable, Verdict, Window, WindowRules, is_blank,
 };
-use crate::schedule::Workers;
 use crate::simd::AnySimd;
 use crate::simd::lanes::AnyLanes;
+use crate::threads::Workers;
 
 /// What is put out besides messages and reports.
 #[derive(Clone, Copy, Default)]

@@ -14,9 +14,9 @@ use crate::code::ofec::line::{self, ENCODERS, Line, PERIOD_STEPS};
 use crate::decoder::Samples;
 use crate::rules::ranking::Levels;
 use crate::rules::window::Arrival;
-use crate::schedule::{Workers, lock};
 use crate::simd::lanes::AnyLanes;
 use crate::simd::{AnySimd, dispatch, kernel};
+use crate::threads::{Workers, lock};
 
 /// The periods that one encoder runs before the next takes over. Four windows do not fit one
 /// core's cache, so each turn starts by fetching its own.
@@ -45,8 +45,7 @@ pub(super) struct LineDrivers {
     /// One for each worker. These and the batch grow when a push first needs them.
     fronts: Vec<Mutex<Spans>>,
     batch: Vec<Period>,
-    /// For codewords: [`line::sources`], and scratch.
-    sources: Vec<u32>,
+    /// A period's codewords, before they are interleaved.
     codewords: Vec<u8>,
     decisions: Decisions,
 }
@@ -97,7 +96,6 @@ impl LineDrivers {
             streams: std::array::from_fn(|encoder| Mutex::new(stream(encoder))),
             fronts: Vec::new(),
             batch: Vec::new(),
-            sources: Vec::new(),
             codewords: Vec::new(),
             decisions: Decisions::default(),
         }
@@ -224,10 +222,6 @@ impl LineDrivers {
                 out.flips.push(self.decisions.compare(simd, words));
             }
             if setup.extras.codewords {
-                if self.sources.is_empty() {
-                    self.sources
-                        .extend(line::sources(self.format).map(|source| source as u32));
-                }
                 self.codewords.clear();
                 for part in parts {
                     self.codewords
@@ -235,7 +229,8 @@ impl LineDrivers {
                 }
                 let start = out.codewords.len();
                 out.codewords.resize(start + code.step_bytes(), 0);
-                line::interleave(&self.sources, &self.codewords, &mut out.codewords[start..]);
+                let packed = &mut out.codewords[start..];
+                dispatch!(simd, simd => line::interleave(simd, self.format, &self.codewords, packed));
             }
         }
 

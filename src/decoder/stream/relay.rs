@@ -16,8 +16,8 @@ use crate::engine::sparse::window::SparseWindow;
 use crate::engine::sparse::window::stages::Stages;
 use crate::engine::sparse::window::step_buffer::StepBuffer;
 use crate::rules::window::{Arrival, WindowRules};
-use crate::schedule::{Patience, Workers, lock};
 use crate::simd::{Prefetcher, prefetch};
+use crate::threads::{Patience, Workers, lock};
 
 /// With fewer samples, waking the threads costs more than they save.
 const LEAST_SAMPLES: usize = 1 << 17;

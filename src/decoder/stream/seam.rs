@@ -17,7 +17,7 @@ use super::report::Decoded;
 use super::spans::Spans;
 use crate::decoder::Samples;
 use crate::rules::window::WindowRules;
-use crate::schedule::{Workers, lock};
+use crate::threads::{Workers, lock};
 
 /// Where the seams lie, in warm-ups from the second window's start. Close to a decoder's limit,
 /// states take longer to coincide.

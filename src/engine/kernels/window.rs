@@ -1,61 +1,16 @@
 //! The table's entries for the window of a stream code.
 
-use super::{Entries, Measure};
+use super::entries::{Entries, Measure};
+use super::stream::Stream;
 use crate::channel::{Channel, Model};
-use crate::code::coupling::Place;
 use crate::code::stream::StreamCode;
 use crate::engine::lanes;
 use crate::engine::reference::window::ReferenceWindow;
 use crate::engine::sparse::window::SparseWindow;
 use crate::rules::ranking::Levels;
-use crate::rules::window::{Arrival, Outlet, Verdict, Window, WindowRules};
+use crate::rules::window::{Outlet, Verdict, Window, WindowRules};
 use crate::simd::AnySimd;
 use crate::{Config, Error};
-
-/// The start of a noisy stream of zeros.
-pub(in crate::engine) struct Stream<'a> {
-    pub rules: &'a WindowRules,
-    pub levels: Levels,
-    samples: Vec<i8>,
-}
-
-impl Stream<'_> {
-    pub fn arrival(&self, step: u64) -> Arrival<'_> {
-        let len = self.rules.coupling().step_bits();
-        Arrival {
-            samples: &self.samples[step as usize * len..][..len],
-            levels: &self.levels,
-            upcoming: &[],
-        }
-    }
-
-    /// The samples of each line of a step that has its fronts.
-    pub fn lines(&self, step: u64) -> Vec<Vec<i8>> {
-        let coupling = self.rules.coupling();
-        let sample = |line, position| {
-            let sent = coupling.sample(Place {
-                step,
-                line,
-                position,
-            });
-            sent.map_or(i8::MAX, |(step, index)| self.arrival(step).samples[index])
-        };
-        let line = |line| {
-            (0..coupling.n())
-                .map(|position| sample(line, position))
-                .collect()
-        };
-        (0..coupling.lines).map(line).collect()
-    }
-
-    fn run(&self, window: &mut dyn Window, ticks: u64, has_passes: bool) {
-        window.reset(false);
-        for step in 0..ticks {
-            window.advance(Some(&self.arrival(step)));
-            window.run(&self.rules.passes[..usize::from(has_passes) * self.rules.passes.len()]);
-        }
-    }
-}
 
 fn depart(window: &mut dyn Window, message: &mut [u8]) -> Verdict {
     window.depart(Outlet {

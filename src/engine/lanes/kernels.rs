@@ -6,7 +6,7 @@ use super::shared::grid::{Grid, Results};
 use super::shared::judge::{Case, Erased, Judge};
 use super::shared::syndromes::Syndromes;
 use crate::bits::lanes::{LINES, LanePlane, VECTORS, transpose_bytes, transpose_plane};
-use crate::engine::kernels::{Entries, Table};
+use crate::engine::kernels::entries::{Entries, Table};
 use crate::rules::{MAX_SCORE, ROWS};
 use crate::simd::Prefetcher;
 use crate::simd::lanes::{self, Lanes, Model};

@@ -9,7 +9,7 @@ use super::shared::scores::{Erased, Scores};
 use crate::bits::transpose;
 use crate::component::bdd::POSITIONS;
 use crate::component::trial::TAG_SHIFT;
-use crate::engine::kernels::{Entries, Table};
+use crate::engine::kernels::entries::{Entries, Table};
 use crate::rules::random::Pattern;
 use crate::rules::{MAX_SCORE, ROWS};
 use crate::simd::{Prefetcher, Simd};

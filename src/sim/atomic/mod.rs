@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 pub use self::folder::AtomicFolder;
 pub(crate) use self::turn::Turn;
-use crate::schedule::lock;
+use crate::threads::lock;
 
 const MAX_LINKS: usize = 40;
 

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::Path;
 
 use super::{AtomicFile, DRAFTS, Draft};
-use crate::schedule::lock;
+use crate::threads::lock;
 
 /// Keeps a lock's name within any file system's limit.
 const NAME_CHARACTERS: usize = 48;

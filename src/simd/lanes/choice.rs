@@ -31,7 +31,7 @@ impl Native {
         if let Some(avx512) = super::Avx512::detect() {
             static CHECKED: std::sync::OnceLock<Native> = std::sync::OnceLock::new();
             return *CHECKED.get_or_init(|| {
-                let fault = super::self_check::first_fault(avx512);
+                let fault = super::self_check::first_fault(avx512, super::self_check::QUICK_CASES);
                 Self::judge(AnyLanes::Avx512(avx512), fault, &mut std::io::stderr())
             });
         }
@@ -100,4 +100,18 @@ fn faulty_lanes_are_named_and_not_used() {
         assert_eq!(log.lines().count(), usize::from(fault.is_some()));
         assert!(log.contains(fault.unwrap_or_default()));
     }
+}
+
+#[test]
+fn avx512_is_the_model_or_is_refused() {
+    use super::self_check::{ALL_CASES, first_fault};
+
+    let lanes = match AnyLanes::select(Backend::Avx512) {
+        Ok(lanes) => lanes.unwrap(),
+        Err(error) => return assert!(error.to_string().contains("this CPU lacks")),
+    };
+    assert_eq!(
+        super::dispatch_lanes!(lanes, lanes => first_fault(lanes, ALL_CASES)),
+        None
+    );
 }

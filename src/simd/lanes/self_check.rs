@@ -7,10 +7,10 @@ use super::{Bytes, LaneVector, Lanes, Model, lane_kernel};
 
 /// With this many, the first two operands take every pair of values.
 #[cfg(test)]
-const ALL_CASES: usize = 1024;
+pub(super) const ALL_CASES: usize = 1024;
 /// With this many, each operand takes every value.
 #[cfg(target_arch = "x86_64")]
-const QUICK_CASES: usize = 4;
+pub(super) const QUICK_CASES: usize = 4;
 
 type Results = Vec<(&'static str, Bytes)>;
 
@@ -70,21 +70,9 @@ fn compare(cases: usize, found: impl Fn(&[Bytes; 3], u64) -> Results) -> Option<
     })
 }
 
-/// The first method that differs from the model, by a check of some microseconds.
-#[cfg(target_arch = "x86_64")]
-pub(super) fn first_fault(lanes: impl Lanes) -> Option<&'static str> {
-    compare(QUICK_CASES, |operands, mask| results(lanes, operands, mask))
-}
-
-#[test]
-fn avx512_is_the_model_or_is_refused() {
-    let lanes = match super::AnyLanes::select(crate::Backend::Avx512) {
-        Ok(lanes) => lanes.unwrap(),
-        Err(error) => return assert!(error.to_string().contains("this CPU lacks")),
-    };
-    let found =
-        |operands: &_, mask| super::dispatch_lanes!(lanes, lanes => results(lanes, operands, mask));
-    assert_eq!(compare(ALL_CASES, found), None);
+/// The first method that differs from the model. The quick check takes some microseconds.
+pub(super) fn first_fault(lanes: impl Lanes, cases: usize) -> Option<&'static str> {
+    compare(cases, |operands, mask| results(lanes, operands, mask))
 }
 
 #[test]

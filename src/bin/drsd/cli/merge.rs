@@ -52,6 +52,6 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     printer.header(sum.settings())?;
     sum.estimates()
         .iter()
-        .try_for_each(|estimate| printer.row(sum.settings(), estimate))?;
+        .try_for_each(|estimate| printer.row(sum.settings(), estimate, None))?;
     Ok(Status::Done)
 }

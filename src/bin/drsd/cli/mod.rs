@@ -19,6 +19,7 @@ mod simulate;
 mod threshold;
 mod tune;
 mod vectors;
+mod work;
 
 use std::process::ExitCode;
 

@@ -1,7 +1,6 @@
 //! The shape of the interleavers.
 //!
-//! A period is 8 *groups* of 16 *columns*, and a column is 21 *cells* of 128 samples. The cells of
-//! one rank in a group make a *tile*, which holds eight whole squares of 16×16. Half h = 0, 1 of a
+//! Of a tile, as [`squares_of`] defines it: half h = 0, 1 of a
 //! cell is four *subsets*, each with samples k = 0 … 7 of a square of either interleaver. Row r of
 //! a square takes them from column r + 2k + h to place r + k + 8h, both modulo 16. So a tile is
 //! sheared across its columns, and each row is then a shuffle of two halves.
@@ -9,7 +8,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use crate::code::ofec::GROUPS;
-use crate::code::ofec::line::PERIOD_STEPS;
+use crate::code::ofec::line::{PERIOD_STEPS, squares_of};
 use crate::simd::{Prefetcher, prefetch};
 
 /// A cell's two halves.
@@ -32,24 +31,6 @@ impl Tile<'_> {
     pub fn half(&self, row: usize, half: usize) -> &[u8; 64] {
         &self.group[(row + half) % 16][self.rank][half]
     }
-}
-
-/// For each rank: where its squares go, in the first group.
-const SQUARES: [[u16; 8]; PERIOD_STEPS] = {
-    let (mut squares, mut index) = ([[0; 8]; PERIOD_STEPS], 0);
-    while index < 8 * PERIOD_STEPS {
-        let (rank, subset, interleaver) = (index / 8, index % 8 / 2, index % 2);
-        let block_row = PERIOD_STEPS * (subset / 2) + rank;
-        let step = PERIOD_STEPS * (2 * interleaver + subset % 2) + block_row / 2;
-        squares[rank][index % 8] = (2 * GROUPS * step + block_row % 2) as u16;
-        index += 1;
-    }
-    squares
-};
-
-#[inline(always)]
-fn squares_of(group: usize, rank: usize) -> [usize; 8] {
-    SQUARES[rank].map(|square| usize::from(square) + 2 * group)
 }
 
 #[inline(always)]

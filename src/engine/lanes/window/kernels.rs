@@ -3,8 +3,8 @@
 use super::geometry::{BATCH, Geometry, Ofec, Staircase};
 use super::store::Store;
 use super::sums::BatchBits;
-use crate::engine::kernels::Entries;
-use crate::engine::kernels::window::Stream;
+use crate::engine::kernels::entries::Entries;
+use crate::engine::kernels::stream::Stream;
 use crate::engine::lanes::shared::ranking::Candidates;
 use crate::engine::lanes::shared::syndromes::Syndromes;
 use crate::rules::list::WEAK_PER_LINE;

@@ -15,7 +15,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use drsd::AnyCode;
 use drsd::channel::Model;
-use drsd::sim::{self, Limits, Settings, Shard, Simulation};
+use drsd::sim::{self, Limits, Progress, Settings, Shard, Simulation};
 
 use super::ebn0::{Decibels, Probabilities};
 use super::link::{DecodersArgs, ImpairmentArgs};
@@ -83,6 +83,9 @@ pub struct Args {
     /// Save the first 100 failing frames of each point in this folder
     #[arg(long, value_name = "DIR")]
     save_failures: Option<PathBuf>,
+    /// Also count component decodings and data flow, on each point's first 100 frames or 5e5 bits of a stream
+    #[arg(long, conflicts_with_all = ["frame", "replay", "retry"])]
+    count_work: bool,
     /// Decode saved frames again, with their saved settings
     #[arg(long, group = "points", value_name = "FILE", num_args = 1.., conflicts_with_all = ["output", "csv", "shard", "save_failures", "decoders"])]
     replay: Vec<PathBuf>,
@@ -199,7 +202,13 @@ fn sweep(args: &Args, sweep: &mut Sweep) -> Result<()> {
         });
         // Whatever ended the point, what was counted is shown.
         if let Some(estimate) = simulation.results().estimate(ebn0_db) {
-            watch.aside(|| printer.row(&settings, &estimate))?;
+            let work = (args.count_work && outcome.is_ok()).then(|| {
+                let observer = &mut |it: &Progress| watch.show(it.fraction, "counting work".into());
+                settings.work(ebn0_db, estimate.counts.frames, &plan, observer)
+            });
+            let counted = work.as_ref().and_then(|work| work.as_ref().ok());
+            watch.aside(|| printer.row(&settings, &estimate, counted))?;
+            work.transpose()?;
             if args.shard.is_some() && Some(estimate.counts.frame_errors) == limits.frame_errors {
                 watch.aside(|| console::warn("--frame-errors ended this shard's point; with 0, shards run all their frames"));
             }

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use anyhow::Result;
 use drsd::sim::{Estimate, Settings};
-use drsd::{Algorithm, AnyCode, Backend};
+use drsd::{Algorithm, AnyCode, Backend, Work};
 use serde::Serialize;
 
 use super::columns::{Column, columns};
+use crate::cli::work::WorkPerBit;
 use crate::cli::{Usage, console};
 use crate::io::Output;
 
@@ -84,6 +85,8 @@ struct JsonRow<'a> {
     decoder: Algorithm,
     #[serde(skip_serializing_if = "Option::is_none")]
     iterations: Option<u32>,
+    #[serde(flatten)]
+    work: Option<WorkPerBit>,
 }
 
 impl Printer {
@@ -124,15 +127,23 @@ impl Printer {
         ))
     }
 
-    pub fn row(self, settings: &Settings<AnyCode>, estimate: &Estimate) -> Result<()> {
+    pub fn row(
+        self,
+        settings: &Settings<AnyCode>,
+        estimate: &Estimate,
+        work: Option<&Work>,
+    ) -> Result<()> {
+        let work = work.map(WorkPerBit::from);
         match self.style {
-            Style::Table => console::print(format_args!(
-                "  {}",
-                line(settings, |column| (column.cell)(estimate))
-            )),
+            Style::Table => {
+                let cells = line(settings, |column| (column.cell)(estimate));
+                let work = work.map_or(String::new(), |work| format!("\n#   {work}"));
+                console::print(format_args!("  {cells}{work}"))
+            }
             Style::Json => console::print_json(&JsonRow {
                 estimate,
                 backend: self.backend,
+                work,
                 decoder: settings.decoder.algorithm,
                 iterations: settings.code.product().map(|_| settings.decoder.iterations),
             }),

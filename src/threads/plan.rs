@@ -15,7 +15,7 @@ named_enum! {
     }
 }
 
-/// The workers of a [`Pool`](super::Pool).
+/// The workers of a [`Pool`](crate::schedule::Pool).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Plan {

@@ -1,14 +1,17 @@
 //! Threads that stay on their cores.
 
+mod cores;
+mod plan;
 mod room;
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::Plan;
-use super::cores::Pins;
 use crate::Error;
+use cores::Pins;
+pub use plan::{Plan, Schedule};
 
 const MAX_THREADS: usize = 4096;
 
@@ -103,4 +106,9 @@ impl Patience {
         }
         self.0 = self.0.saturating_add(1);
     }
+}
+
+/// Locks despite a panic, which reaches the caller by another way.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
