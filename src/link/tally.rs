@@ -4,10 +4,15 @@ use std::ops::Range;
 
 use super::edges::{Edges, StepCounts};
 use super::outcome::{UnitReport, Verdict};
-use crate::AnyCode;
+use crate::stream::StepReport;
+use crate::{AnyCode, Report, Work};
 
 /// In how many bits two packed messages differ.
 pub fn wrong_bits(sent: &[u8], decoded: &[u8]) -> u64 {
+    // Most are equal, and this is far quicker.
+    if sent == decoded {
+        return 0;
+    }
     let differing = |(sent, decoded): (&u8, &u8)| u64::from((sent ^ decoded).count_ones());
     sent.iter().zip(decoded).map(differing).sum()
 }
@@ -51,6 +56,8 @@ pub struct Tally {
     pub failed_runs: Vec<Range<u64>>,
     /// `None` if nothing was compared.
     pub errors: Option<ErrorCounts>,
+    /// `None` unless the decoder counts it.
+    pub work: Option<Work>,
 }
 
 impl Tally {
@@ -80,6 +87,9 @@ impl Tally {
             (UnitReport::Step(_), None) => {}
         }
         let (number, corrected) = (self.units, u64::from(unit.corrected_bits()));
+        let (UnitReport::Frame(Report { work, .. }) | UnitReport::Step(StepReport { work, .. })) =
+            unit;
+        self.work = work.map(|work| work + self.work.unwrap_or_default());
         self.units += 1;
         self.corrected_bits += corrected;
         if success {

@@ -176,13 +176,6 @@ impl Constellation {
             ..alphabet
         })
     }
-
-    /// The noise's standard deviation on each axis, in the units of the [`Alphabet`].
-    pub(crate) fn sigma(&self, ebn0_db: f64, rate: f64) -> f64 {
-        let alphabet = self.alphabet();
-        let per_bit = alphabet.energy() / (alphabet.bits as f64 * rate);
-        (per_bit / (2.0 * libm::exp10(ebn0_db / 10.0))).sqrt()
-    }
 }
 
 impl From<Modulation> for Constellation {
@@ -268,6 +261,12 @@ impl Alphabet {
         }
         let squares = self.points.as_flattened().iter().map(|v| v * v);
         squares.sum::<f64>() / self.points.len() as f64
+    }
+
+    /// The noise's standard deviation on each axis, in the points' units.
+    pub fn sigma(&self, ebn0_db: f64, rate: f64) -> f64 {
+        let per_bit = self.energy() / (self.bits as f64 * rate);
+        (per_bit / (2.0 * libm::exp10(ebn0_db / 10.0))).sqrt()
     }
 
     /// The same points with a mean of zero, as they are in a capture whose mean was removed.

@@ -22,12 +22,13 @@ struct Crossing {
 struct Boundaries {
     crossings: Vec<Crossing>,
     in_plane: bool,
-    /// The rays of a point that share one unit of probability, times the points and their bits.
+    /// The rays of a point that share one unit of probability, times the points' weights and their bits.
     divisor: f64,
 }
 
 impl Boundaries {
-    fn new(alphabet: &Alphabet) -> Self {
+    /// `sigma` counts only where the points have priors, which then move the boundaries.
+    fn new(alphabet: &Alphabet, sigma: f64) -> Self {
         let (points, in_plane) = (&alphabet.points, alphabet.axes == 2);
         let count = (RAYS / points.len()).max(MIN_DIRECTIONS);
         let direction = |index| {
@@ -39,16 +40,20 @@ impl Boundaries {
             false => vec![[1.0, 0.0], [-1.0, 0.0]],
         };
         let mut crossings = Vec::new();
+        let weight = |label| libm::exp(-alphabet.rarity(label));
         for sent in 0..points.len() {
+            let first = crossings.len();
             for &direction in &directions {
-                follow_ray(points, sent, direction, &mut crossings);
+                follow_ray(alphabet, sigma, sent, direction, &mut crossings);
             }
+            (crossings[first..].iter_mut()).for_each(|it: &mut Crossing| it.change *= weight(sent));
         }
+        let weights: f64 = (0..points.len()).map(weight).sum();
         let rays = if in_plane { count } else { 1 };
         Self {
             crossings,
             in_plane,
-            divisor: (rays * points.len() * alphabet.bits) as f64,
+            divisor: (rays * alphabet.bits) as f64 * weights,
         }
     }
 
@@ -62,15 +67,32 @@ impl Boundaries {
     }
 }
 
-fn follow_ray(points: &[[f64; 2]], sent: usize, direction: [f64; 2], out: &mut Vec<Crossing>) {
+fn follow_ray(
+    alphabet: &Alphabet,
+    sigma: f64,
+    sent: usize,
+    direction: [f64; 2],
+    out: &mut Vec<Crossing>,
+) {
+    let points = &alphabet.points;
     // At distance r, point j is nearest where `square − 2 r along` is least.
     let mut ahead: Vec<(usize, f64, f64)> = (0..points.len())
         .map(|label| {
             let [i, q] = [0, 1].map(|axis| points[label][axis] - points[sent][axis]);
-            (label, i * direction[0] + q * direction[1], i * i + q * q)
+            let handicap = 2.0 * sigma * sigma * alphabet.rarity(label);
+            (
+                label,
+                i * direction[0] + q * direction[1],
+                i * i + q * q + handicap,
+            )
         })
         .collect();
-    let (mut label, mut along, mut square) = ahead[sent];
+    let wrong_bits = |label: usize| f64::from((label ^ sent).count_ones());
+    // A rare point may lose even without noise.
+    let likeliest = ahead.iter().min_by(|a, b| a.2.total_cmp(&b.2));
+    let (mut label, mut along, mut square) = likeliest.copied().unwrap_or(ahead[sent]);
+    let (distance, change) = (0.0, wrong_bits(label));
+    out.extend((label != sent).then_some(Crossing { distance, change }));
     loop {
         ahead.retain(|other| other.1 > along);
         let meetings = ahead
@@ -79,7 +101,6 @@ fn follow_ray(points: &[[f64; 2]], sent: usize, direction: [f64; 2], out: &mut V
         let Some((distance, next)) = meetings.min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return;
         };
-        let wrong_bits = |label: usize| f64::from((label ^ sent).count_ones());
         let change = wrong_bits(next.0) - wrong_bits(label);
         out.push(Crossing { distance, change });
         (label, along, square) = next;
@@ -89,13 +110,27 @@ fn follow_ray(points: &[[f64; 2]], sent: usize, direction: [f64; 2], out: &mut V
 impl Constellation {
     /// The share of wrong bits in the nearest point's label, for a code of this rate.
     pub fn input_ber(&self, ebn0_db: f64, rate: f64) -> f64 {
-        Boundaries::new(&self.alphabet()).error_rate(self.sigma(ebn0_db, rate))
+        self.alphabet().input_ber(ebn0_db, rate)
     }
 
     /// The Eb/N0 in dB at which [`Self::input_ber`] has this value.
     pub fn ebn0_db_at(&self, input_ber: f64, rate: f64) -> Result<f64, Error> {
-        let boundaries = Boundaries::new(&self.alphabet());
-        let at = |ebn0_db| boundaries.error_rate(self.sigma(ebn0_db, rate));
+        self.alphabet().ebn0_db_at(input_ber, rate)
+    }
+}
+
+impl Alphabet {
+    pub fn input_ber(&self, ebn0_db: f64, rate: f64) -> f64 {
+        let sigma = self.sigma(ebn0_db, rate);
+        Boundaries::new(self, sigma).error_rate(sigma)
+    }
+
+    pub fn ebn0_db_at(&self, input_ber: f64, rate: f64) -> Result<f64, Error> {
+        let fixed = self.rarities.is_empty().then(|| Boundaries::new(self, 0.0));
+        let at = |ebn0_db| match &fixed {
+            Some(boundaries) => boundaries.error_rate(self.sigma(ebn0_db, rate)),
+            None => self.input_ber(ebn0_db, rate),
+        };
         let (mut low, mut high) = (-100.0, 100.0);
         if !(input_ber > at(high) && input_ber < at(low)) {
             let reason = format!("{input_ber} is not between 0 and 0.5");

@@ -12,8 +12,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::symbols::{Noise, Symbols};
 use crate::channel::random_unit;
+use crate::link::wrong_bits;
 use crate::rules::random::{Draw, seed_for};
-use crate::sim::{HEAD_WINDOWS, differing_bits};
+use crate::sim::HEAD_WINDOWS;
 use crate::stream::{Decoded, StreamDecoder, StreamEncoder};
 use crate::{AnyCode, Config, Decoder, Encoder, Error};
 
@@ -199,7 +200,7 @@ impl<'a> Replay<'a> {
                 }
             }
             for (sent, decoded) in sent.chunks(bytes).zip(decoded.chunks(bytes)) {
-                let wrong = differing_bits(sent, decoded);
+                let wrong = wrong_bits(sent, decoded) as u32;
                 if (head..head + counted).contains(&errors.len()) {
                     sum += f64::from(wrong);
                 }

@@ -19,6 +19,7 @@ mod warning;
 mod watch;
 mod wrap;
 
+pub use crate::decoder::stream::joining::is_mid_stream;
 pub use crate::link::Verdict;
 pub(crate) use crate::modem::constellation::Alphabet;
 pub use crate::modem::constellation::{Constellation, Modulation};
@@ -33,7 +34,6 @@ pub use expected::messages::ExpectedMessages;
 pub use expected::payloads::{ExpectedPayloads, PayloadErrors};
 pub use expected::source::MessageSource;
 pub use follow::Break;
-pub use probe::is_mid_stream;
 pub use review::{needs_diagnosis, nothing_decoded, review};
 pub use statistics::Statistics;
 pub use sync::{align_rows, sync};

@@ -1,9 +1,9 @@
 //! Decodes the head of a capture, to learn whether it is read the right way.
 
-use super::watch::{Watch, is_beyond_chance};
+use super::watch::Watch;
+use crate::decoder::stream::joining::decode_from_anywhere;
 use crate::link::{AnyDecoder, Verdict};
-use crate::stream::{Decoded, StepReport, StreamCode, StreamDecoder};
-use crate::{AnyCode, Config, Error, Samples};
+use crate::{AnyCode, Config, Error};
 
 const MAX_FRAMES: usize = 64;
 /// Bounds a search that finds nothing to some seconds. Only the longest steps need so much.
@@ -100,54 +100,4 @@ impl Prober {
         }
         Ok(outcome)
     }
-}
-
-/// Decodes whole steps as the start of a stream, or as a later part if the first then fail.
-fn decode_from_anywhere(
-    decoder: &mut StreamDecoder,
-    samples: &[f32],
-) -> Result<(Decoded, bool), Error> {
-    let code = decoder.code().clone();
-    let (step, memory) = (code.step_bits(), code.memory());
-    let frontless_steps = code.encoder_steps().min(code.coupling().memory);
-    let frontless_lines = code.encoders() * frontless_steps * code.lines_per_step();
-    let mut decode = |join| {
-        let mut decoded = Decoded::default();
-        decoder.reset();
-        if join {
-            decoder.join();
-        }
-        decoder.push(
-            Samples::F32(&samples[..samples.len() / step * step]),
-            &mut decoded,
-        )?;
-        decoder.flush(&mut decoded)?;
-        Ok::<_, Error>(decoded)
-    };
-    // Even noise decodes in the last steps.
-    let unchecked = (samples.len() / step).saturating_sub(memory) as u64;
-    let is_sure = |step: &&StepReport| {
-        step.success && (step.step < unchecked || is_beyond_chance(&code, step.corrected_bits))
-    };
-    let successes = |reports: &[StepReport]| reports.iter().filter(is_sure).count();
-    let fresh = decode(false)?;
-    let (opening, later) = fresh.reports.split_at(memory.min(fresh.reports.len()));
-    // The last step that a start gives zeros for fronts tells even a start one step late. Noise
-    // may leave a few of its lines open, but wrong fronts leave most.
-    let is_wide_open = |step: &StepReport| 4 * step.open_lines as usize >= frontless_lines;
-    if opening.last().is_some_and(is_wide_open) {
-        let joined = decode(true)?;
-        if 2 * successes(&joined.reports) >= successes(later).max(1) {
-            return Ok((joined, true));
-        }
-    }
-    Ok((fresh, false))
-}
-
-/// Whether `samples`, which start with a step, come from later than the start of their stream.
-/// If so, its decoder must [join](StreamDecoder::join) it.
-pub fn is_mid_stream(code: &StreamCode, config: &Config, samples: &[f32]) -> Result<bool, Error> {
-    let mut decoder = StreamDecoder::new(code, config)?;
-    let needed = decoder.latency_bits() as usize + (code.memory() + 2) * code.step_bits();
-    Ok(decode_from_anywhere(&mut decoder, &samples[..needed.min(samples.len())])?.1)
 }

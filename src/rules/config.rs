@@ -46,11 +46,15 @@ macro_rules! settings {
         #[non_exhaustive]
         pub struct Config {
             $($(#[$meta])* pub $field: $type,)+
+            /// Whether reports carry the [`Work`](crate::Work) done. The slow reference then
+            /// decodes, whatever the back end. It changes no result, and so is not stored.
+            #[serde(skip)]
+            pub count_work: bool,
         }
 
         impl Default for Config {
             fn default() -> Self {
-                Self { $($field: $default,)+ }
+                Self { $($field: $default,)+ count_work: false }
             }
         }
 

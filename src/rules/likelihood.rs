@@ -1,6 +1,6 @@
 //! The scale between a frame's samples and true log-likelihood ratios, L = 2Ay/σ².
 
-use super::ranking::magnitude;
+use super::quantiser::magnitude;
 
 /// How many steps of `tpd`'s signed bytes make an LLR of 1.
 const SOFT_STEPS: u32 = 4;

@@ -6,6 +6,11 @@ use crate::Ranking;
 /// How many samples, roughly, set the scale. The ranking then measures the amplitude again.
 const SCALE_SAMPLES: usize = 256;
 
+#[inline(always)]
+pub(crate) const fn magnitude(sample: i8) -> u8 {
+    sample.saturating_abs() as u8
+}
+
 /// Zero and NaN carry no information, and become 0. Anything else keeps its sign.
 pub(crate) fn quantise(sample: f32, scale: f32, limit: i8) -> i8 {
     if sample == 0.0 || sample.is_nan() {

@@ -1,6 +1,7 @@
 //! A frame's group boundaries and erasure level, from a histogram in place of a sort.
 
 use super::likelihood::LlrScale;
+pub(crate) use super::quantiser::magnitude;
 use super::subsample::Subsample;
 use crate::{Config, Ranking};
 
@@ -10,11 +11,6 @@ const RANKING_SAMPLES: usize = 1024;
 const BLANK_SAMPLES: usize = 256;
 /// The score of the least reliable group.
 const LOWEST_SCORE: u8 = 9;
-
-#[inline(always)]
-pub(crate) const fn magnitude(sample: i8) -> u8 {
-    sample.saturating_abs() as u8
-}
 
 /// [`magnitude`], for each sample read as a `u8`.
 pub(crate) const MAGNITUDES: [u8; 256] = {

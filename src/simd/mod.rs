@@ -8,7 +8,6 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
 pub(crate) mod bytes;
 pub(crate) mod lanes;
 mod portable;
@@ -22,6 +21,10 @@ use crate::{Error, named::named_enum};
 pub(crate) use avx2::Avx2;
 pub(crate) use portable::Portable;
 pub(crate) use prefetch::{Prefetcher, prefetch};
+
+/// Lets the kernels for AVX2 compile on any target. They never run, as [`Simd::avx2`] is `None`.
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) type Avx2 = Portable;
 
 named_enum! {
     /// The code that does the work. Every back end gives the same bits.
@@ -108,11 +111,8 @@ impl Carryless for std::convert::Infallible {
 /// A back end. Holding one proves that the CPU has its instructions.
 pub(crate) trait Simd: Copy + Send + Sync + 'static {
     type Vector: Vector;
-    /// Whether [`Self::shuffle`] is one instruction.
-    const SHUFFLES: bool = false;
 
     /// This back end, if it is AVX2.
-    #[cfg(target_arch = "x86_64")]
     fn avx2(self) -> Option<Avx2>;
     fn carryless(self) -> Option<impl Carryless>;
     fn load(self, lanes: &[u64; 4]) -> Self::Vector;
@@ -125,6 +125,16 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn negate_where(self, samples: &[i8; 32], bits: [u8; 4]) -> [i8; 32];
     /// Byte `i` is byte `order[i]`, below 16, of its own half of `bytes`.
     fn shuffle(self, bytes: &[i8; 32], order: &[u8; 32]) -> [i8; 32];
+    /// Prepares a table for [`Self::pick`].
+    #[inline(always)]
+    fn byte_table(self, entries: &[u8; 128]) -> [u8; 128] {
+        *entries
+    }
+    /// The entry of a [`Self::byte_table`] that each index, below 128, names.
+    #[inline(always)]
+    fn pick(self, table: &[u8; 128], indices: &[u8; 32]) -> [u8; 32] {
+        indices.map(|index| table[usize::from(index) % 128])
+    }
     /// Bit `i` is set where count `i` is below `limit`.
     fn below(self, counts: &[i16; 64], limit: i16) -> u64;
     /// Bit `i` is set where `marks` has the bit that half `half` of `keys[i]` names.

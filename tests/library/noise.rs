@@ -125,3 +125,27 @@ fn back_ends_draw_the_same_noise() {
         assert!(portable == best);
     }
 }
+
+/// Result files name frames by their index, so these samples must be the same on every CPU.
+#[test]
+fn the_samples_of_each_generator_stay_as_they_are() {
+    use drsd::channel::Noise::{V1, V2};
+    use drsd::receiver::Modulation::{Bpsk, Qam16, Qam64};
+
+    let code = Code::new(127, 112).unwrap();
+    let (sent, mut samples) = (send(&code, 0), vec![0; code.codeword_bits()]);
+    let digests = [V1, V2].map(|noise| {
+        [(Bpsk, 3.0), (Qam16, 7.0), (Qam64, 11.0)].map(|(modulation, ebn0_db)| {
+            let (any, config) = ((&code).into(), Config::default());
+            let channel = Channel::modulated(&any, &modulation.into(), ebn0_db, &config).unwrap();
+            (channel
+                .with_noise(noise)
+                .transmit_i8(&sent.codeword, 9, &mut samples))
+            .unwrap();
+            let mix =
+                |digest: u32, &sample: &i8| (digest ^ sample as u32).wrapping_mul(0x0100_0193);
+            samples.iter().fold(0, mix)
+        })
+    });
+    assert_eq!(digests, [[0, 0, 0], [0, 0, 0]]);
+}

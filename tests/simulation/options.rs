@@ -81,8 +81,10 @@ fn a_stored_file_goes_on_with_the_ranking_that_it_records() {
         "ranking is \"sampled\"",
     );
     folder.run(&format!("{command} -o old.json"));
-    folder.run(&format!("{command} --ranking sampled -o sampled.json"));
-    folder.run(&format!("{command} -o new.json"));
+    folder.run(&format!(
+        "{command} --ranking sampled --noise v1 -o sampled.json"
+    ));
+    folder.run(&format!("{command} --noise v1 -o new.json"));
     let [old, sampled, new] =
         ["old.json", "sampled.json", "new.json"].map(|name| counts(&folder.results(name)));
     assert_eq!(old, sampled);
@@ -120,5 +122,75 @@ fn tune_searches_the_anchor_slope_with_the_effort() {
     let kept = &folder.json(&format!("{command} --keep-effort --keep-anchor-slope"))[0];
     assert!(
         tried(kept, "anchor_threshold") && !tried(kept, "effort") && !tried(kept, "anchor_slope")
+    );
+}
+
+#[test]
+fn work_is_the_same_on_every_back_end_and_in_a_capture() {
+    let folder = Folder::new();
+    let work = |row: &Value| {
+        ["bdd_per_bit", "flow_per_bit", "work_bits"].map(|it| row[it].as_f64().unwrap())
+    };
+    let command = "simulate --code 63,50 --ebn0 3.5 --frame-errors 0 --count-work --max-frames";
+    let counted = work(&folder.json(&format!("{command} 100"))[0]);
+    assert!(counted[0] > 0.05 && counted[2] == 100.0 * 2500.0);
+    for options in ["100 --backend portable", "100 --backend reference", "5000"] {
+        assert_eq!(
+            work(&folder.json(&format!("{command} {options}"))[0]),
+            counted
+        );
+    }
+    folder.run("encode --code 63,50 --random 100 -o sent.bin");
+    folder.run("channel --code 63,50 sent.bin --ebn0 3.5 --noise v2 -o got.i8");
+    let decode = "decode --code 63,50 got.i8 -o out.bin";
+    assert_eq!(
+        work(&folder.json(&format!("{decode} --count-work"))[0]),
+        counted
+    );
+    assert!(folder.json(decode)[0].get("bdd_per_bit").is_none());
+    let stream =
+        "simulate --code staircase:64,51 --ebn0 4 --chain-bits 1e4 --max-frames 3 --count-work";
+    assert!(work(&folder.json(stream)[0])[2] >= 1e4);
+}
+
+#[test]
+fn shaped_symbols_have_the_input_ber_that_is_stated() {
+    let folder = Folder::new();
+    let levels = [7.0, 5.0, 1.0, 3.0, -7.0, -5.0, -1.0, -3.0f64];
+    let prior =
+        |label: usize| (-0.03 * (levels[label / 8].powi(2) + levels[label % 8].powi(2))).exp();
+    let priors: String = (0..64).map(|label| format!("{}\n", prior(label))).collect();
+    fs::write(folder.path("priors.txt"), priors).unwrap();
+    let command = "simulate --modulation 64qam --decoder ibdd --esn0 14 --max-frames 4";
+    let shaped = &folder.json(&format!(
+        "{command} --priors priors.txt --save-failures saved"
+    ))[0];
+    let stated = shaped["channel_ber"].as_f64().unwrap();
+    assert!(stated < 0.7 * folder.json(command)[0]["channel_ber"].as_f64().unwrap());
+    folder.run("encode --random 1 -o sent.bin");
+    let (sent, names) = (
+        fs::read(folder.path("sent.bin")).unwrap(),
+        folder.names("saved"),
+    );
+    let first = names
+        .iter()
+        .find(|name| name.ends_with("frame0.i8"))
+        .unwrap();
+    let samples = fs::read(folder.path(&format!("saved/{first}"))).unwrap();
+    let is_wrong = |&(at, sample): &(usize, &u8)| sample >> 7 != sent[at / 8] >> (7 - at % 8) & 1;
+    let found = samples.iter().enumerate().filter(is_wrong).count() as f64 / samples.len() as f64;
+    assert!(
+        (found / stated - 1.0).abs() < 0.08,
+        "{found} against {stated}"
+    );
+    folder.refuses(
+        "simulate --ebn0 4 --priors priors.txt",
+        2,
+        "need a constellation",
+    );
+    folder.refuses(
+        "simulate --ebn0 4 --modulation 16qam --priors priors.txt",
+        2,
+        "64, for 16 points",
     );
 }

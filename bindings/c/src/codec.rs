@@ -2,8 +2,8 @@
 
 use std::ffi::{c_int, c_longlong};
 
-use drsd::link::AnyDecoder;
-use drsd::{Code, Encoder, Report, Samples};
+use drsd::link::{AnyDecoder, Link, Sender};
+use drsd::{Code, Report, Samples};
 
 use crate::bits::{BitFormat, refuse_bits};
 use crate::boundary::{Failure, Handle, first_index, item};
@@ -15,7 +15,7 @@ use crate::options::Options;
 /// overlap another. A negative result is an error code, and `drsd_last_error` gives the cause.
 pub struct Codec {
     code: Code,
-    encoder: Encoder,
+    sender: Sender,
     decoder: AnyDecoder,
     reports: Vec<Report>,
     is_broken: bool,
@@ -35,15 +35,12 @@ impl Codec {
             return Err(Failure::argument(format!("({n},{k}) has a negative size")));
         }
         let any = options.code(&format!("{n},{k}"))?;
-        let (code, config) = (
-            any.product().expect("a size").clone(),
-            options.config_for(&any)?,
-        );
+        let link = Link::new(&any, &options.config_for(&any)?)?;
         let plan = (!options.stays_on_caller()).then_some(&options.plan);
         Ok(Self {
-            decoder: AnyDecoder::new(&any, &config, plan)?,
-            encoder: Encoder::with_backend(&code, config.backend)?,
-            code,
+            decoder: link.start_decoder(plan)?,
+            sender: link.sender()?,
+            code: any.product().expect("a size").clone(),
             reports: Vec::new(),
             is_broken: false,
         })
@@ -59,12 +56,11 @@ impl Codec {
         codewords: &mut [u8],
         format: BitFormat,
     ) -> Result<(), Failure> {
-        let Self { code, encoder, .. } = self;
+        let Self { code, sender, .. } = self;
         let messages = format.read(messages, code.message_bits())?;
-        let messages = messages.chunks(code.message_bytes());
-        format.write(codewords, messages.len(), code.codeword_bits(), |packed| {
-            let mut pairs = messages.zip(packed.chunks_mut(code.codeword_bytes()));
-            pairs.try_for_each(|(message, codeword)| encoder.encode(message, codeword))
+        let frames = messages.len() / code.message_bytes();
+        format.write(codewords, frames, code.codeword_bits(), |packed| {
+            sender.send_all(&messages, packed)
         })
     }
 

@@ -83,20 +83,6 @@ pub fn options() -> Vec<(&'static str, &'static str)> {
         .collect()
 }
 
-/// The settings in which a preset differs from the defaults, for `code` or else for a product code.
-#[pyfunction]
-pub fn preset(name: &str, code: Option<&crate::frames::Code>) -> PyResult<String> {
-    let name = name.parse().or_raise()?;
-    let preset = match code {
-        Some(code) => Config::preset_for(name, &code.any()),
-        None => Config::preset(name),
-    };
-    let mut fields: Map<String, Value> = from_json(&to_json(&preset))?;
-    let defaults = json!(Config::default());
-    fields.retain(|name, value| defaults[name] != *value);
-    Ok(to_json(&fields))
-}
-
 #[derive(FromPyObject)]
 pub enum Received<'py> {
     I8(PyReadonlyArray1<'py, i8>),

@@ -4,9 +4,9 @@
 use std::sync::Mutex;
 
 use drsd::channel::random_unit;
-use drsd::link::AnyDecoder;
-use drsd::stream::{StreamCode, StreamEncoder};
-use drsd::{AnyCode, CodeName};
+use drsd::link::{AnyDecoder, Link, Sender};
+use drsd::stream::StreamCode;
+use drsd::{AnyCode, CodeName, Config};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -93,23 +93,16 @@ impl Code {
     }
 }
 
-enum Encoders {
-    Product(drsd::Code),
-    Stream(Box<Mutex<StreamEncoder>>),
-}
-
 /// For a stream code, each call goes on where the last one ended.
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Encoder(Encoders);
+pub struct Encoder(Mutex<Sender>);
 
 #[pymethods]
 impl Encoder {
     #[new]
     fn new(code: &Code) -> PyResult<Self> {
-        Ok(Self(match code.0.stream() {
-            Some(code) => Encoders::Stream(Box::new(StreamEncoder::new(code).into())),
-            None => Encoders::Product(code.product()?.clone()),
-        }))
+        let link = Link::new(&code.0, &Config::default()).or_raise()?;
+        Ok(Self(link.sender().or_raise()?.into()))
     }
 
     fn encode(
@@ -119,16 +112,8 @@ impl Encoder {
         mut codewords: PyReadwriteArray1<'_, u8>,
     ) -> PyResult<()> {
         let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
-        py.detach(|| match &self.0 {
-            Encoders::Stream(encoder) => lock(encoder).encode(messages, codewords),
-            Encoders::Product(code) => {
-                let mut encoder = drsd::Encoder::new(code);
-                let messages = messages.chunks(code.message_bytes());
-                let mut pairs = messages.zip(codewords.chunks_mut(code.codeword_bytes()));
-                pairs.try_for_each(|(message, codeword)| encoder.encode(message, codeword))
-            }
-        })
-        .or_raise()
+        py.detach(|| lock(&self.0).send_all(messages, codewords))
+            .or_raise()
     }
 }
 
@@ -184,4 +169,18 @@ impl Pool {
         }
         Ok(())
     }
+}
+
+/// The settings in which a preset differs from the defaults, for `code` or else for a product code.
+#[pyfunction]
+pub fn preset(name: &str, code: Option<&Code>) -> PyResult<String> {
+    let name = name.parse().or_raise()?;
+    let preset = match code {
+        Some(code) => Config::preset_for(name, &code.any()),
+        None => Config::preset(name),
+    };
+    let mut fields: serde_json::Map<_, _> = from_json(&to_json(&preset))?;
+    let defaults = json!(Config::default());
+    fields.retain(|name, value| defaults[name] != *value);
+    Ok(to_json(&fields))
 }

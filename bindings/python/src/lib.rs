@@ -7,6 +7,7 @@ mod convert;
 mod floor;
 mod frames;
 mod line;
+mod plot;
 mod predict;
 mod receiver;
 mod simulation;
@@ -16,15 +17,17 @@ mod watch;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::channel::Channel;
+    use crate::channel::{Channel, Link};
     #[pymodule_export]
-    use crate::convert::{options, preset};
+    use crate::convert::options;
     #[pymodule_export]
     use crate::floor::Floor;
     #[pymodule_export]
-    use crate::frames::{Code, Encoder, Pool};
+    use crate::frames::{Code, Encoder, Pool, preset};
     #[pymodule_export]
     use crate::line::{LineReceiver, LineSender};
+    #[pymodule_export]
+    use crate::plot::plot;
     #[pymodule_export]
     use crate::predict::NativeRecording;
     #[pymodule_export]

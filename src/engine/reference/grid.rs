@@ -3,13 +3,16 @@
 use super::component::is_codeword;
 use crate::Code;
 use crate::bits::pack_bytes;
-use crate::rules::{Board, COLUMNS, ROWS};
+use crate::rules::work::Work;
+use crate::rules::{COLUMNS, HardBits, ROWS};
 
 pub(super) struct Grid {
     pub code: Code,
     pub bits: Vec<u8>,
     /// The channel's hard decisions.
     pub received: Vec<u8>,
+    /// What has been done on it.
+    pub work: Work,
 }
 
 impl Grid {
@@ -18,12 +21,20 @@ impl Grid {
             code: code.clone(),
             bits: Vec::new(),
             received: Vec::new(),
+            work: Work::default(),
         }
     }
 
     pub fn load(&mut self, samples: &[i8]) {
         self.received = samples.iter().map(|&sample| u8::from(sample < 0)).collect();
         self.bits = self.received.clone();
+        self.work = Work::default();
+    }
+
+    /// For each line of `axis`, whether it is a codeword.
+    pub fn codewords(&self, axis: usize) -> impl Iterator<Item = bool> {
+        let word = move |line| gather(&self.bits, &self.cells(axis, line));
+        (0..self.code.n()).map(move |line| is_codeword(self.code.component(), &word(line)))
     }
 
     /// Where a row or a column lies in a row-major array.
@@ -41,15 +52,11 @@ impl Grid {
     }
 }
 
-impl Board for Grid {
+impl HardBits for Grid {
     fn is_codeword(&self) -> bool {
-        let holds = |axis, line| {
-            is_codeword(
-                self.code.component(),
-                &gather(&self.bits, &self.cells(axis, line)),
-            )
-        };
-        (0..self.code.n()).all(|line| holds(ROWS, line) && holds(COLUMNS, line))
+        self.codewords(ROWS)
+            .chain(self.codewords(COLUMNS))
+            .all(|holds| holds)
     }
 
     fn finish(&mut self, message: &mut [u8]) -> u32 {

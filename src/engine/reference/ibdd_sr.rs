@@ -1,15 +1,15 @@
 //! `ibdd-sr`: after BDD, each bit is the sign of w·u + L.
 
-use super::component::bdd;
+use super::component::is_codeword;
 use super::grid::{Grid, gather, scatter};
-use crate::rules::likelihood::LlrScale;
+use super::meter::Metered;
 use crate::rules::ranking::magnitude;
-use crate::rules::{Board, Frame, Machine, Rules};
+use crate::rules::work::Work;
+use crate::rules::{Frame, FrameDecoder, HardBits, Rules};
 
 pub(super) struct IbddSr {
     rules: Rules,
     grid: Grid,
-    scale: LlrScale,
 }
 
 impl IbddSr {
@@ -17,27 +17,28 @@ impl IbddSr {
         Self {
             rules: rules.clone(),
             grid: Grid::new(&rules.code),
-            scale: LlrScale::default(),
         }
     }
 }
 
-impl Machine for IbddSr {
+impl FrameDecoder for IbddSr {
     fn start(&mut self, frame: &Frame) {
         self.grid.load(frame.samples);
-        self.scale = frame.levels.llr_scale;
     }
 
     fn step(&mut self, frame: &Frame, half: u32) {
-        let code = self.rules.code.component();
+        let code = &Metered::new(self.rules.code.component());
         for index in 0..code.n() {
             let cells = self.grid.cells(half as usize % 2, index);
             let bits = gather(&self.grid.bits, &cells);
             let received = gather(&self.grid.received, &cells);
             let samples = gather(frame.samples, &cells);
+            if !is_codeword(code, &bits) {
+                code.pass_on(self.rules.algorithm(), false);
+            }
             let result = match (
-                bdd(code, &bits),
-                self.rules.scaled_reliability(self.scale, half),
+                code.decode(&bits),
+                self.rules.scaled_reliability(frame.levels.llr_scale, half),
             ) {
                 (result, None) => result.unwrap_or(bits),
                 (None, Some(_)) => received,
@@ -53,9 +54,14 @@ impl Machine for IbddSr {
             };
             scatter(&mut self.grid.bits, &cells, &result);
         }
+        self.grid.work += code.work();
     }
 
-    fn board(&mut self) -> &mut dyn Board {
+    fn work(&self) -> Work {
+        self.grid.work
+    }
+
+    fn hard_bits(&mut self) -> &mut dyn HardBits {
         &mut self.grid
     }
 }

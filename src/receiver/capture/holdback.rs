@@ -11,7 +11,8 @@ use crate::Error;
 use crate::link::{AnyDecoder, UnitReport};
 use crate::receiver::follow::{Cue, Follower};
 use crate::receiver::watch::SampleDigest;
-use crate::schedule::{Element, lock};
+use crate::schedule::Element;
+use crate::threads::lock;
 
 /// Why the decoder stops before the end.
 enum Stop<E> {

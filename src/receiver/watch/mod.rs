@@ -16,7 +16,6 @@ use crate::{AnyCode, Error, Samples};
 
 pub use edges::SampleDigest;
 pub use slips::SlipWatch;
-pub(super) use tail::is_beyond_chance;
 
 /// Judges the frames or steps of one capture, in order. A verdict may wait for later ones.
 #[derive(Clone)]

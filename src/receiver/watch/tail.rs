@@ -1,13 +1,8 @@
 //! Few lines cross a stream's last steps, so that even noise decodes there.
 
 use crate::AnyCode;
+use crate::decoder::stream::joining::is_beyond_chance;
 use crate::stream::StreamCode;
-
-/// Whether a step took so few corrections that it cannot be noise, which needs some in each line.
-pub(in crate::receiver) fn is_beyond_chance(code: &StreamCode, corrected_bits: u32) -> bool {
-    let lines = code.encoders() * code.encoder_steps() * code.lines_per_step();
-    2 * (corrected_bits as usize) < lines
-}
 
 /// Once a stream is lost, believes its tail only if more steps succeed in a row than go unchecked.
 #[derive(Clone)]

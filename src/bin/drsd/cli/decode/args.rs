@@ -1,6 +1,6 @@
 //! The options of `drsd decode`, and the files that they name.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Error, Result};
 use drsd::link::Link;
@@ -9,9 +9,9 @@ use indicatif::ProgressBar;
 
 use super::expected::ExpectedFile;
 use super::outputs::Outputs;
-use crate::cli::files::{CaptureArgs, Conversion, LineArgs};
+use crate::cli::files::{CaptureArgs, Conversion, LineArgs, Part};
 use crate::cli::options::{CodeArgs, DecoderArgs, ThreadArgs};
-use crate::io::{BitWriter, Format};
+use crate::io::Format;
 
 /// Decode a file of received samples into messages
 #[derive(clap::Args)]
@@ -57,6 +57,9 @@ pub struct Args {
     /// Exit with status 3 if a frame or step fails, is partial, or differs from --expect
     #[arg(long)]
     pub(super) strict: bool,
+    /// Count component decodings and data flow, on the reference decoder, which is far slower
+    #[arg(long)]
+    pub(super) count_work: bool,
     #[command(flatten)]
     pub(super) capture: CaptureArgs,
     #[command(flatten)]
@@ -85,14 +88,13 @@ impl Args {
         file.map(ExpectedFile::open).transpose()
     }
 
-    /// `create` makes the file of messages.
     pub(super) fn outputs(
         &self,
         link: &Link,
         progress: &ProgressBar,
-        create: impl FnOnce(&Path, Option<Format>) -> Result<BitWriter>,
+        units: Option<u64>,
     ) -> Result<Outputs> {
-        let create = |path| create(path, self.output_format);
+        let create = |path| Part::Message.create(path, link, self.output_format, units);
         let messages = self.output.as_deref().map(create).transpose()?;
         let messages = messages.map(|writer| writer.in_order(self.capture.bit_order));
         let (report, is_compared) = (self.report.as_deref(), self.expect.is_some());

@@ -6,9 +6,8 @@ use anyhow::{Error, Result};
 use drsd::link::Link;
 use drsd::receiver::MessageSource;
 
-use crate::cli::files::symbols::{open_payload, require_whole_payload};
 use crate::cli::files::{Part, open_expected};
-use crate::io::{BitOrder, BitReader, ReadOptions, Role};
+use crate::io::{BitOrder, BitReader};
 
 pub struct ExpectedFile {
     pub link: Link,
@@ -27,18 +26,7 @@ impl ExpectedFile {
 
     fn reader(&self) -> Result<BitReader> {
         let (variable, bit_order) = (self.variable.as_deref(), self.bit_order);
-        let Some(format) = self.link.format() else {
-            return open_expected(&self.path, &self.link.code, variable, bit_order);
-        };
-        let options = ReadOptions {
-            variable,
-            bit_order,
-            role: Role::Side {
-                variable: Some("--expect-variable"),
-            },
-            ..ReadOptions::default()
-        };
-        open_payload(&self.path, format, options)
+        open_expected(&self.path, &self.link, variable, bit_order)
     }
 }
 
@@ -60,11 +48,7 @@ impl MessageSource<Error> for Opened {
     }
 
     fn require_whole(&self, count: u64) -> Result<()> {
-        let Self(ExpectedFile { link, .. }, reader) = self;
-        match link.format() {
-            Some(format) => require_whole_payload(format, reader, count),
-            None => Part::Message.require_whole(&link.code, reader, count),
-        }
+        Part::Message.require_whole(&self.0.link, &self.1, count)
     }
 
     fn rewind(&mut self) -> Result<bool> {

@@ -13,7 +13,7 @@ use drsd::link::{AnyDecoder, Link};
 use drsd::receiver::{ExpectedMessages, nothing_decoded};
 
 use self::summary::Summary;
-use super::files::{Part, set_total, stop_if_interrupted};
+use super::files::{set_total, stop_if_interrupted};
 use super::options::warn_if_unpinned;
 use super::{Status, console};
 
@@ -26,7 +26,8 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let code = args.code.build_any()?;
     line::refuse_unnamed_frame(&args, &code)?;
     let config = args.decoder.config_for(&code)?;
-    let link = Link::new(&code, &config)?;
+    let mut link = Link::new(&code, &config)?;
+    link.decoder.count_work = args.count_work;
     let conversion = args.conversion(json)?.of(&code);
     let mut decoder = link.start_decoder(Some(&args.threads.plan()))?;
     if let AnyDecoder::Pool(pool) = &decoder {
@@ -42,9 +43,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         let expect = |file| ExpectedMessages::new(file, &mut capture, args.looped);
         let mut expected = args.expected(&link)?.map(expect).transpose()?;
         let units = capture.units().filter(|_| capture.alignment().is_none());
-        let mut outputs = args.outputs(&link, progress, |path, format| {
-            Part::Message.create(path, &code, format, units)
-        })?;
+        let mut outputs = args.outputs(&link, progress, units)?;
         let mut reception = capture.decode(&mut decoder, expected.as_mut(), &mut outputs)?;
         stop_if_interrupted()?;
         if reception.tally.decoded == 0 {

@@ -3,11 +3,8 @@
 use anyhow::{Result, bail};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, FromArgMatches};
-use drsd::framing::FrameFormat;
-use drsd::{Algorithm, Config};
 
 use crate::cli::Usage;
-use crate::cli::options::DecoderArgs;
 use crate::io::ReadOptions;
 
 /// A second view of the command line. It adds no option, and must be the first field of its
@@ -29,22 +26,6 @@ impl LineArgs {
             ))),
             None => Ok(()),
         }
-    }
-
-    /// The decoder's settings. Only `drsd-list` and better reach the standard's threshold.
-    pub fn config(&self, decoder: &DecoderArgs, format: FrameFormat) -> Result<Config> {
-        decoder
-            .or(Algorithm::DrsdList)
-            .config_for(&format.code().into())
-    }
-
-    /// For a command with the options of a decoder.
-    pub fn seed(&self) -> u64 {
-        let typed = self
-            .0
-            .get_one::<String>("seed")
-            .and_then(|text| text.parse().ok());
-        typed.unwrap_or(Config::default().seed)
     }
 
     /// For a command with the options of a capture, as is [`Self::read_options`].

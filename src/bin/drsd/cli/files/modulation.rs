@@ -19,11 +19,11 @@ pub struct ModulationArgs {
     constellation: Option<PathBuf>,
 }
 
-/// What a receiver may know beyond the points.
+/// How often the points are sent.
 #[derive(clap::Args, Clone, Debug)]
 #[command(next_help_heading = "Symbols")]
 pub struct PriorsArgs {
-    /// A probability for each point, in the order of the labels [default: estimated]
+    /// A probability for each point, in the order of the labels [default: equal, or estimated by a receiver]
     #[arg(long, value_name = "FILE")]
     priors: Option<PathBuf>,
 }

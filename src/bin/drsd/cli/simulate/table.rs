@@ -4,10 +4,11 @@ use std::path::Path;
 
 use anyhow::Result;
 use drsd::sim::{Estimate, Settings};
-use drsd::{AnyCode, Backend};
+use drsd::{Algorithm, AnyCode, Backend, Work};
 use serde::Serialize;
 
 use super::columns::{Column, columns};
+use crate::cli::work::WorkPerBit;
 use crate::cli::{Usage, console};
 use crate::io::Output;
 
@@ -38,6 +39,13 @@ pub fn describe(settings: &Settings<AnyCode>) -> String {
             .map(|bits| format!(", latency {bits} bits")),
     );
     text += &format!("; {} channel", settings.channel);
+    text.extend(settings.frame.map(|frame| format!(", frame {frame}")));
+    text.extend(settings.linewidth.map(|it| format!(", linewidth {it:e}")));
+    text.extend(
+        settings
+            .frequency_offset
+            .map(|it| format!(", frequency offset {it}")),
+    );
     text.extend(settings.burst.map(|burst| format!(", bursts {burst}")));
     text.extend(
         settings
@@ -45,12 +53,13 @@ pub fn describe(settings: &Settings<AnyCode>) -> String {
             .as_ref()
             .map(|points| format!(", {points}")),
     );
+    text.extend(settings.priors.as_ref().map(|_| " with priors"));
     text.extend(
         settings
             .chain_bits
             .map(|_| format!(", chains of {} bits", settings.frame_bits())),
     );
-    text + &format!(", seed {}", config.seed)
+    text + &format!(", noise {}, seed {}", settings.noise, config.seed)
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +83,11 @@ struct JsonRow<'a> {
     estimate: &'a Estimate,
     #[serde(skip_serializing_if = "Option::is_none")]
     backend: Option<Backend>,
+    decoder: Algorithm,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iterations: Option<u32>,
+    #[serde(flatten)]
+    work: Option<WorkPerBit>,
 }
 
 impl Printer {
@@ -114,15 +128,25 @@ impl Printer {
         ))
     }
 
-    pub fn row(self, settings: &Settings<AnyCode>, estimate: &Estimate) -> Result<()> {
+    pub fn row(
+        self,
+        settings: &Settings<AnyCode>,
+        estimate: &Estimate,
+        work: Option<&Work>,
+    ) -> Result<()> {
+        let work = work.map(WorkPerBit::from);
         match self.style {
-            Style::Table => console::print(format_args!(
-                "  {}",
-                line(settings, |column| (column.cell)(estimate))
-            )),
+            Style::Table => {
+                let cells = line(settings, |column| (column.cell)(estimate));
+                let work = work.map_or(String::new(), |work| format!("\n#   work: {work}"));
+                console::print(format_args!("  {cells}{work}"))
+            }
             Style::Json => console::print_json(&JsonRow {
                 estimate,
                 backend: self.backend,
+                work,
+                decoder: settings.decoder.algorithm,
+                iterations: settings.code.product().map(|_| settings.decoder.iterations),
             }),
             Style::Silent => Ok(()),
         }

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use drsd::framing::FrameFormat;
 
 use super::Args;
-use crate::cli::files::symbols::{open_payload, require_whole_payload};
-use crate::cli::{Status, Usage, console};
+use crate::cli::files::Part;
+use crate::cli::{Status, Usage, console, link};
 use crate::vectors::line::{self, Payloads};
 
 /// A set holds the sender's stages only.
@@ -33,16 +33,17 @@ pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
         .output
         .as_deref()
         .ok_or_else(|| Usage("give -o or --check".into()))?;
+    let link = link::decoding(&args.code, &args.decoder)?;
     let payloads: Payloads = match &args.input {
         Some(path) => {
-            let mut reader = open_payload(path, format, args.framed.read_options())?;
+            let mut reader = Part::Message.open(path, &link, args.framed.read_options())?;
             let (mut payloads, mut payload) = (Vec::new(), vec![0; format.payload_bytes()]);
             while Some(payloads.len() as u64) != args.frames && reader.read(&mut payload)? {
                 payloads.push(payload.clone());
             }
             let frames = payloads.len() as u64;
             if Some(frames) != args.frames {
-                require_whole_payload(format, &reader, frames)?;
+                Part::Message.require_whole(&link, &reader, frames)?;
                 ensure!(
                     args.frames.is_none(),
                     "{}: it has only {frames} frames",
@@ -52,7 +53,7 @@ pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
             Box::new(payloads.into_iter())
         }
         None => {
-            let (seed, frames) = (args.framed.seed(), args.frames.unwrap_or(FRAMES));
+            let (seed, frames) = (link.decoder.seed, args.frames.unwrap_or(FRAMES));
             Box::new((0..frames).map(move |frame| format.random_payload(seed, frame)))
         }
     };

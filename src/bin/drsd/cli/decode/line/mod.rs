@@ -5,14 +5,13 @@ mod unnamed;
 
 use anyhow::{Context, Result};
 use drsd::framing::{FrameFormat, Received, Receiver};
-use drsd::link::Link;
 use drsd::receiver::{ExpectedPayloads, Sink};
 
 use self::summary::Summary;
 use super::args::Args;
-use crate::cli::files::symbols::{SymbolReader, create_payload};
-use crate::cli::files::{set_total, stop_if_interrupted};
-use crate::cli::{Status, console};
+use crate::cli::files::symbols::SymbolReader;
+use crate::cli::files::{Part, set_total, stop_if_interrupted};
+use crate::cli::{Status, console, link};
 
 pub use self::unnamed::refuse_unnamed_frame;
 
@@ -35,11 +34,10 @@ const BATCH: usize = 6;
 
 pub fn run(args: Args, format: FrameFormat, json: bool) -> Result<Status> {
     args.line.refuse(&IDLE)?;
-    let config = args.line.config(&args.decoder, format)?;
-    let mut link = Link::new(&format.code().into(), &config)?;
-    link.frame = Some(format.frame());
+    let link = link::decoding(&args.code, &args.decoder)?;
+    let config = &link.decoder;
     let conversion = args.conversion(json)?;
-    let mut receiver = Receiver::with_plan(format, &config, &args.threads.plan())?;
+    let mut receiver = Receiver::with_plan(format, config, &args.threads.plan())?;
 
     let outcome = conversion.run(None, |progress| {
         let mut reader = SymbolReader::open(&args.input, args.line.read_options())?;
@@ -49,9 +47,7 @@ pub fn run(args: Args, format: FrameFormat, json: bool) -> Result<Status> {
         set_total(progress, reader.symbols().map(frames_in))?;
         let name = reader.name().to_owned();
         let mut expected = args.expected(&link)?.map(ExpectedPayloads::new);
-        let mut outputs = args.outputs(&link, progress, |path, file_format| {
-            create_payload(path, format, file_format, None)
-        })?;
+        let mut outputs = args.outputs(&link, progress, None)?;
         let mut take = |received: &mut Received| -> Result<()> {
             let payloads = received.payload.chunks(format.payload_bytes());
             for (payload, report) in payloads.zip(&received.reports) {

@@ -10,6 +10,7 @@ use drsd::receiver::{Alignment, Break, Reception};
 use serde::Serialize;
 
 use crate::cli::files::Capture;
+use crate::cli::work::WorkPerBit;
 
 /// For a stream, its "frames" are steps.
 #[derive(Serialize)]
@@ -43,6 +44,8 @@ pub struct Summary {
     stream: Option<Stream>,
     #[serde(flatten)]
     errors: Option<Errors>,
+    #[serde(flatten)]
+    work: Option<WorkPerBit>,
 }
 
 #[derive(Serialize)]
@@ -147,6 +150,7 @@ impl Summary {
                     tail_bit_errors: compared(tail.wrong_bits),
                 }
             }),
+            work: tally.work.as_ref().map(WorkPerBit::from),
             errors: tally.errors.map(|errors| Errors {
                 bit_errors: errors.bits,
                 ber: errors.bits as f64 / message_bits,
