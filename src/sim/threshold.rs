@@ -252,7 +252,7 @@ impl<C: CodeType> Search<'_, '_, C> {
             (0.5, width.max(2.0 * self.target.tolerance_db))
         } else {
             let share = (above.ber / self.target.ber).ln() / bracket.ratio().ln();
-            // The points share their frames' noise, so their errors add up as if they moved together.
+            // The points share their random bits, so at worst their errors move together.
             let spread = (1.0 - share) * above.log_uncertainty() + share * below.log_uncertainty();
             (share, spread / self.slope(bracket, limits)?)
         };

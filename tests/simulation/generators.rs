@@ -57,8 +57,8 @@ fn both_give_the_same_levels_for_every_modulation() {
 fn both_give_the_same_error_rates() {
     let product = AnyCode::from(Code::new(63, 50).unwrap());
     for (code, modulation, input_ber, trials) in [
-        (product.clone(), Modulation::Bpsk, 0.06, 3000),
-        (product, Modulation::Qam16, 0.06, 3000),
+        (product.clone(), Modulation::Bpsk, 0.08, 1000),
+        (product, Modulation::Qam16, 0.08, 1000),
         (StreamCode::ofec().into(), Modulation::Bpsk, 0.026, 8),
     ] {
         let [old, new] = [Noise::V1, Noise::V2].map(|noise| {

@@ -31,7 +31,7 @@ fn a_modulation_has_its_own_input_ber_and_es_n0() {
     }
     let command = format!("{SMALL} --modulation 16qam --ebn0 5.5 --frame-errors 2");
     let line = &folder.json(&format!("{command} -o run.json --save-failures saved"))[0];
-    assert!(folder.text("run.json").contains("\"version\": 2"));
+    assert!(folder.text("run.json").contains("\"version\": 3"));
     let descriptions = folder
         .names("saved")
         .into_iter()

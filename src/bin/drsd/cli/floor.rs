@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow};
-use drsd::channel::{Model, Noise};
+use drsd::channel::Model;
 use drsd::floor::{Estimate, Floor, Limits, Progress, Settings};
 use drsd::sim;
 
@@ -162,7 +162,7 @@ impl Printer {
             let (code, config) = (&self.settings.code, &self.settings.decoder);
             let mut described = sim::Settings::for_code(code, config, self.settings.channel)?;
             // Trials are far shorter than the chains of `simulate`.
-            (described.chain_bits, described.noise) = (None, Noise::V1);
+            described.chain_bits = None;
             console::print(table::describe(&described))?;
         }
         console::print(format_args!("\n{}", lines(estimate).join("\n")))

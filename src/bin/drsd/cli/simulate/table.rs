@@ -59,7 +59,7 @@ pub fn describe(settings: &Settings<AnyCode>) -> String {
             .chain_bits
             .map(|_| format!(", chains of {} bits", settings.frame_bits())),
     );
-    text + &format!(", noise {}, seed {}", settings.noise, config.seed)
+    text + &format!(", seed {}", config.seed)
 }
 
 #[derive(Clone, Copy)]
@@ -122,6 +122,7 @@ impl Printer {
         let units = line(settings, |column| column.unit.into());
         let rule = names.replace(|c| c != '|', "-");
         let (mut title, units) = (describe(settings), units.trim_end());
+        title += &format!(", noise {}", settings.noise);
         title.extend(self.backend.map(|backend| format!("; back end {backend}")));
         console::print(format_args!(
             "# {title}\n# {rule}\n# {names}\n# {units}\n# {rule}"

@@ -10,7 +10,7 @@ use drsd::receiver::{ExpectedPayloads, Sink};
 use self::summary::Summary;
 use super::args::Args;
 use crate::cli::files::symbols::SymbolReader;
-use crate::cli::files::{Part, set_total, stop_if_interrupted};
+use crate::cli::files::{set_total, stop_if_interrupted};
 use crate::cli::{Status, console, link};
 
 pub use self::unnamed::refuse_unnamed_frame;
