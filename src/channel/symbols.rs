@@ -1,13 +1,19 @@
 //! The Gaussian channel for the symbols of a constellation.
 
+use std::iter::zip;
+
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use super::alias::AliasSampler;
 use super::burst::Bursts;
+use super::levels::Quantiser;
 use crate::bits::unpack_bytes;
-use crate::receiver::{Alphabet, Constellation};
+use crate::modem::constellation::{Alphabet, Constellation};
 use crate::rules::quantiser;
+use crate::simd::AnySimd;
+use crate::simd::lanes::AnyLanes;
 
 /// How many symbols measure the LLRs' median magnitude.
 const CALIBRATION_SYMBOLS: usize = 1 << 14;
@@ -25,11 +31,10 @@ pub(super) struct SymbolChannel {
 }
 
 impl SymbolChannel {
-    pub fn new(constellation: &Constellation, ebn0_db: f64, rate: f64) -> Self {
-        let alphabet = constellation.alphabet();
+    pub fn new(constellation: &Constellation, alphabet: Alphabet, ebn0_db: f64, rate: f64) -> Self {
         let parts = constellation.bits_per_symbol() / alphabet.bits;
         let mut channel = Self {
-            sigma: constellation.sigma(ebn0_db, rate),
+            sigma: alphabet.sigma(ebn0_db, rate),
             amplitude: (alphabet.energy() * parts as f64).sqrt(),
             bits_per_symbol: constellation.bits_per_symbol(),
             median_llr: 1.0,
@@ -101,7 +106,24 @@ impl SymbolChannel {
         });
     }
 
-    /// Sends packed bits, and fills `samples` with `store` of their LLRs.
+    /// The bits of points that are drawn by their priors: at least `count`.
+    fn shaped_bits(&self, count: usize, generator: &mut impl Rng) -> Vec<u8> {
+        let (width, mut sum) = (self.alphabet.bits, 0.0);
+        let running_sum = |rarity: &f64| {
+            sum += libm::exp(-rarity);
+            sum
+        };
+        let sums: Vec<f64> = self.alphabet.rarities.iter().map(running_sum).collect();
+        let point = |_| {
+            let drawn = generator.random::<f64>() * sum;
+            let label = sums.partition_point(|&sum| sum <= drawn);
+            (0..width).rev().map(move |bit| (label >> bit & 1) as u8)
+        };
+        (0..count.div_ceil(width)).flat_map(point).collect()
+    }
+
+    /// Sends packed bits, and fills `samples` with `store` of their LLRs. Shaped points are drawn
+    /// by their priors, and a scrambler at both ends makes their labels those bits.
     pub fn receive<T>(
         &self,
         packed: &[u8],
@@ -115,21 +137,45 @@ impl SymbolChannel {
         let precision = self.sigma.powi(-2) as f32;
         for samples in samples.chunks_mut(BATCH_BITS) {
             values.clear();
-            self.send_unscaled(&mut bits, samples.len(), generator, bursts, &mut values);
+            let wanted: Vec<u8> = bits.by_ref().take(samples.len()).collect();
+            let sent = match self.alphabet.rarities.is_empty() {
+                true => wanted.clone(),
+                false => self.shaped_bits(samples.len(), generator),
+            };
+            self.send_unscaled(
+                &mut sent.iter().copied(),
+                sent.len(),
+                generator,
+                bursts,
+                &mut values,
+            );
             let llrs = &mut llrs[..samples.len().next_multiple_of(self.bits_per_symbol)];
             self.alphabet.demap(&values, precision, llrs);
-            for (sample, &llr) in samples.iter_mut().zip(&*llrs) {
-                *sample = store(llr);
+            for ((sample, &llr), (wanted, sent)) in zip(zip(samples, &*llrs), zip(wanted, sent)) {
+                *sample = store(if wanted == sent { llr } else { -llr });
             }
         }
     }
 
     /// Quantises LLRs so that their median magnitude is `amplitude`, as a decoder does with floats.
-    pub fn quantiser(&self, amplitude: f64, limit: i8) -> impl Fn(f32) -> i8 {
-        let scale = amplitude as f32 / self.median_llr;
+    pub fn quantiser(&self, Quantiser { scale, limit }: Quantiser) -> impl Fn(f32) -> i8 {
+        let scale = scale as f32 / self.median_llr;
         move |llr| match quantiser::quantise(llr, scale, limit) {
             0 => 1,
             level => level,
         }
+    }
+
+    /// Draws what [`Self::quantiser`] gives, without the symbols, if each axis has Gray labels.
+    pub fn sampler(
+        &self,
+        mut quantiser: Quantiser,
+        simd: AnySimd,
+        lanes: Option<AnyLanes>,
+    ) -> Option<AliasSampler> {
+        quantiser.scale /= f64::from(self.median_llr);
+        let labels = (self.alphabet.gray).then_some(0..self.alphabet.points.len() / 2)?;
+        let steps = labels.map(|label| quantiser.axis(&self.alphabet, label, self.sigma));
+        Some(AliasSampler::new(&steps.collect::<Vec<_>>(), simd, lanes))
     }
 }

@@ -11,12 +11,11 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::symbols::{Noise, Symbols};
-use crate::channel::random_unit;
-use crate::link::Link;
+use crate::link::{AnyDecoder, Link, wrong_bits};
 use crate::rules::random::{Draw, seed_for};
-use crate::sim::{HEAD_WINDOWS, differing_bits};
-use crate::stream::{Decoded, StreamDecoder, StreamEncoder};
-use crate::{AnyCode, Decoder, Encoder, Error};
+use crate::sim::HEAD_WINDOWS;
+use crate::stream::Decoded;
+use crate::{AnyCode, Error, Samples};
 
 /// Where the LLRs come from.
 #[derive(Clone, Copy)]
@@ -117,11 +116,6 @@ impl<'a> Tape<'a> {
     }
 }
 
-enum Codec {
-    Product(Box<(Encoder, Decoder)>),
-    Stream(Box<(StreamEncoder, StreamDecoder, Decoded)>),
-}
-
 /// What a run counted.
 pub(super) struct Outcome {
     /// The wrong message bits of each frame or step.
@@ -133,48 +127,43 @@ pub(super) struct Outcome {
 
 pub(super) struct Replay<'a> {
     pub code: &'a AnyCode,
-    codec: Codec,
-    seed: u64,
+    link: &'a Link,
+    decoder: AnyDecoder,
     /// The loops hold at least so many bits.
     least_bits: usize,
 }
 
 impl<'a> Replay<'a> {
     pub fn new(link: &'a Link, least_bits: usize) -> Result<Self, Error> {
-        let (code, config) = (&link.code, &link.decoder);
-        let codec = match code {
-            AnyCode::Product(code) => {
-                Codec::Product(Box::new((Encoder::new(code), Decoder::new(code, config)?)))
-            }
-            AnyCode::Stream(code) => {
-                let (encoder, decoder) =
-                    (StreamEncoder::new(code), StreamDecoder::new(code, config)?);
-                Codec::Stream(Box::new((encoder, decoder, Decoded::default())))
-            }
-        };
+        if link.frame.is_some() {
+            return Err(Error::setting(
+                "frame",
+                "a recording of random symbols has none",
+            ));
+        }
         Ok(Self {
-            code,
-            codec,
-            seed: config.seed,
+            code: &link.code,
+            link,
+            decoder: link.start_decoder(None)?,
             least_bits,
         })
     }
 
     /// The steps in a stream's window.
     pub fn window(&self) -> Option<usize> {
-        match &self.codec {
-            Codec::Product(_) => None,
-            Codec::Stream(stream) => {
-                Some(stream.1.latency_bits() as usize / self.code.codeword_bits())
-            }
-        }
+        let latency = self
+            .code
+            .stream()?
+            .latency_bits(self.decoder.config())
+            .ok()?;
+        Some(latency as usize / self.code.codeword_bits())
     }
 
     /// Stops early once the BER is sure to end above `enough_ber`.
     pub fn run(&mut self, source: Source, enough_ber: f64) -> Result<Outcome, Error> {
         let (code, unit) = (self.code, self.code.codeword_bits());
         let head = HEAD_WINDOWS as usize * self.window().unwrap_or(0);
-        let mut tape = Tape::new(source, self.seed, head * unit);
+        let mut tape = Tape::new(source, self.link.decoder.seed, head * unit);
         let loops = self.least_bits.div_ceil(tape.llrs.len());
         let counted = (loops * tape.llrs.len()).div_ceil(unit);
         let bits = (counted * code.message_bits()) as f64;
@@ -182,39 +171,29 @@ impl<'a> Replay<'a> {
             Source::Impaired(_, Noise::Recorded(_)) => f64::NAN,
             _ => super::figures::errors(&tape.llrs) / tape.llrs.len() as f64,
         };
-        if let Codec::Stream(stream) = &mut self.codec {
-            stream.0.reset();
-            stream.1.reset();
+        if let AnyDecoder::Steps(decoder) = &mut self.decoder {
+            decoder.reset();
         }
 
-        let bytes = code.message_bytes();
-        let (mut codeword, mut samples) = (vec![0; code.codeword_bytes()], vec![0.0; unit]);
+        let (mut sender, bytes) = (self.link.sender()?, code.message_bytes());
         // The messages that have not come back yet, and those that just did.
-        let (mut sent, mut decoded) = (Vec::new(), vec![0; bytes]);
+        let (mut sent, mut out, mut samples) = (Vec::new(), Decoded::default(), vec![0.0; unit]);
         let (mut errors, mut sum, mut index) = (Vec::new(), 0.0, 0);
         while errors.len() < head + counted && sum <= enough_ber * bits {
-            let start = sent.len();
-            sent.resize(start + bytes, 0);
-            random_unit(code, self.seed, index, &mut sent[start..])?;
             tape.read(&mut samples, loops as u64);
-            match &mut self.codec {
-                Codec::Product(product) => {
-                    let (encoder, decoder) = &mut **product;
-                    encoder.encode(&sent[start..], &mut codeword)?;
-                    scramble(&codeword, &mut samples);
-                    decoder.decode(&samples[..], index, &mut decoded)?;
-                }
-                Codec::Stream(stream) => {
-                    let (encoder, decoder, out) = &mut **stream;
-                    encoder.encode(&sent[start..], &mut codeword)?;
-                    scramble(&codeword, &mut samples);
-                    out.clear();
-                    decoder.push(&samples[..], out)?;
-                    decoded.clone_from(&out.messages);
+            scramble(sender.draw(index).send(), &mut samples);
+            sent.extend_from_slice(sender.message());
+            out.clear();
+            match &mut self.decoder {
+                AnyDecoder::Steps(decoder) => decoder.push(&samples[..], &mut out)?,
+                frames => {
+                    out.messages.resize(bytes, 0);
+                    frames.decode_batch(Samples::F32(&samples), index, &mut out.messages)?;
                 }
             }
+            let decoded = &out.messages;
             for (sent, decoded) in sent.chunks(bytes).zip(decoded.chunks(bytes)) {
-                let wrong = differing_bits(sent, decoded);
+                let wrong = wrong_bits(sent, decoded) as u32;
                 if (head..head + counted).contains(&errors.len()) {
                     sum += f64::from(wrong);
                 }

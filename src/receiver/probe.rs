@@ -1,11 +1,13 @@
 //! Decodes the head of a capture, to learn whether it is read the right way.
 
-use super::watch::is_beyond_chance;
-use super::{Verdict, Watch};
-use crate::stream::{Decoded, StepReport, StreamCode, StreamDecoder};
-use crate::{AnyCode, Config, Decoder, Error, Samples};
+use super::watch::Watch;
+use crate::decoder::stream::joining::decode_from_anywhere;
+use crate::link::{AnyDecoder, Verdict};
+use crate::{AnyCode, Config, Error};
 
 const MAX_FRAMES: usize = 64;
+/// Bounds a search that finds nothing to some seconds. Only the longest steps need so much.
+pub(super) const SEARCH_WORK: usize = 8 << 30;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Outcome {
@@ -32,11 +34,6 @@ impl Outcome {
     }
 }
 
-enum AnyDecoder {
-    Product(Box<Decoder>),
-    Stream(Box<StreamDecoder>),
-}
-
 pub(super) struct Prober {
     code: AnyCode,
     decoder: AnyDecoder,
@@ -47,15 +44,11 @@ pub(super) struct Prober {
 
 impl Prober {
     pub fn new(code: &AnyCode, config: &Config) -> Result<Self, Error> {
-        let decoder = match code {
-            AnyCode::Product(code) => AnyDecoder::Product(Decoder::new(code, config)?.into()),
-            AnyCode::Stream(code) => AnyDecoder::Stream(StreamDecoder::new(code, config)?.into()),
-        };
         Ok(Self {
             code: code.clone(),
-            decoder,
+            decoder: AnyDecoder::new(code, config, None)?,
             watch: Watch::new(code)?,
-            search_work: super::sync::WORK,
+            search_work: SEARCH_WORK,
         })
     }
 
@@ -66,26 +59,27 @@ impl Prober {
     pub fn probe(&mut self, samples: &[f32]) -> Result<Outcome, Error> {
         let (unit, bytes) = (self.code.codeword_bits(), self.code.message_bytes());
         let (mut outcome, mut watch) = (Outcome::default(), self.watch.clone());
-        match &mut self.decoder {
-            AnyDecoder::Product(decoder) => {
-                let mut message = vec![0; bytes];
-                for (index, frame) in (0..).zip(samples.chunks_exact(unit).take(MAX_FRAMES)) {
-                    let report = decoder.decode(frame, index, &mut message)?;
-                    let corrected = report.success.then_some(report.corrected_bits);
-                    watch.judge(watch.rim(frame.into()), &message, corrected, false);
-                }
+        if let AnyDecoder::Steps(decoder) = &mut self.decoder {
+            let decoded;
+            (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
+            let steps = samples
+                .chunks_exact(unit)
+                .zip(decoded.messages.chunks(bytes));
+            let steps = steps.zip(&decoded.reports);
+            for ((step, message), report) in steps.filter(|(_, report)| !report.head) {
+                let corrected = report.success.then_some(report.corrected_bits);
+                watch.judge(watch.digest(step.into()), message, corrected, report.tail);
             }
-            AnyDecoder::Stream(decoder) => {
-                let decoded;
-                (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
-                let steps = samples
-                    .chunks_exact(unit)
-                    .zip(decoded.messages.chunks(bytes));
-                let steps = steps.zip(&decoded.reports);
-                for ((step, message), report) in steps.filter(|(_, report)| !report.head) {
-                    let corrected = report.success.then_some(report.corrected_bits);
-                    watch.judge(watch.rim(step.into()), message, corrected, report.tail);
-                }
+        } else {
+            let count = (samples.len() / unit).min(MAX_FRAMES);
+            let (samples, mut messages) = (&samples[..count * unit], vec![0; count * bytes]);
+            let reports = self
+                .decoder
+                .decode_batch(samples.into(), 0, &mut messages)?;
+            let frames = samples.chunks(unit).zip(messages.chunks(bytes));
+            for ((frame, message), report) in frames.zip(reports) {
+                let corrected = report.success.then_some(report.corrected_bits);
+                watch.judge(watch.digest(frame.into()), message, corrected, false);
             }
         }
         watch.finish();
@@ -106,54 +100,4 @@ impl Prober {
         }
         Ok(outcome)
     }
-}
-
-/// Decodes whole steps as the start of a stream, or as a later part if the first then fail.
-fn decode_from_anywhere(
-    decoder: &mut StreamDecoder,
-    samples: &[f32],
-) -> Result<(Decoded, bool), Error> {
-    let code = decoder.code().clone();
-    let (step, memory) = (code.step_bits(), code.memory());
-    let frontless_steps = code.encoder_steps().min(code.coupling().memory);
-    let frontless_lines = code.encoders() * frontless_steps * code.lines_per_step();
-    let mut decode = |join| {
-        let mut decoded = Decoded::default();
-        decoder.reset();
-        if join {
-            decoder.join();
-        }
-        decoder.push(
-            Samples::F32(&samples[..samples.len() / step * step]),
-            &mut decoded,
-        )?;
-        decoder.flush(&mut decoded)?;
-        Ok::<_, Error>(decoded)
-    };
-    // Even noise decodes in the last steps.
-    let unchecked = (samples.len() / step).saturating_sub(memory) as u64;
-    let is_sure = |step: &&StepReport| {
-        step.success && (step.step < unchecked || is_beyond_chance(&code, step.corrected_bits))
-    };
-    let successes = |reports: &[StepReport]| reports.iter().filter(is_sure).count();
-    let fresh = decode(false)?;
-    let (opening, later) = fresh.reports.split_at(memory.min(fresh.reports.len()));
-    // The last step that a start gives zeros for fronts tells even a start one step late. Noise
-    // may leave a few of its lines open, but wrong fronts leave most.
-    let is_wide_open = |step: &StepReport| 4 * step.open_lines as usize >= frontless_lines;
-    if opening.last().is_some_and(is_wide_open) {
-        let joined = decode(true)?;
-        if 2 * successes(&joined.reports) >= successes(later).max(1) {
-            return Ok((joined, true));
-        }
-    }
-    Ok((fresh, false))
-}
-
-/// Whether `samples`, which start with a step, come from later than the start of their stream.
-/// If so, its decoder must [join](StreamDecoder::join) it.
-pub fn is_mid_stream(code: &StreamCode, config: &Config, samples: &[f32]) -> Result<bool, Error> {
-    let mut decoder = StreamDecoder::new(code, config)?;
-    let needed = decoder.latency_bits() as usize + (code.memory() + 2) * code.step_bits();
-    Ok(decode_from_anywhere(&mut decoder, &samples[..needed.min(samples.len())])?.1)
 }

@@ -1,4 +1,4 @@
-//! What the engine and the reference agree on for stream codes. `docs/window-specification.md`
+//! What the engine and the reference agree on for stream codes. `docs/specification.md`
 //! states the same in prose.
 
 use super::State;
@@ -6,7 +6,8 @@ use super::comparison::Feedback;
 use super::config::require;
 use super::ranking::Levels;
 use super::window_defaults::with_defaults;
-use crate::code::coupling::{Coupling, Shape};
+use super::work::Work;
+use crate::code::coupling::{Coupling, CouplingKind};
 use crate::code::stream::StreamCode;
 use crate::{Algorithm, Config, Error};
 
@@ -22,17 +23,12 @@ impl StreamCode {
     /// Checks `config`, fills in its defaults for this code, and clears what its decoder does
     /// not have.
     pub fn resolve(&self, config: &Config) -> Result<Config, Error> {
+        use Algorithm::{Drsd, DrsdList, Ibdd, Tpd};
         let (coupling, algorithm) = (self.coupling(), config.algorithm);
-        let decoders = &[
-            Algorithm::Ibdd,
-            Algorithm::Drsd,
-            Algorithm::DrsdList,
-            Algorithm::Tpd,
-        ][..if matches!(coupling.shape, Shape::G709(_)) {
-            3
-        } else {
-            4
-        }];
+        let decoders: &[_] = match coupling.kind {
+            CouplingKind::Ofec(_) | CouplingKind::Staircase(_) => &[Ibdd, Drsd, DrsdList, Tpd],
+            CouplingKind::G709(_) => &[Ibdd, Drsd, DrsdList],
+        };
         require(decoders.contains(&algorithm), "decoder", || {
             let names: Vec<_> = decoders.iter().map(|decoder| decoder.name()).collect();
             format!(
@@ -48,7 +44,7 @@ impl StreamCode {
             ..with_defaults(coupling, config)
         };
         let config = config.resolved_for(coupling.component())?;
-        let [window, spacing, repeats] = shape_of(&config);
+        let [window, spacing, repeats] = schedule_of(&config);
         require(window as usize > coupling.memory, "window", || {
             format!(
                 "{window} is shorter than the memory of {self}: the two lines of a bit span {} steps",
@@ -82,7 +78,7 @@ impl StreamCode {
 }
 
 /// Window, spacing and repeats of resolved settings.
-fn shape_of(config: &Config) -> [u32; 3] {
+fn schedule_of(config: &Config) -> [u32; 3] {
     [config.window, config.spacing, config.repeats].map(Option::unwrap_or_default)
 }
 
@@ -115,7 +111,7 @@ pub(crate) struct WindowRules {
 impl WindowRules {
     pub fn new(code: &StreamCode, config: &Config) -> Result<Self, Error> {
         let config = code.resolve(config)?;
-        let [window, spacing, repeats] = shape_of(&config);
+        let [window, spacing, repeats] = schedule_of(&config);
         let stages = window.div_ceil(spacing);
         // oFEC's steps have few lines, which cost less when several stages run at once.
         let in_waves = code.coupling().is_ofec()
@@ -283,6 +279,10 @@ pub(crate) trait Window: Send {
     fn depart(&mut self, outlet: Outlet) -> Verdict;
     /// The lines of a step that is still within the stages, one after the other.
     fn state(&mut self, step: u64) -> State;
+    /// The work on the lines of the step that has just left. Only the reference counts it.
+    fn departed_work(&self) -> Work {
+        Work::default()
+    }
     /// `None` if a stream cannot be split in time among such windows.
     fn splittable(&mut self) -> Option<&mut dyn Splittable> {
         None

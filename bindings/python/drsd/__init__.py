@@ -10,6 +10,7 @@ from ._decoder import Decoded, Decoder, decode
 from ._floor import Floor, FloorInterrupted, FloorPattern, FloorPoint, floor
 from ._line import LineReceiver, LineSender, ReceivedFrames
 from ._native import VERSION as __version__
+from ._plot import Picture, plot
 from ._predict import Burst, Polarisation, Prediction, predict
 from ._receiver import Alignment, Demapped, demap, sync
 from ._results import Point, Results
@@ -37,6 +38,7 @@ __all__ = [
     "Interrupted",
     "LineReceiver",
     "LineSender",
+    "Picture",
     "Point",
     "Polarisation",
     "Prediction",
@@ -51,6 +53,7 @@ __all__ = [
     "decode",
     "demap",
     "floor",
+    "plot",
     "predict",
     "simulate",
     "sync",

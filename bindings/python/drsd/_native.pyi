@@ -12,6 +12,7 @@ __all__ = [
     "Dispatcher",
     "Encoder",
     "Floor",
+    "Link",
     "LineReceiver",
     "LineSender",
     "Pool",
@@ -25,6 +26,8 @@ __all__ = [
     "head_len",
     "modulation",
     "needs_diagnosis",
+    "options",
+    "plot",
     "preset",
     "review",
     "run_task",
@@ -42,7 +45,7 @@ VERSION: str
 
 @final
 class Code:
-    def __new__(cls, spec: str) -> Code: ...
+    def __new__(cls, name: str, options: str) -> Code: ...
     @staticmethod
     def sizes() -> list[tuple[int, int]]: ...
     def describe(self) -> tuple[str, str]: ...
@@ -54,12 +57,21 @@ class Encoder:
     def encode(self, messages: _Bytes, codewords: _Bytes) -> None: ...
 
 @final
-class Channel:
+class Link:
     def __new__(
-        cls, code: Code, model: str, constellation: str, ebn0_db: float, config: str
-    ) -> Channel: ...
-    @staticmethod
-    def ebn0_db_at(code: Code, constellation: str, input_ber: float) -> float: ...
+        cls,
+        code: Code,
+        config: str,
+        channel: str,
+        constellation: str | None,
+        priors: Sequence[float] | None,
+        noise: str,
+    ) -> Link: ...
+    def ebn0_db_at(self, input_ber: float) -> float: ...
+
+@final
+class Channel:
+    def __new__(cls, link: Link, ebn0_db: float) -> Channel: ...
     @property
     def input_ber(self) -> float: ...
     def sigma(self) -> float: ...
@@ -116,9 +128,8 @@ class Results:
 class Simulation:
     def __new__(
         cls,
-        code: Code,
-        config: str,
-        link: tuple[str, str | None, int | None],
+        link: Link,
+        chain_bits: int | None,
         shard: str | None,
         path: _Path | None,
         command: str,
@@ -221,7 +232,11 @@ def review(
     messages: _Bytes,
     successes: NDArray[np.bool_],
     corrected_bits: NDArray[np.uint32],
-) -> list[str]: ...
+) -> list[tuple[str, str]]: ...
+def options() -> list[tuple[str, str]]: ...
+def plot(
+    curves: Sequence[Results | Floor], options: str, path: _Path | None
+) -> tuple[str, int]: ...
 def preset(name: str, code: Code | None) -> str: ...
 def fingerprint(settings: str, backend: str) -> int: ...
 def run_task(task: str, backend: str) -> str: ...

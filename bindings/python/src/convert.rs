@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use drsd::schedule::Plan;
-use drsd::{Config, Samples, sim};
+use drsd::{Config, DecoderOption, Samples, sim};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -75,18 +75,12 @@ pub fn config(text: &str) -> PyResult<Config> {
     Ok(config)
 }
 
-/// The settings in which a preset differs from the defaults, for `code` or else for a product code.
+/// The name and the kind of each of a decoder's options.
 #[pyfunction]
-pub fn preset(name: &str, code: Option<&crate::frames::Code>) -> PyResult<String> {
-    let name = name.parse().or_raise()?;
-    let preset = match code {
-        Some(code) => Config::preset_for(name, &code.any()),
-        None => Config::preset(name),
-    };
-    let mut fields: Map<String, Value> = from_json(&to_json(&preset))?;
-    let defaults = json!(Config::default());
-    fields.retain(|name, value| defaults[name] != *value);
-    Ok(to_json(&fields))
+pub fn options() -> Vec<(&'static str, &'static str)> {
+    let all = DecoderOption::all();
+    all.map(|option| (option.name, option.kind.name()))
+        .collect()
 }
 
 #[derive(FromPyObject)]

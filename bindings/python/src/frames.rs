@@ -4,8 +4,9 @@
 use std::sync::Mutex;
 
 use drsd::channel::random_unit;
-use drsd::stream::{StreamCode, StreamEncoder};
-use drsd::{Algorithm, AnyCode, schedule};
+use drsd::link::{AnyDecoder, Link, Sender};
+use drsd::stream::StreamCode;
+use drsd::{AnyCode, CodeName, Config};
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -44,8 +45,9 @@ impl Code {
 #[pymethods]
 impl Code {
     #[new]
-    fn new(spec: &str) -> PyResult<Self> {
-        from_json(spec).map(Self)
+    fn new(name: &str, options: &str) -> PyResult<Self> {
+        let name: CodeName = name.parse().or_raise()?;
+        name.build(&from_json(options)?).map(Self).or_raise()
     }
 
     #[staticmethod]
@@ -57,7 +59,7 @@ impl Code {
     fn describe(&self) -> (String, String) {
         let code = &self.0;
         let common = json!({
-            "_spec": code, "rate": code.rate(),
+            "_spec": code, "name": code.to_string(), "rate": code.rate(),
             "message_bits": code.message_bits(), "codeword_bits": code.codeword_bits(),
             "message_bytes": code.message_bytes(), "codeword_bytes": code.codeword_bytes(),
         });
@@ -91,23 +93,16 @@ impl Code {
     }
 }
 
-enum Encoders {
-    Product(drsd::Code),
-    Stream(Box<Mutex<StreamEncoder>>),
-}
-
 /// For a stream code, each call goes on where the last one ended.
 #[pyclass(frozen, module = "drsd._native")]
-pub struct Encoder(Encoders);
+pub struct Encoder(Mutex<Sender>);
 
 #[pymethods]
 impl Encoder {
     #[new]
     fn new(code: &Code) -> PyResult<Self> {
-        Ok(Self(match code.0.stream() {
-            Some(code) => Encoders::Stream(Box::new(StreamEncoder::new(code).into())),
-            None => Encoders::Product(code.product()?.clone()),
-        }))
+        let link = Link::new(&code.0, &Config::default()).or_raise()?;
+        Ok(Self(link.sender().or_raise()?.into()))
     }
 
     fn encode(
@@ -117,22 +112,14 @@ impl Encoder {
         mut codewords: PyReadwriteArray1<'_, u8>,
     ) -> PyResult<()> {
         let (messages, codewords) = (messages.as_slice()?, codewords.as_slice_mut()?);
-        py.detach(|| match &self.0 {
-            Encoders::Stream(encoder) => lock(encoder).encode(messages, codewords),
-            Encoders::Product(code) => {
-                let mut encoder = drsd::Encoder::new(code);
-                let messages = messages.chunks(code.message_bytes());
-                let mut pairs = messages.zip(codewords.chunks_mut(code.codeword_bytes()));
-                pairs.try_for_each(|(message, codeword)| encoder.encode(message, codeword))
-            }
-        })
-        .or_raise()
+        py.detach(|| lock(&self.0).send_all(messages, codewords))
+            .or_raise()
     }
 }
 
 #[pyclass(frozen, module = "drsd._native")]
 pub struct Pool {
-    pool: Mutex<schedule::Pool>,
+    pool: Mutex<AnyDecoder>,
     #[pyo3(get)]
     config: String,
     #[pyo3(get)]
@@ -146,11 +133,8 @@ impl Pool {
     #[new]
     fn new(py: Python<'_>, code: &Code, config: &str, plan: PlanParts) -> PyResult<Self> {
         let (config, plan) = (convert::config(config)?, convert::plan(plan)?);
-        if config.algorithm == Algorithm::Ideal {
-            return Err(drsd::Error::NeedsGenie).or_raise();
-        }
-        let code = code.product()?;
-        let pool = py.detach(|| schedule::Pool::new(code, &config, &plan));
+        let code = code.product()?.into();
+        let pool = py.detach(|| AnyDecoder::new(&code, &config, Some(&plan)));
         let pool = pool.or_raise()?;
         Ok(Self {
             config: to_json(pool.config()),
@@ -185,4 +169,18 @@ impl Pool {
         }
         Ok(())
     }
+}
+
+/// The settings in which a preset differs from the defaults, for `code` or else for a product code.
+#[pyfunction]
+pub fn preset(name: &str, code: Option<&Code>) -> PyResult<String> {
+    let name = name.parse().or_raise()?;
+    let preset = match code {
+        Some(code) => Config::preset_for(name, &code.any()),
+        None => Config::preset(name),
+    };
+    let mut fields: serde_json::Map<_, _> = from_json(&to_json(&preset))?;
+    let defaults = json!(Config::default());
+    fields.retain(|name, value| defaults[name] != *value);
+    Ok(to_json(&fields))
 }

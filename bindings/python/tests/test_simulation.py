@@ -117,3 +117,24 @@ def test_refusals(tmp_path):
         drsd.simulate(CODE, 2, max_frames=-1)
     with pytest.raises(ValueError, match="target BER"):
         drsd.threshold(CODE, 0.9)
+
+
+def test_noise_is_v2_unless_a_file_or_the_caller_names_v1(tmp_path):
+    code, path = drsd.Code(63, 50), tmp_path / "old.json"
+    new = drsd.simulate(code, 2.8, max_frames=60)
+    drsd.simulate(code, 2.8, max_frames=30, noise="v1", path=path)
+    resumed = drsd.simulate(code, 2.8, max_frames=60, path=path)
+    old = drsd.simulate(code, 2.8, max_frames=60, noise="v1")
+    assert (new.noise, resumed.noise) == ("v2", "v1")
+    assert resumed["bit_errors"] == old["bit_errors"] != new["bit_errors"]
+    with pytest.raises(ValueError, match='noise is "v1"'):
+        drsd.simulate(code, 2.8, max_frames=60, noise="v2", path=path)
+
+
+def test_priors_lower_the_input_ber():
+    code, priors = drsd.Code(63, 50), [1, 4, 1, 4]
+    plain = drsd.Channel(code, 6, modulation="pam4")
+    shaped = drsd.Channel(code, 6, modulation="pam4", priors=priors)
+    assert shaped.input_ber < 0.7 * plain.input_ber
+    results = drsd.simulate(code, 6, modulation="pam4", priors=priors, max_frames=5)
+    assert results["channel_ber"] == pytest.approx(shaped.input_ber)

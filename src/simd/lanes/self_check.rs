@@ -7,10 +7,10 @@ use super::{Bytes, LaneVector, Lanes, Model, lane_kernel};
 
 /// With this many, the first two operands take every pair of values.
 #[cfg(test)]
-const ALL_CASES: usize = 1024;
+pub(super) const ALL_CASES: usize = 1024;
 /// With this many, each operand takes every value.
 #[cfg(target_arch = "x86_64")]
-const QUICK_CASES: usize = 4;
+pub(super) const QUICK_CASES: usize = 4;
 
 type Results = Vec<(&'static str, Bytes)>;
 
@@ -41,6 +41,7 @@ fn results<L: Lanes>(lanes: L, operands: &[Bytes; 3], mask: u64) -> Results {
             a.interleave_high(b), a.add_pairs(b), a.sub_pairs(b), a.min_pairs(b), a.max_pairs(b),
             a.mul_pairs(b), a.mul_pairs_high(b), a.shift_pairs_left(counts),
             a.shift_pairs_right(counts), a.dot_pairs(b),
+            a.add_words(b), c.shift_words_left(mask as u32 % 64), c.shift_words_right(mask as u32 % 64),
             a.round_floats(3.0, 127.0), c.keep(mask).round_floats(0.7, 100.0),
             a.field_mul(b), a.field_inverse(), a.map(b),
             lanes.splat(mask as u8), lanes.splat_quad(mask as u32), lanes.splat_word(mask),
@@ -69,21 +70,9 @@ fn compare(cases: usize, found: impl Fn(&[Bytes; 3], u64) -> Results) -> Option<
     })
 }
 
-/// The first method that differs from the model, by a check of some microseconds.
-#[cfg(target_arch = "x86_64")]
-pub(super) fn first_fault(lanes: impl Lanes) -> Option<&'static str> {
-    compare(QUICK_CASES, |operands, mask| results(lanes, operands, mask))
-}
-
-#[test]
-fn avx512_is_the_model_or_is_refused() {
-    let lanes = match super::AnyLanes::select(crate::Backend::Avx512) {
-        Ok(lanes) => lanes.unwrap(),
-        Err(error) => return assert!(error.to_string().contains("this CPU lacks")),
-    };
-    let found =
-        |operands: &_, mask| super::dispatch_lanes!(lanes, lanes => results(lanes, operands, mask));
-    assert_eq!(compare(ALL_CASES, found), None);
+/// The first method that differs from the model. The quick check takes some microseconds.
+pub(super) fn first_fault(lanes: impl Lanes, cases: usize) -> Option<&'static str> {
+    compare(cases, |operands, mask| results(lanes, operands, mask))
 }
 
 #[test]

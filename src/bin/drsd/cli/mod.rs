@@ -9,6 +9,7 @@ mod ebn0;
 mod encode;
 mod files;
 mod floor;
+mod link;
 mod merge;
 mod options;
 mod plot;
@@ -18,12 +19,13 @@ mod simulate;
 mod threshold;
 mod tune;
 mod vectors;
+mod work;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-/// Decodes BCH product codes with the dynamic reliability score decoder.
+/// Decodes the BCH product codes, staircase codes and oFEC of optical links.
 #[derive(Parser)]
 #[command(name = "drsd", version, max_term_width = 100)]
 struct Cli {

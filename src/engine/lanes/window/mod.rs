@@ -10,34 +10,38 @@ mod hard;
 pub(crate) mod kernels;
 mod lines;
 mod list;
+mod rule;
 mod store;
 mod sums;
 mod tpd;
 
-use crate::code::coupling::{Place, Shape};
+use crate::code::coupling::{CouplingKind, Place};
 use crate::rules::State;
 use crate::rules::window::{Arrival, Outlet, Pass, Splittable, Verdict, Window, WindowRules};
 use crate::simd::lanes::{AnyLanes, Lanes, dispatch_lanes};
 use crate::{Algorithm, Backend, Error};
 use geometry::{Geometry, Ofec, Staircase};
+use rule::Rule;
 use store::Store;
 
-/// The lanes that run a window with these settings, if any do.
-pub(crate) fn select(rules: &WindowRules) -> Result<Option<AnyLanes>, Error> {
+/// The lanes that run a window with these settings on `backend`, if any do.
+pub(crate) fn select(rules: &WindowRules, backend: Backend) -> Result<Option<AnyLanes>, Error> {
     let (coupling, config) = (rules.coupling(), &rules.config);
     let has_rule = config.algorithm != Algorithm::DrsdList || config.limits_costs();
     let fits = coupling.component().m() <= 8;
     // The others do so little for each line that the sparse window is as fast, or faster.
     let is_faster = matches!(config.algorithm, Algorithm::DrsdList | Algorithm::Tpd);
-    let is_wanted = is_faster || config.backend != Backend::Auto;
-    Ok(AnyLanes::select(config.backend)?.filter(|_| has_rule && fits && is_wanted))
+    let is_wanted = is_faster || backend != Backend::Auto;
+    Ok(AnyLanes::select(backend)?.filter(|_| has_rule && fits && is_wanted))
 }
 
 /// A window on the lanes that [`select`] gave.
 pub(crate) fn build(rules: &WindowRules, lanes: AnyLanes) -> Box<dyn Window> {
-    dispatch_lanes!(lanes, lanes => match rules.coupling().shape {
-        Shape::Ofec(_) => build_on(Store::new(rules, lanes, Ofec)),
-        _ => build_on(Store::new(rules, lanes, Staircase::new(rules.coupling()))),
+    dispatch_lanes!(lanes, lanes => match rules.coupling().kind {
+        CouplingKind::Ofec(_) => build_on(Store::new(rules, lanes, Ofec)),
+        CouplingKind::Staircase(_) | CouplingKind::G709(_) => {
+            build_on(Store::new(rules, lanes, Staircase::new(rules.coupling())))
+        }
     })
 }
 
@@ -46,21 +50,6 @@ fn build_on<L: Lanes, G: Geometry>(store: Store<L, G>) -> Box<dyn Window> {
         Algorithm::DrsdList => LaneWindow::boxed(list::List::new(&store), store),
         Algorithm::Tpd => LaneWindow::boxed(tpd::Tpd::new(&store), store),
         _ => LaneWindow::boxed(hard::Hard::new(&store), store),
-    }
-}
-
-/// One decoder's share of a window.
-trait Rule<L: Lanes, G: Geometry>: Send + 'static {
-    /// Clears its place for a step that flips can now reach, though it has yet to arrive.
-    fn prepare(&mut self, _store: &Store<L, G>, _step: u64) {}
-    /// Takes in the next step, by way of [`Store::arrive`].
-    fn arrive(&mut self, store: &mut Store<L, G>, arrival: &Arrival);
-    fn run(&mut self, store: &mut Store<L, G>, passes: &[Pass]);
-    /// Its share of [`Splittable::show_state`], for one step.
-    fn show_state(&self, _store: &Store<L, G>, _step: u64, _visit: &mut dyn FnMut(&[u8])) {}
-    /// Whether a bit is erased, and its score, for a decoder with scores.
-    fn marks(&mut self, _store: &Store<L, G>, _place: Place) -> Option<(bool, u8)> {
-        None
     }
 }
 

@@ -3,11 +3,8 @@
 use anyhow::{Result, bail};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Command, FromArgMatches};
-use drsd::framing::FrameFormat;
-use drsd::{Algorithm, Config};
 
 use crate::cli::Usage;
-use crate::cli::options::DecoderArgs;
 use crate::io::ReadOptions;
 
 /// A second view of the command line. It adds no option, and must be the first field of its
@@ -29,20 +26,6 @@ impl LineArgs {
             ))),
             None => Ok(()),
         }
-    }
-
-    /// The decoder's settings. Only `drsd-list` and better reach the standard's threshold.
-    pub fn config(&self, decoder: &DecoderArgs, format: FrameFormat) -> Result<Config> {
-        let code = format.code().into();
-        match self.is_typed("decoder") || self.is_typed("preset") {
-            true => decoder.config_for(&code),
-            false => decoder.with(Algorithm::DrsdList, None).config_for(&code),
-        }
-    }
-
-    /// For a command with the options of a decoder.
-    pub fn seed(&self) -> u64 {
-        self.0.get_one("seed").copied().unwrap_or_default()
     }
 
     /// For a command with the options of a capture, as is [`Self::read_options`].

@@ -1,14 +1,11 @@
-//! The files of a framed line: payload bits, and the symbols of both polarisations.
+//! Files of samples, and of the symbols of both polarisations.
 
 use std::path::Path;
 
 use anyhow::{Result, bail, ensure};
-use drsd::framing::FrameFormat;
 
 use crate::cli::Usage;
-use crate::io::{
-    BitReader, BitWriter, Element, Format, FrameWriter, Framing, Partial, ReadOptions, ValueReader,
-};
+use crate::io::{Element, Format, FrameWriter, Framing, ReadOptions, ValueReader};
 
 impl ValueReader {
     /// Opens complex values with an axis of 2, or real ones with an axis of 4, in either order.
@@ -98,38 +95,4 @@ pub fn sample_format(format: Option<Format>, output: &Path, is_complex: bool) ->
 pub fn create_symbols(path: &Path, format: Format, symbols: Option<u64>) -> Result<FrameWriter> {
     let values = symbols.map(|symbols| symbols.saturating_mul(4));
     FrameWriter::create_pairs(path, format, Element::F32, "symbols", values)
-}
-
-pub fn open_payload(path: &Path, format: FrameFormat, options: ReadOptions) -> Result<BitReader> {
-    BitReader::open_flat(path, 8 * format.payload_bytes(), options)
-}
-
-pub fn create_payload(
-    path: &Path,
-    format: FrameFormat,
-    file_format: Option<Format>,
-    frames: Option<u64>,
-) -> Result<BitWriter> {
-    BitWriter::create_flat(
-        path,
-        file_format,
-        8 * format.payload_bytes(),
-        "message",
-        frames,
-    )
-}
-
-/// Fails if `reader`, which has ended after `frames` whole frames, had bits left or none at all.
-pub fn require_whole_payload(format: FrameFormat, reader: &BitReader, frames: u64) -> Result<()> {
-    let (frame, over) = (8 * format.payload_bytes() as u64, reader.leftover_bits());
-    let cause = format!(
-        "{}: {} bits is not a whole number of frames: a frame of {format} takes {frame} payload bits",
-        reader.name(),
-        frames * frame + over
-    );
-    if over > 0 {
-        bail!(Partial(cause));
-    }
-    ensure!(frames > 0, cause);
-    Ok(())
 }

@@ -54,6 +54,7 @@ impl Summary {
         if let Some(stream) = &self.stream {
             add("latency", format!("{} bits", stream.latency_bits));
         }
+        self.work.inspect(|work| add("work", work.to_string()));
         add("corrected bits", self.corrected_bits.to_string());
         if let Some(ber) = self.pre_fec_ber {
             let label = self.stream.as_ref().map_or("pre-FEC BER", |_| "input BER");
