@@ -41,7 +41,7 @@ pub struct LineChannel {
     bursts: Bursts,
 }
 
-fn check(
+pub(super) fn check_range(
     name: &'static str,
     value: f64,
     range: RangeInclusive<f64>,
@@ -67,9 +67,9 @@ impl LineChannel {
         seed: u64,
     ) -> Result<Self, Error> {
         const RATE: &str = "times the symbol rate";
-        check("Es/N0", esn0_db, -100.0..=100.0, "dB")?;
-        check("linewidth", impairments.linewidth, 0.0..=1.0, RATE)?;
-        check(
+        check_range("Es/N0", esn0_db, -100.0..=100.0, "dB")?;
+        check_range("linewidth", impairments.linewidth, 0.0..=1.0, RATE)?;
+        check_range(
             "frequency offset",
             impairments.frequency_offset,
             -0.5..=0.5,

@@ -115,12 +115,7 @@ impl Channel {
         ebn0_db: f64,
         config: &Config,
     ) -> Result<Self, Error> {
-        if !(-100.0..=100.0).contains(&ebn0_db) {
-            return Err(Error::setting(
-                "Eb/N0",
-                format!("{ebn0_db} is outside -100 to 100 dB"),
-            ));
-        }
+        line::check_range("Eb/N0", ebn0_db, -100.0..=100.0, "dB")?;
         let config = code.resolve(config)?;
         let sigma = (2.0 * code.rate() * libm::exp10(ebn0_db / 10.0))
             .sqrt()
@@ -158,25 +153,27 @@ impl Channel {
         ebn0_db: f64,
         config: &Config,
     ) -> Result<Self, Error> {
-        Self::shaped(code, constellation, None, ebn0_db, config)
+        Self::for_code(code, Model::Awgn, ebn0_db, config)?.with_symbols(
+            constellation,
+            None,
+            ebn0_db,
+        )
     }
 
-    /// The same for points that are sent in proportion to `priors`, if there are any.
-    pub(crate) fn shaped(
-        code: &AnyCode,
+    /// The same channel for points that are sent in proportion to `priors`, if there are any.
+    pub(crate) fn with_symbols(
+        mut self,
         constellation: &Constellation,
         priors: Option<&[f64]>,
         ebn0_db: f64,
-        config: &Config,
     ) -> Result<Self, Error> {
-        let mut channel = Self::for_code(code, Model::Awgn, ebn0_db, config)?;
         if *constellation != Modulation::Bpsk.into() {
             let alphabet = constellation.alphabet_with(priors)?;
-            let symbols = SymbolChannel::new(constellation, alphabet, ebn0_db, code.rate());
-            channel.sigma = symbols.sigma();
-            channel.symbols = Some(symbols);
+            let symbols = SymbolChannel::new(constellation, alphabet, ebn0_db, self.code.rate());
+            self.sigma = symbols.sigma();
+            self.symbols = Some(symbols);
         }
-        Ok(channel)
+        Ok(self)
     }
 
     /// The same channel with bursts, which run on from one frame or step to the next.
@@ -324,13 +321,16 @@ impl Channel {
     /// turn if they are complex, at a mean energy of 1 before the noise. Zeros fill the last
     /// symbol. `index` picks the noise, as a frame's does.
     pub fn transmit_symbols(&self, bits: &[u8], index: u64, values: &mut Vec<f32>) {
-        let (mut generator, count) = (self.generator(index), bits.len());
-        let mut bits = bits.iter().map(|&bit| u8::from(bit != 0));
+        let mut generator = self.generator(index);
         let (mut bursts, start) = (self.bursts(index), values.len());
         match &self.symbols {
-            Some(symbols) => symbols.send(&mut bits, count, &mut generator, &mut bursts, values),
+            Some(symbols) => {
+                symbols.send(bits, &mut generator, &mut bursts, values);
+                symbols.normalise(&mut values[start..]);
+            }
             None => {
-                values.extend(bits.map(|bit| self.send_bit(bit, &mut generator)));
+                let send = |&bit: &u8| self.send_bit(u8::from(bit != 0), &mut generator);
+                values.extend(bits.iter().map(send));
                 bursts.replace(&mut values[start..], |noise| {
                     self.received_noise(noise) as f32
                 });

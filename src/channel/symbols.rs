@@ -65,34 +65,25 @@ impl SymbolChannel {
         self.sigma / self.amplitude
     }
 
-    /// Appends the received symbols of `count` bits, at a mean energy of 1. Zeros fill the last.
-    pub fn send(
-        &self,
-        bits: &mut impl Iterator<Item = u8>,
-        count: usize,
-        generator: &mut impl Rng,
-        bursts: &mut Bursts,
-        values: &mut Vec<f32>,
-    ) {
-        let start = values.len();
-        self.send_unscaled(bits, count, generator, bursts, values);
+    /// Scales symbols from the alphabet's units to a mean energy of 1.
+    pub fn normalise(&self, values: &mut [f32]) {
         let gain = self.amplitude.recip() as f32;
-        values[start..].iter_mut().for_each(|value| *value *= gain);
+        values.iter_mut().for_each(|value| *value *= gain);
     }
 
-    fn send_unscaled(
+    /// Appends the received symbols of bits, one a byte. Zeros fill the last.
+    pub fn send(
         &self,
-        bits: &mut impl Iterator<Item = u8>,
-        count: usize,
+        bits: &[u8],
         generator: &mut impl Rng,
         bursts: &mut Bursts,
         values: &mut Vec<f32>,
     ) {
-        let (alphabet, mut bits) = (&self.alphabet, bits.take(count));
+        let (alphabet, count, mut bits) = (&self.alphabet, bits.len(), bits.iter());
         let start = values.len();
         for _ in 0..count.next_multiple_of(self.bits_per_symbol) / alphabet.bits {
             let label = (0..alphabet.bits).fold(0, |label, _| {
-                label << 1 | usize::from(bits.next().unwrap_or(0))
+                label << 1 | usize::from(bits.next().is_some_and(|&bit| bit != 0))
             });
             for &coordinate in &alphabet.points[label][..alphabet.axes] {
                 let noise: f64 = generator.sample(StandardNormal);
@@ -142,13 +133,7 @@ impl SymbolChannel {
                 true => wanted.clone(),
                 false => self.shaped_bits(samples.len(), generator),
             };
-            self.send_unscaled(
-                &mut sent.iter().copied(),
-                sent.len(),
-                generator,
-                bursts,
-                &mut values,
-            );
+            self.send(&sent, generator, bursts, &mut values);
             let llrs = &mut llrs[..samples.len().next_multiple_of(self.bits_per_symbol)];
             self.alphabet.demap(&values, precision, llrs);
             for ((sample, &llr), (wanted, sent)) in zip(zip(samples, &*llrs), zip(wanted, sent)) {

@@ -1,14 +1,11 @@
 //! Floor files: versioned JSON, with each point's estimate and the state to go on from.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::point::Point;
 use super::{Estimate, Settings};
-use crate::sim::checkpoint::Stored;
-use crate::sim::error::Result;
+use crate::sim::checkpoint::{Stored, require_format};
 
 /// The `format` field of a floor file.
 pub const FORMAT: &str = "drsd-floor";
@@ -44,10 +41,6 @@ struct Read {
 }
 
 impl Stored for Record {
-    fn load(path: &Path) -> Result<Self> {
-        crate::sim::checkpoint::read_json(path, Self::from_json)
-    }
-
     fn to_json(&self) -> String {
         let points = self.points.iter().map(|state| Written {
             estimate: Estimate::new(&self.settings, state),
@@ -63,11 +56,9 @@ impl Stored for Record {
         // Indented, the plants' histograms would take thousands of lines.
         serde_json::to_string(&contents).expect("floors are plain data") + "\n"
     }
-}
 
-impl Record {
-    fn from_json(json: Value) -> std::result::Result<Self, String> {
-        crate::sim::checkpoint::require_format(&json, FORMAT, VERSION)?;
+    fn from_json(json: Value) -> Result<Self, String> {
+        require_format(&json, FORMAT, VERSION)?;
         let Contents::<Read> {
             settings, points, ..
         } = serde_json::from_value(json).map_err(|error| error.to_string())?;
@@ -82,7 +73,9 @@ impl Record {
         }
         Ok(Self { settings, points })
     }
+}
 
+impl Record {
     pub fn point(&self, ebn0_db: f64) -> Option<&Point> {
         self.points.iter().find(|point| point.ebn0_db == ebn0_db)
     }

@@ -19,18 +19,10 @@ use crate::sim::checkpoint::{self, Stored};
 use crate::sim::error::{Error, Result};
 use crate::sim::run::{Round, Run};
 use crate::sim::settings::require_same;
+use crate::sim::sweep::distinct;
 
 /// The state of the point being estimated, reported some 20 times a second.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The estimate so far.
-    pub estimate: Estimate,
-    /// How near the point is to the limit that it will reach first, from 0 to 1.
-    pub fraction: f64,
-    /// Whether this is the last report on the point, because it has met a limit.
-    pub finished: bool,
-}
+pub type Progress = crate::sim::Progress<Estimate>;
 
 /// Watches a run. Returning `Break` ends it with [`Error::Cancelled`].
 pub type Observer<'a> = dyn FnMut(&Progress) -> ControlFlow<()> + 'a;
@@ -63,13 +55,13 @@ impl Floor {
 
     /// Reads a file, which later runs leave as it is.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        let run = Run::new(Record::load(path.as_ref())?);
+        let run = Run::new(Record::read(path.as_ref())?);
         Ok(Self { run })
     }
 
     /// Writes a file, atomically, over whatever is at `path`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        checkpoint::write(path.as_ref(), &self.to_json())
+        checkpoint::write(path.as_ref(), self.to_json())
     }
 
     /// The text of the file.
@@ -111,13 +103,7 @@ impl Floor {
         // The fields are public, and may have changed since they were checked.
         let given = self.settings();
         let settings = Settings::new(&given.code, &given.decoder, given.channel)?;
-        let mut points = Vec::new();
-        for &ebn0_db in ebn0_db {
-            let point = settings.operating_point(ebn0_db)?;
-            if !points.contains(&point) {
-                points.push(point);
-            }
-        }
+        let points = distinct(ebn0_db, |ebn0_db| settings.operating_point(ebn0_db))?;
         let mut link = Link::new(&settings.single_code(), &matched_config(&settings.decoder))?;
         link.channel = settings.channel;
         let graph = graph::new(&link)?;

@@ -3,7 +3,7 @@
 use super::Link;
 use crate::Error;
 use crate::bits::unpack_bytes;
-use crate::channel::{Channel, LineChannel, Model};
+use crate::channel::{Channel, LineChannel};
 use crate::modem::constellation::{Alphabet, Constellation, Modulation};
 
 impl Link {
@@ -39,16 +39,8 @@ impl Link {
         if self.frame.is_some() {
             return Err(Error::setting("frame", "its channel is a running one"));
         }
-        let channel = match self.channel {
-            Model::Awgn => Channel::shaped(
-                &self.code,
-                &self.symbols(),
-                self.priors.as_deref(),
-                ebn0_db,
-                &self.decoder,
-            )?,
-            model => Channel::for_code(&self.code, model, ebn0_db, &self.decoder)?,
-        };
+        let channel = Channel::for_code(&self.code, self.channel, ebn0_db, &self.decoder)?
+            .with_symbols(&self.symbols(), self.priors.as_deref(), ebn0_db)?;
         Ok((channel.with_burst(self.impairments.burst)).with_noise(self.noise))
     }
 

@@ -27,7 +27,7 @@ impl Curve {
     /// The curve of a simulation.
     pub fn of_results(results: &Results<impl CodeType>) -> Self {
         Self {
-            settings: results.any_settings(),
+            settings: results.settings().widen(),
             estimates: Estimates::Counted(results.estimates()),
         }
     }
@@ -45,16 +45,13 @@ impl Curve {
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         // A pipe can be read only once, and is taken for a result file.
-        let curve = if path.is_file() && read_json(path, |it| Ok(it["format"] == floor::FORMAT))? {
+        let curve = if path.is_file() && read_json(path)?["format"] == floor::FORMAT {
             Self::of_floor(&Floor::load(path)?)?
         } else {
             Self::of_results(&Results::load_any(path)?)
         };
         if curve.series("", 0, Rate::Ber).points.is_empty() {
-            return Err(Error::Format {
-                path: path.into(),
-                reason: "it holds no points to draw yet".into(),
-            });
+            return Err(Error::format(path, "it holds no points to draw yet"));
         }
         Ok(curve)
     }

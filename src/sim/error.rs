@@ -1,6 +1,6 @@
 //! What can go wrong in a simulation.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// Why a simulation, or an operation on its results, did not finish.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +45,18 @@ pub enum Error {
     /// The progress callback asked to stop. The counts so far are kept, and saved.
     #[error("the simulation was cancelled")]
     Cancelled,
+}
+
+impl Error {
+    pub(crate) fn io(path: &Path, cause: std::io::Error) -> Self {
+        let path = path.into();
+        Self::Io { path, cause }
+    }
+
+    pub(crate) fn format(path: &Path, reason: impl Into<String>) -> Self {
+        let (path, reason) = (path.into(), reason.into());
+        Self::Format { path, reason }
+    }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

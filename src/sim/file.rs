@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::atomic::Turn;
-use super::checkpoint;
+use super::checkpoint::{self, Stored as _};
 use super::error::{Error, Result};
 use super::ranges::FrameSet;
 use super::results::Sharding;
@@ -94,13 +94,9 @@ impl Results<AnyCode> {
 }
 
 impl<C: CodeType> Results<C> {
-    fn read(path: &Path) -> Result<Self> {
-        checkpoint::read_json(path, Self::from_json)
-    }
-
     /// Writes a result file, atomically, over whatever is at `path`.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        checkpoint::write(path.as_ref(), &self.to_json())
+        checkpoint::write(path.as_ref(), self.to_json())
     }
 
     /// As [`Self::save`], but refuses to replace anything that these results do not
@@ -113,10 +109,8 @@ impl<C: CodeType> Results<C> {
             .is_ok_and(|file| file.is_file() && file.len() > 0);
         if has_content && !self.includes(&Self::read(path)?) {
             let cause = "it holds other settings, or frames that these results lack";
-            return Err(Error::Io {
-                path: path.into(),
-                cause: io::Error::new(io::ErrorKind::AlreadyExists, cause),
-            });
+            let cause = io::Error::new(io::ErrorKind::AlreadyExists, cause);
+            return Err(Error::io(path, cause));
         }
         self.save(path)
     }
@@ -158,7 +152,9 @@ impl<C: CodeType> Results<C> {
         }
         text
     }
+}
 
+impl<C: CodeType> checkpoint::Stored for Results<C> {
     fn from_json(json: Value) -> std::result::Result<Self, String> {
         checkpoint::require_format(&json, FORMAT, LATEST_VERSION)?;
         let Stored::<Point> {
@@ -212,12 +208,6 @@ impl<C: CodeType> Results<C> {
             sharding,
             points,
         })
-    }
-}
-
-impl<C: CodeType> checkpoint::Stored for Results<C> {
-    fn load(path: &Path) -> Result<Self> {
-        Self::read(path)
     }
 
     fn to_json(&self) -> String {

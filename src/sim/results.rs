@@ -62,11 +62,6 @@ impl<C: CodeType> Results<C> {
         &self.settings
     }
 
-    #[cfg(feature = "plot")]
-    pub(crate) fn any_settings(&self) -> Settings<crate::AnyCode> {
-        self.settings.widen()
-    }
-
     /// The commands that made these results, oldest first.
     pub fn commands(&self) -> &[String] {
         &self.commands

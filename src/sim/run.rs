@@ -50,9 +50,9 @@ impl<T: Stored> Run<T> {
         resume: impl FnOnce(&mut T, T) -> Result<()>,
     ) -> Result<Self> {
         let mut run = Self::new(fresh);
-        if let Some((file, stored)) = path.map(Checkpoint::open).transpose()? {
-            stored.map_or(Ok(()), |stored| resume(&mut run.record, stored))?;
-            run.file = Some(file);
+        run.file = path.map(Checkpoint::open).transpose()?;
+        if let Some(stored) = run.file.as_ref().and_then(|file| file.on_disk.clone()) {
+            resume(&mut run.record, stored)?;
         }
         Ok(run)
     }

@@ -223,6 +223,24 @@ impl<C: CodeType> Settings<C> {
         Limits::new(Some(errors), Some(frames), Some(600.0))
     }
 
+    /// [`Self::default_limits`], but for what a user gave. 0 frame errors lift that limit,
+    /// `max_bits` goes before `max_frames`, and a limit on length or time replaces both defaults.
+    pub fn limits(
+        &self,
+        frame_errors: Option<u64>,
+        max_frames: Option<u64>,
+        max_bits: Option<u64>,
+        max_seconds: Option<f64>,
+    ) -> Limits {
+        let mut limits = self.default_limits();
+        limits.frame_errors = frame_errors.or(limits.frame_errors).filter(|&it| it > 0);
+        let frames = (max_bits.map(|bits| bits.div_ceil(self.frame_bits()))).or(max_frames);
+        if frames.is_some() || max_seconds.is_some() {
+            (limits.max_frames, limits.max_seconds) = (frames, max_seconds);
+        }
+        limits
+    }
+
     /// The version of the files that store these settings. A reader of version 1 would take any
     /// symbols for BPSK, and knows no chains. One of version 2 would overlook the noise's
     /// generator, bursts, frames and priors.
@@ -237,7 +255,7 @@ impl<C: CodeType> Settings<C> {
         1 + u32::from(self.constellation.is_some() || self.chain_bits.is_some())
     }
 
-    pub(super) fn widen(&self) -> Settings<AnyCode> {
+    pub(crate) fn widen(&self) -> Settings<AnyCode> {
         self.with_code(self.code.any())
     }
 

@@ -8,7 +8,7 @@ use super::chains::Chains;
 use super::error::{Error, Result};
 use super::queue::Queue;
 use super::run::{ROUND_SECONDS, Round, Run, report};
-use super::sweep::operating_point;
+use super::sweep::{distinct, operating_point};
 use super::task::Trials;
 use super::{Batch, CodeType, Estimate, Limits, Point, Results, Settings, Shard};
 use crate::channel::Noise;
@@ -21,9 +21,9 @@ const LEAST_FRAMES_PER_WORKER: u64 = 2;
 /// The state of the point being simulated, reported some 20 times a second.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
-pub struct Progress {
+pub struct Progress<E = Estimate> {
     /// The counts and rates so far. Until a stream code's first chain ends, they hold no frame.
-    pub estimate: Estimate,
+    pub estimate: E,
     /// How near the point is to the limit that it will reach first, from 0 to 1.
     pub fraction: f64,
     /// Whether this is the last report on the point, because it has met a limit.
@@ -145,23 +145,10 @@ impl<C: CodeType> Simulation<C> {
 
     /// One queue for each distinct point.
     pub(super) fn queues(&mut self, ebn0_db: &[f64], limits: Limits) -> Result<Vec<Queue>> {
-        let points: Vec<f64> = ebn0_db
-            .iter()
-            .map(|&db| operating_point(db))
-            .collect::<Result<_>>()?;
+        let points = distinct(ebn0_db, operating_point)?;
         let wanted = self.run.record.adopt(limits)?;
-        let mut queues: Vec<Queue> = Vec::new();
-        for ebn0_db in points {
-            if queues.iter().all(|queue| queue.ebn0_db != ebn0_db) {
-                queues.push(Queue::new(
-                    &self.run.record,
-                    ebn0_db,
-                    limits,
-                    wanted.clone(),
-                ));
-            }
-        }
-        Ok(queues)
+        let queue = |ebn0_db| Queue::new(&self.run.record, ebn0_db, limits, wanted.clone());
+        Ok(points.into_iter().map(queue).collect())
     }
 }
 

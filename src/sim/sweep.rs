@@ -67,6 +67,18 @@ pub(crate) fn operating_point(ebn0_db: f64) -> Result<f64> {
     Ok((ebn0_db * 1e6).round() / 1e6 + 0.0)
 }
 
+/// What `point` makes of each of `ebn0_db`, in order and each once.
+pub(crate) fn distinct(ebn0_db: &[f64], point: impl Fn(f64) -> Result<f64>) -> Result<Vec<f64>> {
+    let mut points = Vec::new();
+    for &ebn0_db in ebn0_db {
+        let point = point(ebn0_db)?;
+        if !points.contains(&point) {
+            points.push(point);
+        }
+    }
+    Ok(points)
+}
+
 /// One of several runs that share out the frames of [`Limits::max_frames`]. Written `I/N`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]

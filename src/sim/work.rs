@@ -28,17 +28,8 @@ impl<C: CodeType> Settings<C> {
         settings.chain_bits = self.chain_bits.map(|bits| bits.min(MOST_CHAIN_BITS));
         let frames = self.chain_bits.map_or(frames.min(MOST_FRAMES), |_| 1);
         let mut simulation = Simulation::new(settings);
-        simulation.run(
-            &[ebn0_db],
-            Limits::new(None, Some(frames), None),
-            plan,
-            observer,
-        )?;
-        Ok(simulation
-            .results()
-            .points()
-            .iter()
-            .map(|point| point.counts.work)
-            .sum())
+        let limits = Limits::new(None, Some(frames), None);
+        simulation.run(&[ebn0_db], limits, plan, observer)?;
+        Ok(simulation.results().points()[0].counts.work)
     }
 }

@@ -106,17 +106,14 @@ def limits(
     max_bits: float | None,
     max_seconds: float | None,
 ) -> tuple[int | None, int | None, float | None]:
-    errors, frames, seconds = simulation.default_limits()
+    errors = None
     if frame_errors != "default":
-        errors = None if frame_errors is None else whole("frame_errors", frame_errors)
-    if max_bits is not None:
-        if max_frames is not None:
-            raise ValueError("give max_frames or max_bits, not both")
-        max_frames = -(-whole("max_bits", max_bits) // simulation.frame_bits())
-    if max_frames is not None or max_seconds is not None:
-        frames = None if max_frames is None else whole("max_frames", max_frames)
-        seconds = max_seconds
-    return errors or None, frames, seconds
+        errors = 0 if frame_errors is None else whole("frame_errors", frame_errors)
+    if max_bits is not None and max_frames is not None:
+        raise ValueError("give max_frames or max_bits, not both")
+    frames = None if max_frames is None else whole("max_frames", max_frames)
+    bits = None if max_bits is None else whole("max_bits", max_bits)
+    return simulation.limits(errors, frames, bits, max_seconds)
 
 
 def reporter(progress: Progress | None) -> Callable[[str], object]:

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use drsd::floor::{self, Limits, Progress, Settings};
+use drsd::floor::{self, Limits, Settings};
 use pyo3::prelude::*;
 
-use crate::convert::{self, OrRaise, PlanParts, to_json};
+use crate::convert::{self, OrRaise, PlanParts};
 use crate::frames::Code;
 use crate::watch::watch;
 
@@ -52,9 +52,8 @@ impl Floor {
             (trials, seconds) => Limits::new(trials, seconds),
         };
         let plan = convert::plan(plan)?;
-        watch(progress, |report| {
-            let mut observer = |state: &Progress| report(to_json(&state.estimate));
-            self.0.run(&ebn0_db, limits, &plan, &mut observer)
+        watch(progress, |observer| {
+            self.0.run(&ebn0_db, limits, &plan, observer)
         })
     }
 }

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use drsd::AnyCode;
 use drsd::schedule::Plan;
-use drsd::sim::{self, Batch, Observer, Progress, Settings, Target, Task};
-use pyo3::exceptions::PyRuntimeError;
+use drsd::sim::{self, Batch, Settings, Target, Task};
 use pyo3::prelude::*;
 
 use crate::channel::Link;
@@ -50,33 +49,8 @@ impl Results {
     }
 }
 
-/// Empty once a [`Dispatcher`] has taken it over.
 #[pyclass(module = "drsd._native")]
-pub struct Simulation(Option<sim::Simulation<AnyCode>>);
-
-fn taken_over() -> PyErr {
-    PyRuntimeError::new_err("a dispatcher has taken over this simulation")
-}
-
-impl Simulation {
-    fn settings(&self) -> PyResult<&Settings<AnyCode>> {
-        Ok(self.0.as_ref().ok_or_else(taken_over)?.results().settings())
-    }
-
-    /// Runs `work` without the GIL, until a signal's handler or `progress` raises.
-    fn watch<T: Send>(
-        &mut self,
-        progress: &Bound<'_, PyAny>,
-        work: impl Send + FnOnce(&mut sim::Simulation<AnyCode>, &mut Observer) -> Result<T, sim::Error>,
-    ) -> PyResult<T> {
-        let simulation = self.0.as_mut().ok_or_else(taken_over)?;
-        watch(progress, |report| {
-            work(simulation, &mut |state: &Progress| {
-                report(to_json(&state.estimate))
-            })
-        })
-    }
-}
+pub struct Simulation(sim::Simulation<AnyCode>);
 
 #[pymethods]
 impl Simulation {
@@ -95,20 +69,23 @@ impl Simulation {
         let shard = shard.map(str::parse).transpose().or_raise()?;
         let mut simulation = sim::Simulation::open(settings, shard, path.as_deref()).or_raise()?;
         simulation.record_command(command);
-        Ok(Self(Some(simulation)))
+        Ok(Self(simulation))
     }
 
-    fn frame_bits(&self) -> PyResult<u64> {
-        Ok(self.settings()?.frame_bits())
+    fn limits(
+        &self,
+        frame_errors: Option<u64>,
+        max_frames: Option<u64>,
+        max_bits: Option<u64>,
+        max_seconds: Option<f64>,
+    ) -> LimitParts {
+        let settings = self.0.results().settings();
+        let limits = settings.limits(frame_errors, max_frames, max_bits, max_seconds);
+        (limits.frame_errors, limits.max_frames, limits.max_seconds)
     }
 
-    fn default_limits(&self) -> PyResult<LimitParts> {
-        let limits = self.settings()?.default_limits();
-        Ok((limits.frame_errors, limits.max_frames, limits.max_seconds))
-    }
-
-    fn ebn0_at(&self, input_ber: f64) -> PyResult<f64> {
-        Ok(self.settings()?.ebn0_at_channel_ber(input_ber))
+    fn ebn0_at(&self, input_ber: f64) -> f64 {
+        self.0.results().settings().ebn0_at_channel_ber(input_ber)
     }
 
     fn run(
@@ -119,8 +96,8 @@ impl Simulation {
         progress: &Bound<'_, PyAny>,
     ) -> PyResult<()> {
         let (limits, plan) = (convert::limits(limits), convert::plan(plan)?);
-        self.watch(progress, |simulation, observer| {
-            simulation.run(&ebn0_db, limits, &plan, observer)
+        watch(progress, |observer| {
+            self.0.run(&ebn0_db, limits, &plan, observer)
         })
     }
 
@@ -133,15 +110,14 @@ impl Simulation {
     ) -> PyResult<(f64, f64, bool)> {
         let target = Target::new(ber, tolerance_db).or_raise()?;
         let plan = convert::plan(plan)?;
-        let found = self.watch(progress, |simulation, observer| {
-            simulation.threshold(target, &plan, observer)
+        let found = watch(progress, |observer| {
+            self.0.threshold(target, &plan, observer)
         })?;
         Ok((found.ebn0_db, found.uncertainty_db, found.is_lower_bound))
     }
 
-    fn results(&self) -> PyResult<Results> {
-        let simulation = self.0.as_ref().ok_or_else(taken_over)?;
-        Ok(Results(simulation.results().clone()))
+    fn results(&self) -> Results {
+        Results(self.0.results().clone())
     }
 }
 
@@ -150,9 +126,11 @@ pub struct Dispatcher(sim::Dispatcher<AnyCode>);
 
 #[pymethods]
 impl Dispatcher {
+    /// Takes over the counts and the file of `simulation`, which is left without either.
     #[new]
     fn new(simulation: &mut Simulation, ebn0_db: Vec<f64>, limits: LimitParts) -> PyResult<Self> {
-        let simulation = simulation.0.take().ok_or_else(taken_over)?;
+        let empty = sim::Simulation::new(simulation.0.results().settings().clone());
+        let simulation = std::mem::replace(&mut simulation.0, empty);
         let dispatcher = sim::Dispatcher::new(simulation, &ebn0_db, convert::limits(limits));
         dispatcher.map(Self).or_raise()
     }

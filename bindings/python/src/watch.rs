@@ -2,22 +2,21 @@
 
 use std::ops::ControlFlow;
 
-use drsd::sim;
+use drsd::sim::{self, Progress};
 use pyo3::prelude::*;
 
-use crate::convert::OrRaise;
+use crate::convert::{OrRaise, to_json};
 
-/// Passes an estimate's JSON to Python, and says whether to go on.
-pub type Report<'a> = dyn FnMut(String) -> ControlFlow<()> + 'a;
-
-/// Runs `work` without the GIL, until a signal's handler or `progress` raises.
-pub fn watch<T: Send>(
+/// Runs `work` without the GIL, until a signal's handler or `progress` raises. That gets each
+/// estimate as JSON.
+pub fn watch<T: Send, E: serde::Serialize>(
     progress: &Bound<'_, PyAny>,
-    work: impl Send + FnOnce(&mut Report) -> Result<T, sim::Error>,
+    work: impl Send + FnOnce(&mut dyn FnMut(&Progress<E>) -> ControlFlow<()>) -> Result<T, sim::Error>,
 ) -> PyResult<T> {
     let (py, progress, mut raised) = (progress.py(), progress.as_unbound(), None);
     let outcome = py.detach(|| {
-        work(&mut |estimate| {
+        work(&mut |state| {
+            let estimate = to_json(&state.estimate);
             raised = Python::attach(|py| {
                 py.check_signals()?;
                 progress.call1(py, (estimate,)).map(drop)

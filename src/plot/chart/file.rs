@@ -7,7 +7,7 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Font, FontData, FontKey, FontResolver, Options, Resolvers, Tree};
 
 use super::pdf;
-use crate::sim::{AtomicFile, Error};
+use crate::sim::{Error, checkpoint};
 
 /// PNG pixels per SVG unit: 288 dots per inch.
 const PNG_SCALE: f32 = 3.0;
@@ -37,10 +37,7 @@ pub fn check_extension(path: &Path) -> Result<(), Error> {
 pub fn save(svg: &str, path: &Path) -> Result<(), Error> {
     let bytes = conversion(path)?(svg)
         .map_err(|failure| Error::Invalid(format!("{}: {failure}", path.display())))?;
-    AtomicFile::replace(path, &bytes).map_err(|cause| Error::Io {
-        path: path.into(),
-        cause,
-    })
+    checkpoint::write(path, bytes)
 }
 
 fn parse(svg: &str) -> Result<Tree, Failure> {

@@ -1,8 +1,9 @@
-//! JSON as editors and shells save it.
+//! JSON as editors and shells save it, and the format that it claims.
 
 use std::io::{self, BufReader, Read};
 
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 
 /// UTF-16 is converted in memory.
 const MAX_UTF16_BYTES: u64 = 256 << 20;
@@ -34,4 +35,18 @@ fn read_utf16(source: impl Read, unit: fn([u8; 2]) -> u16) -> io::Result<String>
     char::decode_utf16(units)
         .collect::<Result<_, _>>()
         .map_err(io::Error::other)
+}
+
+/// Gives the reason why `json` is not this format, in a version up to `latest`.
+pub fn require_format(json: &Value, format: &str, latest: u32) -> Result<(), String> {
+    let (found, first) = (&json["version"], if latest > 1 { "1 to " } else { "" });
+    if json["format"] != format {
+        Err(format!("its \"format\" is not \"{format}\""))
+    } else if (1..=latest).all(|known| *found != known) {
+        Err(format!(
+            "it has version {found}, and this program reads {first}{latest}"
+        ))
+    } else {
+        Ok(())
+    }
 }

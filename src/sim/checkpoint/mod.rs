@@ -5,36 +5,39 @@ mod json;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use serde_json::Value;
+
 use super::AtomicFile;
 use super::atomic::Turn;
 use super::error::{Error, Result};
+pub(crate) use json::require_format;
 
 /// What a checkpoint keeps.
 pub(crate) trait Stored: Clone {
-    fn load(path: &Path) -> Result<Self>;
+    /// Checks a file's content, or gives a reason to refuse it.
+    fn from_json(json: Value) -> std::result::Result<Self, String>;
     fn to_json(&self) -> String;
+
+    fn read(path: &Path) -> Result<Self> {
+        Self::from_json(read_json(path)?).map_err(|reason| Error::format(path, reason))
+    }
 }
 
 #[derive(Debug)]
 pub(crate) struct Checkpoint<T> {
     path: PathBuf,
     /// What this run last saw in the file. Anything else there is another run's work.
-    on_disk: Option<T>,
+    pub on_disk: Option<T>,
     saved_at: Instant,
 }
 
 impl<T: Stored> Checkpoint<T> {
-    /// Also gives the results that the file holds, if there is one.
-    pub fn open(path: &Path) -> Result<(Self, Option<T>)> {
-        let on_disk = read::<T>(path)?;
-        Ok((
-            Self {
-                path: path.into(),
-                on_disk: on_disk.clone(),
-                saved_at: Instant::now(),
-            },
-            on_disk,
-        ))
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self {
+            path: path.into(),
+            on_disk: read(path)?,
+            saved_at: Instant::now(),
+        })
     }
 
     pub fn age(&self) -> Duration {
@@ -57,58 +60,21 @@ impl<T: Stored> Checkpoint<T> {
     }
 }
 
-pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
-    AtomicFile::replace(path, text.as_bytes()).map_err(|cause| Error::Io {
-        path: path.into(),
-        cause,
-    })
+pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    AtomicFile::replace(path, content.as_ref()).map_err(|cause| Error::io(path, cause))
 }
 
 /// An empty file, as `mktemp` leaves one, holds nothing to lose.
 fn read<T: Stored>(path: &Path) -> Result<Option<T>> {
     match path.metadata() {
-        Ok(metadata) if !metadata.is_file() => Err(Error::Format {
-            path: path.into(),
-            reason: "it is not a regular file".into(),
-        }),
+        Ok(metadata) if !metadata.is_file() => Err(Error::format(path, "it is not a regular file")),
         Ok(metadata) if metadata.len() == 0 => Ok(None),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => Ok(None),
-        _ => T::load(path).map(Some),
+        _ => T::read(path).map(Some),
     }
 }
 
-/// Reads a JSON file, which `parse` checks or gives a reason to refuse.
-pub(crate) fn read_json<T>(
-    path: &Path,
-    parse: impl FnOnce(serde_json::Value) -> std::result::Result<T, String>,
-) -> Result<T> {
-    let file = std::fs::File::open(path).map_err(|cause| Error::Io {
-        path: path.into(),
-        cause,
-    })?;
-    json::from_reader(file)
-        .map_err(|error| error.to_string())
-        .and_then(parse)
-        .map_err(|reason| Error::Format {
-            path: path.into(),
-            reason,
-        })
-}
-
-/// Gives the reason why `json` is not this format, in a version up to `latest`.
-pub(crate) fn require_format(
-    json: &serde_json::Value,
-    format: &str,
-    latest: u32,
-) -> std::result::Result<(), String> {
-    let (found, first) = (&json["version"], if latest > 1 { "1 to " } else { "" });
-    if json["format"] != format {
-        Err(format!("its \"format\" is not \"{format}\""))
-    } else if (1..=latest).all(|known| *found != known) {
-        Err(format!(
-            "it has version {found}, and this program reads {first}{latest}"
-        ))
-    } else {
-        Ok(())
-    }
+pub(crate) fn read_json(path: &Path) -> Result<Value> {
+    let file = std::fs::File::open(path).map_err(|cause| Error::io(path, cause))?;
+    json::from_reader(file).map_err(|error| Error::format(path, error.to_string()))
 }

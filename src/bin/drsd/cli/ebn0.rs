@@ -13,22 +13,20 @@ pub struct Decibels(pub Vec<f64>);
 #[derive(Clone, Debug, PartialEq)]
 pub struct Probabilities(pub Vec<f64>);
 
+/// A number that `fits`, or else a complaint that it is not `what`.
+pub fn number(text: &str, fits: fn(&f64) -> bool, what: &str) -> Result<f64, String> {
+    let value = text.trim().parse().ok().filter(fits);
+    value.ok_or_else(|| format!("'{text}' is not {what}"))
+}
+
 fn probability(text: &str) -> Result<f64, String> {
-    let value = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| (1e-30..=0.499).contains(&value.abs()));
-    value.ok_or_else(|| format!("'{text}' is not a probability from 1e-30 to 0.499"))
+    let fits = |value: &f64| (1e-30..=0.499).contains(&value.abs());
+    number(text, fits, "a probability from 1e-30 to 0.499")
 }
 
 fn decibels(text: &str) -> Result<f64, String> {
-    let value = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| (-100.0..=100.0).contains(value));
-    value.ok_or_else(|| format!("'{text}' is not a number of dB from -100 to 100"))
+    let fits = |value: &f64| value.abs() <= 100.0;
+    number(text, fits, "a number of dB from -100 to 100")
 }
 
 fn range(start: f64, step: f64, end: f64) -> Result<impl Iterator<Item = f64>, String> {

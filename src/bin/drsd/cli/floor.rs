@@ -1,10 +1,10 @@
 //! `drsd floor --code 255,238 --ebn0 4.5:0.25:5.5 -o floor.json`
 
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use drsd::channel::Model;
 use drsd::floor::{Estimate, Floor, Limits, Progress, Settings};
 use drsd::sim;
@@ -12,9 +12,8 @@ use drsd::sim;
 use super::ebn0::{Decibels, Probabilities};
 use super::options::{CodeArgs, DecoderArgs, ThreadArgs, one_of};
 use super::simulate::watch::{self, Watch};
-use super::simulate::{has_extension, table, values};
+use super::simulate::{explain_mismatch, is_no_json_file, table, values};
 use super::{Status, Usage, console};
-use crate::io::Output;
 
 /// The table sums up the kinds below this share.
 const LEAST_SHARE: f64 = 0.001;
@@ -59,22 +58,14 @@ pub struct Args {
 pub fn run(args: Args, json: bool) -> Result<Status> {
     let code = args.code.build_any()?;
     let settings = Settings::new(&code, &args.decoder.config_for(&code)?, args.channel)?;
-    let mut floor = open(settings, args.output.as_deref())?;
-    watch::status(sweep(&args, &mut floor, json))
-}
-
-fn open(settings: Settings, path: Option<&Path>) -> Result<Floor> {
-    if path.is_some_and(|path| Output::is_stdout(path) || has_extension(path, "csv")) {
+    let path = args.output.as_deref();
+    if path.is_some_and(is_no_json_file) {
         let reason = "-o names the JSON floor file, which a run resumes; --json prints points";
         return Err(Usage(reason.into()).into());
     }
-    Floor::open(settings, path).map_err(|error| match (error, path) {
-        (sim::Error::Mismatch(differences), Some(path)) => anyhow!(
-            "{} holds a floor with different settings ({differences} in this command); choose another file, or delete that one",
-            path.display()
-        ),
-        (error, _) => error.into(),
-    })
+    let mut floor =
+        Floor::open(settings, path).map_err(|it| explain_mismatch(it, "floor", path))?;
+    watch::status(sweep(&args, &mut floor, json))
 }
 
 fn sweep(args: &Args, floor: &mut Floor, json: bool) -> Result<()> {

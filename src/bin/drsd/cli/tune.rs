@@ -7,8 +7,9 @@ use drsd::sim::{self, Candidate, Settings, Simulation, Target, Threshold, Tuning
 use serde_json::json;
 
 use super::options::ThreadArgs;
+use super::simulate::table::{self, labelled};
 use super::simulate::watch::{self, Watch};
-use super::simulate::{SetupArgs, table, values};
+use super::simulate::{SetupArgs, values};
 use super::{Status, console};
 
 /// The chains with errors on which a stream code's candidates are compared. Each has many bursts.
@@ -126,11 +127,7 @@ fn row(candidate: &Candidate) -> String {
         cell(candidate.anchor_threshold),
         cell(candidate.anchor_slope),
         cell(candidate.effort),
-        cell(
-            candidate
-                .cost_limits
-                .map(|[first, last]| format!("{first},{last}"))
-        ),
+        cell(candidate.cost_limits.map(pair)),
         candidate.ebn0_db,
         candidate.frames,
         candidate.ber,
@@ -150,27 +147,16 @@ fn summary(settings: &Settings<AnyCode>, threshold: Threshold) -> serde_json::Va
 /// What was tuned, as it is typed.
 fn options(settings: &Settings<AnyCode>) -> String {
     let config = &settings.decoder;
-    let mut text = String::new();
-    text.extend(
-        config
-            .erasure_threshold
-            .map(|value| format!(" --erasure-threshold {value}")),
-    );
-    text.extend(
-        config
-            .anchor_threshold
-            .map(|value| format!(" --anchor-threshold {value}")),
-    );
-    text.extend(
-        config
-            .anchor_slope
-            .map(|value| format!(" --anchor-slope {value}")),
-    );
-    text.extend(config.effort.map(|value| format!(" --effort {value}")));
-    text.extend(
-        config
-            .cost_limits
-            .map(|[first, last]| format!(" --cost-limits {first},{last}")),
-    );
-    text
+    [
+        labelled(" --erasure-threshold ", config.erasure_threshold),
+        labelled(" --anchor-threshold ", config.anchor_threshold),
+        labelled(" --anchor-slope ", config.anchor_slope),
+        labelled(" --effort ", config.effort),
+        labelled(" --cost-limits ", config.cost_limits.map(pair)),
+    ]
+    .concat()
+}
+
+fn pair([first, last]: [f64; 2]) -> String {
+    format!("{first},{last}")
 }

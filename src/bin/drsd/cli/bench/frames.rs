@@ -7,7 +7,7 @@ use drsd::link::wrong_bits;
 use drsd::schedule::{Plan, Pool};
 use drsd::{Code, Config, Report, Timing};
 
-use super::passes::{Outcome, shares, time_passes};
+use super::passes::{Outcome, time_passes};
 use super::row::{Details, Latency, Stages};
 use super::workload::{Spent, Workload};
 use crate::cli::options::start_pool;
@@ -45,11 +45,7 @@ pub fn run(
     let (spent, reports) = pass(&mut pool, workload, &mut decoded)?;
     let timings = || reports.iter().filter_map(|report| report.timing);
     let total = |stage: fn(Timing) -> Duration| timings().map(stage).sum::<Duration>();
-    let [front_end, iterations, output] = shares([
-        spent.demapping + total(|timing| timing.front_end),
-        total(|timing| timing.iterations),
-        total(|timing| timing.output),
-    ]);
+    let front_end = spent.demapping + total(|timing| timing.front_end);
     let begun: f64 = reports
         .iter()
         .map(|report| f64::from(report.iterations))
@@ -67,12 +63,12 @@ pub fn run(
             iterations: pool.config().iterations,
             mean_iterations: begun / reports.len() as f64,
             fallback_frames: reports.iter().filter(|report| report.fallback).count(),
-            latency_us: Latency::of(timings().map(|timing| timing.latency).collect()),
-            stage_shares: Stages {
-                front_end,
-                iterations,
-                output,
-            },
         },
+        latency_us: Latency::of(timings().map(|timing| timing.latency).collect()),
+        stages: Stages(vec![
+            ("front_end", "front", front_end),
+            ("iterations", "iter", total(|timing| timing.iterations)),
+            ("output", "out", total(|timing| timing.output)),
+        ]),
     })
 }

@@ -66,7 +66,7 @@ impl FromStr for LineRate {
 }
 
 impl LineRate {
-    /// From the coded rate that `threads` reached together. `bandwidth` is in GB/s.
+    /// From the coded rate in Gb/s that one core reached.
     pub fn extrapolate(
         &self,
         per_core: f64,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use drsd::AnyCode;
 use drsd::channel::matched_config;
 use drsd::schedule::Plan;
@@ -33,14 +33,10 @@ pub fn measure(
         Input::I8 => matched_config(&settings.decoder),
         Input::F32 => settings.decoder.clone(),
     };
-    let run = || match code.stream() {
-        Some(code) => stream::run(code, config, plan, workload, duration),
-        None => {
-            let code = code
-                .product()
-                .context("bench does not know this kind of code")?;
-            frames::run(code, config, plan, workload, duration)
-        }
+    let run = || match code {
+        AnyCode::Stream(code) => stream::run(code, config, plan, workload, duration),
+        AnyCode::Product(code) => frames::run(code, config, plan, workload, duration),
+        _ => bail!("bench does not know this kind of code"),
     };
     // The caller decodes and demaps too. By this name, a profile tells that from making the samples.
     let outcome = std::thread::scope(|scope| {
@@ -82,6 +78,8 @@ pub fn measure(
         ber: outcome.ber,
         failed_frames: outcome.failed,
         details: outcome.details,
+        latency_us: outcome.latency_us,
+        stage_shares: outcome.stages,
         line_rates: Vec::new(),
     })
 }

@@ -13,14 +13,14 @@ mod workload;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use drsd::channel::Noise;
 use drsd::framing::Frame;
 use drsd::link::Link;
 use drsd::schedule::Plan;
 use drsd::sim::{self, Settings, Target};
 use drsd::stream::StreamCode;
-use drsd::{Algorithm, AnyCode, Code, Config};
+use drsd::{Algorithm, AnyCode, Code};
 
 use super::ebn0::{Decibels, Probabilities};
 use super::files::{LineArgs, ModulationArgs, PriorsArgs};
@@ -144,16 +144,15 @@ impl Args {
             .collect()
     }
 
-    fn points(&self, link: &Settings<AnyCode>) -> Result<Vec<f64>> {
-        let config = &link.decoder;
-        let (code, mut settings) = (&link.code, link.clone());
+    fn points(&self, timed: &Settings<AnyCode>) -> Result<Vec<f64>> {
+        let (code, config, mut settings) = (&timed.code, &timed.decoder, timed.clone());
         if let Some(Probabilities(rates)) = &self.input_ber {
             return Ok(rates
                 .iter()
                 .map(|&ber| settings.ebn0_at_channel_ber(ber))
                 .collect());
         }
-        let is_headline = *code == Code::new(255, 238)?.into() && link.constellation.is_none();
+        let is_headline = *code == Code::new(255, 238)?.into() && timed.constellation.is_none();
         let is_ofec = code
             .stream()
             .is_some_and(|code| code.line().is_some() || *code == StreamCode::ofec());
@@ -173,20 +172,18 @@ impl Args {
         settings.noise = Noise::V2;
         let mut path = None;
         if let Some(folder) = &self.keep {
-            std::fs::create_dir_all(folder)
-                .with_context(|| format!("cannot create {}", folder.display()))?;
-            let Config {
-                algorithm,
-                iterations,
-                ..
-            } = config;
+            simulate::create_folder(folder)?;
+            let (algorithm, iterations) = (config.algorithm, config.iterations);
             let name = code
                 .to_string()
                 .replace(['(', ')'], "")
                 .replace([',', ':'], "-");
-            let symbols = link.constellation.as_ref().map_or(String::new(), |points| {
-                format!("-{points}").replace(|c: char| !c.is_ascii_alphanumeric(), "-")
-            });
+            let symbols = timed
+                .constellation
+                .as_ref()
+                .map_or(String::new(), |points| {
+                    format!("-{points}").replace(|c: char| !c.is_ascii_alphanumeric(), "-")
+                });
             path = Some(folder.join(format!("{name}-{algorithm}-{iterations}{symbols}.json")));
         }
         let mut simulation = simulate::open(&settings, None, path.as_deref())?;

@@ -14,51 +14,13 @@ const HEADER: [&str; 2] = [
     "                                      dB      BER         |    Gb/s    Gb/s           | median    99%    worst |",
 ];
 
-/// The name of each share of the time, and its value.
-fn shares(details: &Details) -> Vec<(&'static str, f64)> {
-    match details {
-        Details::Product {
-            stage_shares: shares,
-            ..
-        } => vec![
-            ("front", shares.front_end),
-            ("iter", shares.iterations),
-            ("out", shares.output),
-        ],
-        Details::Stream {
-            stage_shares: shares,
-            ..
-        } => vec![
-            ("front", shares.front_end),
-            ("in", shares.arrival),
-            ("stage", shares.stages),
-            ("out", shares.departure),
-        ],
-    }
-}
-
-/// The columns for the iterations, and for the latency and what follows it.
-fn shape_columns(details: &Details) -> (String, String) {
-    let (iterations, Latency { median, p99, worst }) = match details {
-        Details::Product {
-            iterations,
-            latency_us,
-            ..
-        } => (iterations.to_string(), latency_us),
-        Details::Stream { latency_us, .. } => ("-".into(), latency_us),
-    };
-    let mut rest = format!("{median:>6.1} {p99:>6.1} {worst:>8.1} |");
-    rest.extend(
-        shares(details)
-            .iter()
-            .map(|(_, share)| format!(" {:>4.0}%", 100.0 * share)),
-    );
-    rest.extend(
-        details
-            .latency_bits()
-            .map(|bits| format!(" | latency {bits} bits")),
-    );
-    (iterations, rest)
+/// The columns from the latency on.
+fn time_columns(row: &Row) -> String {
+    let Latency { median, p99, worst } = row.latency_us;
+    let mut text = format!("{median:>6.1} {p99:>6.1} {worst:>8.1} |");
+    text.extend((row.stage_shares.shares()).map(|share| format!(" {:>4.0}%", 100.0 * share)));
+    text.extend((row.details.latency_bits()).map(|bits| format!(" | latency {bits} bits")));
+    text
 }
 
 fn input_name(row: &Row) -> String {
@@ -95,25 +57,24 @@ pub fn print(row: &Row, previous: Option<&Row>, json: bool) -> Result<()> {
     if previous.is_none_or(|previous| discriminant(&previous.details) != discriminant(&row.details))
     {
         let mut header = HEADER.join("\n");
-        header.extend(
-            shares(&row.details)
-                .iter()
-                .map(|(name, _)| format!(" {name:>5}")),
-        );
+        let stages = row.stage_shares.0.iter();
+        header.extend(stages.map(|(_, heading, _)| format!(" {heading:>5}")));
         console::print(header)?;
     }
-    let (iterations, latency) = shape_columns(&row.details);
+    let (iterations, fallback_frames) = match row.details {
+        Details::Product {
+            iterations,
+            fallback_frames,
+            ..
+        } => (iterations.to_string(), Some(fallback_frames)),
+        Details::Stream { .. } => ("-".into(), None),
+    };
+    let latency = time_columns(row);
     console::print(format_args!(
         "{code:<17} {decoder:<10} {iterations:>4} {ebn0_db:>6.2} {input_ber:>8.2e} {threads:>7} \
          | {info_gbps:>7.3} {coded_gbps:>7.3} {ber:>9.1e} | {latency}"
     ))?;
-    if let (
-        Some(fallback),
-        Details::Product {
-            fallback_frames, ..
-        },
-    ) = (row.fallback, &row.details)
-    {
+    if let Some((fallback, fallback_frames)) = row.fallback.zip(fallback_frames) {
         console::print(format_args!(
             "  the fallback {fallback} took {fallback_frames} of {} frames",
             row.frames
@@ -142,12 +103,9 @@ pub fn print(row: &Row, previous: Option<&Row>, json: bool) -> Result<()> {
 /// A curve for each code, decoder and thread count; a labelled point for each with `--at-ber`.
 pub fn figure(rows: &[Row], at_ber: Option<f64>) -> String {
     let code = |row: &Row| row.code.clone();
-    let threads = |row: &Row| {
-        format!(
-            "{} thread{}",
-            row.threads,
-            if row.threads == 1 { "" } else { "s" }
-        )
+    let threads = |row: &Row| match row.threads {
+        1 => "1 thread".into(),
+        count => format!("{count} threads"),
     };
     let (mut title, mut names) = (Vec::new(), vec![Vec::new(); rows.len()]);
     let decoder = |row: &Row| match (&row.details, row.fallback) {
@@ -179,18 +137,14 @@ pub fn figure(rows: &[Row], at_ber: Option<f64>) -> String {
         Axis::log("Message throughput (Gb/s)"),
     );
     for (row, name) in rows.iter().zip(names) {
-        let (name, mut point) = (name.join(", "), Point::new(row.ebn0_db, row.info_gbps));
+        let (mut name, mut point) = (name.join(", "), Point::new(row.ebn0_db, row.info_gbps));
         if at_ber.is_some() {
-            point.label = name;
-            chart
-                .series
-                .push(Series::new("", chart.series.len(), vec![point]));
-        } else if let Some(series) = chart.series.iter_mut().find(|series| series.name == name) {
-            series.points.push(point);
-        } else {
-            chart
-                .series
-                .push(Series::new(name, chart.series.len(), vec![point]));
+            point.label = std::mem::take(&mut name);
+        }
+        let all = &mut chart.series;
+        match (all.iter_mut()).find(|series| at_ber.is_none() && series.name == name) {
+            Some(series) => series.points.push(point),
+            None => all.push(Series::new(name, all.len(), vec![point])),
         }
     }
     plot::figure(&[chart])

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use drsd::Backend;
 
-use super::row::Details;
+use super::row::{Details, Latency, Stages};
 use super::stop_if_interrupted;
 
 const LEAST_PASSES: usize = 3;
@@ -21,12 +21,8 @@ pub struct Outcome {
     pub ber: f64,
     pub failed: usize,
     pub details: Details,
-}
-
-/// Each part's share of their sum.
-pub fn shares<const N: usize>(parts: [Duration; N]) -> [f64; N] {
-    let all: Duration = parts.iter().sum();
-    parts.map(|part| part.div_duration_f64(all))
+    pub latency_us: Latency,
+    pub stages: Stages,
 }
 
 /// Runs `pass` once to warm up, and then again and again. It returns its own time.

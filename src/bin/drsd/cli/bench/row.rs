@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use drsd::schedule::Schedule;
 use drsd::{Algorithm, Backend, Fallback};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::line_rate::{Extrapolation, cores};
 use super::workload::Input;
@@ -39,6 +39,8 @@ pub struct Row {
     pub failed_frames: usize,
     #[serde(flatten)]
     pub details: Details,
+    pub latency_us: Latency,
+    pub stage_shares: Stages,
     pub line_rates: Vec<Extrapolation>,
 }
 
@@ -57,16 +59,12 @@ pub enum Details {
         iterations: u32,
         mean_iterations: f64,
         fallback_frames: usize,
-        latency_us: Latency,
-        stage_shares: Stages,
     },
     Stream {
         window: Option<u32>,
         spacing: Option<u32>,
         repeats: Option<u32>,
         latency_bits: u64,
-        latency_us: Latency,
-        stage_shares: StreamStages,
     },
 }
 
@@ -100,17 +98,19 @@ impl Latency {
     }
 }
 
-#[derive(Serialize)]
-pub struct Stages {
-    pub front_end: f64,
-    pub iterations: f64,
-    pub output: f64,
+/// Each stage's name in JSON, its column's heading, and its time.
+pub struct Stages(pub Vec<(&'static str, &'static str, Duration)>);
+
+impl Stages {
+    pub fn shares(&self) -> impl Iterator<Item = f64> {
+        let times = self.0.iter().map(|&(.., time)| time);
+        let all: Duration = times.clone().sum();
+        times.map(move |time| time.div_duration_f64(all))
+    }
 }
 
-#[derive(Serialize)]
-pub struct StreamStages {
-    pub front_end: f64,
-    pub arrival: f64,
-    pub stages: f64,
-    pub departure: f64,
+impl Serialize for Stages {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, ..)| name).zip(self.shares()))
+    }
 }

@@ -9,8 +9,8 @@ use drsd::link::wrong_bits;
 use drsd::schedule::Plan;
 use drsd::stream::{Decoded, StreamCode, StreamDecoder};
 
-use super::passes::{Outcome, shares, time_passes};
-use super::row::{Details, Latency, StreamStages};
+use super::passes::{Outcome, time_passes};
+use super::row::{Details, Latency, Stages};
 use super::workload::{Spent, Workload};
 
 fn pass(decoder: &mut StreamDecoder, workload: &Workload, decoded: &mut Decoded) -> Result<Spent> {
@@ -71,19 +71,7 @@ pub fn run(
     let latency_us = latency(&mut decoder, workload)?;
     decoder.set_timed(true);
     let demapping = pass(&mut decoder, workload, &mut decoded)?.demapping;
-    let timing = decoded.timing;
-    let [front_end, arrival, stages, departure] = shares([
-        demapping + timing.front_end,
-        timing.arrival,
-        timing.stages,
-        timing.departure,
-    ]);
-    let Config {
-        window,
-        spacing,
-        repeats,
-        ..
-    } = *decoder.config();
+    let (timing, config) = (decoded.timing, decoder.config());
     Ok(Outcome {
         passes,
         size: (code.line_length(), code.line_dimension()),
@@ -93,17 +81,17 @@ pub fn run(
         ber: errors / counted as f64,
         failed,
         details: Details::Stream {
-            window,
-            spacing,
-            repeats,
+            window: config.window,
+            spacing: config.spacing,
+            repeats: config.repeats,
             latency_bits: decoder.latency_bits(),
-            latency_us,
-            stage_shares: StreamStages {
-                front_end,
-                arrival,
-                stages,
-                departure,
-            },
         },
+        latency_us,
+        stages: Stages(vec![
+            ("front_end", "front", demapping + timing.front_end),
+            ("arrival", "in", timing.arrival),
+            ("stages", "stage", timing.stages),
+            ("departure", "out", timing.departure),
+        ]),
     })
 }

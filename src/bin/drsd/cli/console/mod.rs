@@ -30,6 +30,14 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string(value)?)
 }
 
+/// Prints `fields` under `--json`, and else `text`.
+pub fn print_either(json: bool, fields: &impl serde::Serialize, text: impl Display) -> Result<()> {
+    match json {
+        true => print_json(fields),
+        false => print(text),
+    }
+}
+
 /// Ends a long run that has no file to finish, quietly, once its output has lost its reader.
 pub fn stop_if_unread() -> Result<()> {
     if UNREAD.load(Ordering::Relaxed) {

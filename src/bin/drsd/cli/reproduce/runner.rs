@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use drsd::channel::Model;
 use drsd::plot::Curve;
 use drsd::schedule::Plan;
@@ -13,7 +13,7 @@ use serde_json::json;
 
 use crate::cli::console;
 use crate::cli::simulate::watch::Watch;
-use crate::cli::simulate::{self, command_line, write_file};
+use crate::cli::simulate::{self, command_line, create_folder, write_file};
 use crate::plot;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -109,9 +109,7 @@ impl Runner {
     }
 
     pub fn open(&mut self, part: &str, settings: &Settings) -> Result<Simulation> {
-        let folder = self.folder.join(part);
-        std::fs::create_dir_all(&folder)
-            .with_context(|| format!("cannot create {}", folder.display()))?;
+        create_folder(&self.folder.join(part))?;
         let path = self.folder.join(Self::file_name(part, settings));
         let simulation = simulate::open(settings, None, Some(&path))?;
         let name = Curve::of_results(simulation.results()).short_name();
@@ -123,13 +121,8 @@ impl Runner {
     pub fn report(&self, part: &str, row: &impl Serialize, summary: &str) -> Result<()> {
         let mut line = serde_json::to_value(row)?;
         line["figure"] = part.into();
-        self.watch.aside(|| {
-            if self.json {
-                console::print_json(&line)
-            } else {
-                console::print(summary)
-            }
-        })
+        self.watch
+            .aside(|| console::print_either(self.json, &line, summary))
     }
 
     pub fn publish(

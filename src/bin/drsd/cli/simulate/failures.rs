@@ -12,9 +12,10 @@ use serde_json::{Value, json};
 use super::write_file;
 use crate::cli::options::DecoderArgs;
 use crate::cli::{Usage, console};
+use crate::io::json::{from_reader, require_format};
 
 const FORMAT: &str = "drsd-failure";
-const VERSIONS: [u32; 3] = [1, 2, 3];
+const LATEST_VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Failure {
@@ -28,17 +29,9 @@ struct Failure {
 
 impl Failure {
     fn load(path: &Path) -> Result<Self> {
-        let json: Value = crate::io::json::from_reader(fs::File::open(path)?)
+        let json: Value = from_reader(fs::File::open(path)?)
             .context("it is not the .json file of a saved frame")?;
-        ensure!(
-            json["format"] == FORMAT,
-            "its \"format\" is not \"{FORMAT}\""
-        );
-        ensure!(
-            VERSIONS.iter().any(|&known| json["version"] == known),
-            "it has version {}, and this program reads 1 to 3",
-            json["version"]
-        );
+        require_format(&json, FORMAT, LATEST_VERSION).map_err(anyhow::Error::msg)?;
         Ok(serde_json::from_value(json)?)
     }
 }
@@ -93,26 +86,21 @@ pub fn replay(paths: &[PathBuf], options: &DecoderArgs, retry: bool, json: bool)
         let frame = Frame::simulate(&settings, saved.ebn0_db, saved.frame).with_context(context)?;
         check_samples(&path.with_extension("i8"), &frame).with_context(context)?;
         let (counts, was) = (frame.counts, saved.counts.bit_errors);
-        if json {
-            console::print_json(&json!({
-                "file": path.to_string_lossy(), "ebn0_db": saved.ebn0_db, "frame": saved.frame,
-                "bit_errors": counts.bit_errors, "saved_bit_errors": was,
-                "undetected": counts.undetected_frame_errors > 0, "iterations": counts.total_iterations,
-                "fallback": counts.fallback_frames > 0,
-            }))?;
-        } else {
-            let undetected = if counts.undetected_frame_errors > 0 {
-                ", undetected"
-            } else {
-                ""
-            };
-            console::print(format_args!(
-                "{}: {} bit errors{undetected} after {} iterations ({was} when saved)",
-                path.display(),
-                counts.bit_errors,
-                counts.total_iterations,
-            ))?;
-        }
+        let is_undetected = counts.undetected_frame_errors > 0;
+        let fields = json!({
+            "file": path.to_string_lossy(), "ebn0_db": saved.ebn0_db, "frame": saved.frame,
+            "bit_errors": counts.bit_errors, "saved_bit_errors": was,
+            "undetected": is_undetected, "iterations": counts.total_iterations,
+            "fallback": counts.fallback_frames > 0,
+        });
+        let undetected = if is_undetected { ", undetected" } else { "" };
+        let text = format!(
+            "{}: {} bit errors{undetected} after {} iterations ({was} when saved)",
+            path.display(),
+            counts.bit_errors,
+            counts.total_iterations,
+        );
+        console::print_either(json, &fields, text)?;
     }
     Ok(())
 }

@@ -15,14 +15,14 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use drsd::AnyCode;
 use drsd::channel::Model;
-use drsd::sim::{self, Limits, Progress, Settings, Shard, Simulation};
+use drsd::sim::{self, Progress, Settings, Shard, Simulation};
 
 use super::ebn0::{Decibels, Probabilities};
 use super::link::{DecodersArgs, ImpairmentArgs};
 use super::options::{DecoderArgs, ThreadArgs, one_of, start_pool};
 use super::{Status, Usage, console};
 use crate::io::{Output, refuse_overlap};
-pub use setup::{SetupArgs, open};
+pub use setup::{SetupArgs, explain_mismatch, is_no_json_file, open};
 use table::Printer;
 use watch::Watch;
 
@@ -154,13 +154,9 @@ impl Sweep {
             _ => path.clone(),
         };
         let (output, csv, failures) = (own(&args.output), own(&args.csv), own(&args.save_failures));
-        let outputs: Vec<&Path> = output
-            .as_deref()
-            .into_iter()
-            .chain(csv.as_deref())
-            .collect();
+        let outputs: Vec<&Path> = output.iter().chain(&csv).map(PathBuf::as_path).collect();
         refuse_overlap(&[], &outputs)?;
-        let printer = Printer::new(json, csv.as_deref())?;
+        let mut printer = Printer::new(json, csv.as_deref())?;
         // Refuses bad thread options, and warns about pinning, before anything is written.
         if let Some(code) = settings.code.product() {
             start_pool(code, &settings.decoder, &args.threads.plan())?;
@@ -172,14 +168,12 @@ impl Sweep {
         if let Some(interval) = args.checkpoint_every {
             simulation.set_checkpoint_interval(interval);
         }
-        if let Some(folder) = &failures {
-            std::fs::create_dir_all(folder)
-                .with_context(|| format!("cannot create {}", folder.display()))?;
-        }
+        failures.as_deref().map(create_folder).transpose()?;
         // A file that cannot be written should fail now, and not after the run.
         csv.as_deref().map(Output::create).transpose()?;
+        printer.backend = Some(simulation.backend()?);
         Ok(Self {
-            printer: printer.naming(simulation.backend()?),
+            printer,
             simulation,
             has_file: output.is_some() || csv.is_some() || failures.is_some(),
             csv,
@@ -191,8 +185,9 @@ impl Sweep {
 fn sweep(args: &Args, sweep: &mut Sweep) -> Result<()> {
     let (simulation, printer) = (&mut sweep.simulation, &sweep.printer);
     let settings = simulation.results().settings().clone();
-    let (limits, plan) = (args.limits(&settings), args.threads.plan());
-    let mut watch = Watch::start();
+    let seconds = args.max_time.map(|time| time.as_secs_f64());
+    let limits = settings.limits(args.frame_errors, args.max_frames, args.max_bits, seconds);
+    let (plan, mut watch) = (args.threads.plan(), Watch::start());
     for ebn0_db in args.points(&settings) {
         if !sweep.has_file {
             console::stop_if_unread()?;
@@ -253,22 +248,6 @@ impl Args {
             .filter(|db| seen.insert(db.to_bits()))
             .collect()
     }
-
-    fn limits(&self, settings: &Settings<AnyCode>) -> Limits {
-        let mut limits = settings.default_limits();
-        if let Some(limit) = self.frame_errors {
-            limits.frame_errors = (limit > 0).then_some(limit);
-        }
-        let frames = self
-            .max_bits
-            .map(|bits| bits.div_ceil(settings.frame_bits()))
-            .or(self.max_frames);
-        if frames.is_some() || self.max_time.is_some() {
-            limits.max_frames = frames;
-            limits.max_seconds = self.max_time.map(|time| time.as_secs_f64());
-        }
-        limits
-    }
 }
 
 /// This process's arguments, quoted for a shell.
@@ -290,6 +269,10 @@ pub fn command_line() -> String {
 pub fn has_extension(path: &Path, wanted: &str) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path).with_context(|| format!("cannot create {}", path.display()))
 }
 
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {

@@ -7,6 +7,7 @@ use anyhow::{Result, anyhow};
 use drsd::AnyCode;
 use drsd::channel::{Model, Noise};
 use drsd::link::Link;
+use drsd::sim::Error::Mismatch;
 use drsd::sim::{self, CodeType, Settings, Shard, Simulation};
 
 use super::{command_line, has_extension, values};
@@ -70,11 +71,9 @@ impl SetupArgs {
             ("noise", self.noise.is_some()),
         ];
         for ((option, is_typed), (old, new)) in zip(options, zip(names(stored), names(typed))) {
-            if let Some(path) = path.filter(|_| is_typed && old != new) {
-                return Err(mismatch(
-                    path,
-                    &format!("{option} is \"{old}\" against \"{new}\""),
-                ));
+            if is_typed && old != new {
+                let differences = format!("{option} is \"{old}\" against \"{new}\"");
+                return Err(explain_mismatch(Mismatch(differences), "run", path));
             }
         }
         Ok(simulation)
@@ -87,22 +86,27 @@ pub fn open<C: CodeType>(
     shard: Option<Shard>,
     path: Option<&Path>,
 ) -> Result<Simulation<C>> {
-    if path.is_some_and(|path| Output::is_stdout(path) || has_extension(path, "csv")) {
+    if path.is_some_and(is_no_json_file) {
         let reason = "-o names the JSON result file, which a run resumes; --json prints points, and --csv or `merge` exports them";
         return Err(Usage(reason.into()).into());
     }
-    let opened = Simulation::open(settings.clone(), shard, path);
-    let mut simulation = opened.map_err(|error| match (error, path) {
-        (sim::Error::Mismatch(differences), Some(path)) => mismatch(path, &differences),
-        (error, _) => error.into(),
-    })?;
+    let mut simulation = Simulation::open(settings.clone(), shard, path)
+        .map_err(|error| explain_mismatch(error, "run", path))?;
     simulation.record_command(&command_line());
     Ok(simulation)
 }
 
-fn mismatch(path: &Path, differences: &str) -> anyhow::Error {
-    anyhow!(
-        "{} holds a run with different settings ({differences} in this command); choose another file, or delete that one",
-        path.display()
-    )
+pub fn is_no_json_file(path: &Path) -> bool {
+    Output::is_stdout(path) || has_extension(path, "csv")
+}
+
+/// Says what to do if `error` is that the file holds such `content` of other settings.
+pub fn explain_mismatch(error: sim::Error, content: &str, path: Option<&Path>) -> anyhow::Error {
+    match (error, path) {
+        (Mismatch(differences), Some(path)) => anyhow!(
+            "{} holds a {content} with different settings ({differences} in this command); choose another file, or delete that one",
+            path.display()
+        ),
+        (error, _) => error.into(),
+    }
 }

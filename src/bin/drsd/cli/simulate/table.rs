@@ -1,5 +1,6 @@
 //! Points on stdout: a table, or JSON lines.
 
+use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
@@ -12,54 +13,42 @@ use crate::cli::work::WorkPerBit;
 use crate::cli::{Usage, console};
 use crate::io::Output;
 
+/// `value` after its `label`, or nothing.
+pub fn labelled(label: &str, value: Option<impl Display>) -> String {
+    value.map_or(String::new(), |value| format!("{label}{value}"))
+}
+
 /// The settings, in a line.
 pub fn describe(settings: &Settings<AnyCode>) -> String {
     let (code, config) = (&settings.code, &settings.decoder);
-    let mut text = format!("{code}, rate {:.4}; {}", code.rate(), config.algorithm);
-    text.extend(
-        code.product()
-            .map(|_| format!(", {} iterations", config.iterations)),
-    );
-    text.extend(config.window.map(|value| format!(", window {value}")));
-    text.extend(config.spacing.map(|value| format!(", spacing {value}")));
-    text.extend(config.repeats.map(|value| format!(", repeats {value}")));
-    text.extend(config.erasure_threshold.map(|value| format!(", T {value}")));
-    text.extend(config.anchor_threshold.map(|value| format!(", Ta {value}")));
-    text.extend(config.anchor_slope.map(|value| format!(", slope {value}")));
-    text.extend(
-        config
-            .cost_limits
-            .map(|[first, last]| format!(", cost limits {first} to {last}")),
-    );
-    text.extend(config.effort.map(|value| format!(", effort {value}")));
-    text.extend(config.fallback.map(|value| format!(", fallback {value}")));
-    text.extend(
-        settings
-            .latency_bits()
-            .map(|bits| format!(", latency {bits} bits")),
-    );
-    text += &format!("; {} channel", settings.channel);
-    text.extend(settings.frame.map(|frame| format!(", frame {frame}")));
-    text.extend(settings.linewidth.map(|it| format!(", linewidth {it:e}")));
-    text.extend(
-        settings
-            .frequency_offset
-            .map(|it| format!(", frequency offset {it}")),
-    );
-    text.extend(settings.burst.map(|burst| format!(", bursts {burst}")));
-    text.extend(
-        settings
-            .constellation
-            .as_ref()
-            .map(|points| format!(", {points}")),
-    );
-    text.extend(settings.priors.as_ref().map(|_| " with priors"));
-    text.extend(
-        settings
-            .chain_bits
-            .map(|_| format!(", chains of {} bits", settings.frame_bits())),
-    );
-    text + &format!(", seed {}", config.seed)
+    let bits = |count: u64| format!("{count} bits");
+    let iterations = format!("{} iterations", config.iterations);
+    let costs = |[first, last]: [f64; 2]| format!("{first} to {last}");
+    let chain_bits = settings.chain_bits.map(|_| settings.frame_bits());
+    [
+        format!("{code}, rate {:.4}; {}", code.rate(), config.algorithm),
+        labelled(", ", code.product().map(|_| iterations)),
+        labelled(", window ", config.window),
+        labelled(", spacing ", config.spacing),
+        labelled(", repeats ", config.repeats),
+        labelled(", T ", config.erasure_threshold),
+        labelled(", Ta ", config.anchor_threshold),
+        labelled(", slope ", config.anchor_slope),
+        labelled(", cost limits ", config.cost_limits.map(costs)),
+        labelled(", effort ", config.effort),
+        labelled(", fallback ", config.fallback),
+        labelled(", latency ", settings.latency_bits().map(bits)),
+        format!("; {} channel", settings.channel),
+        labelled(", frame ", settings.frame),
+        labelled(", linewidth ", settings.linewidth.map(|x| format!("{x:e}"))),
+        labelled(", frequency offset ", settings.frequency_offset),
+        labelled(", bursts ", settings.burst),
+        labelled(", ", settings.constellation.as_ref()),
+        labelled(" with ", settings.priors.as_ref().map(|_| "priors")),
+        labelled(", chains of ", chain_bits.map(bits)),
+        format!(", seed {}", config.seed),
+    ]
+    .concat()
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +63,7 @@ enum Style {
 pub struct Printer {
     style: Style,
     /// Unknown for stored results.
-    backend: Option<Backend>,
+    pub backend: Option<Backend>,
 }
 
 #[derive(Serialize)]
@@ -104,14 +93,6 @@ impl Printer {
             style,
             backend: None,
         })
-    }
-
-    /// The same, for points that `backend` decodes.
-    pub fn naming(self, backend: Backend) -> Self {
-        Self {
-            backend: Some(backend),
-            ..self
-        }
     }
 
     pub fn header(self, settings: &Settings<AnyCode>) -> Result<()> {

@@ -2,40 +2,25 @@
 
 use std::time::Duration;
 
-fn number(text: &str) -> Result<f64, String> {
-    let value = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite());
-    value.ok_or_else(|| format!("'{text}' is not a finite number"))
-}
+use crate::cli::ebn0::number;
 
 /// A whole number, which may be written as `1e6`.
 pub fn count(text: &str) -> Result<u64, String> {
-    text.parse().or_else(|_| {
-        let whole = number(text)
-            .ok()
-            .filter(|n| n.fract() == 0.0 && (0.0..1.8e19).contains(n));
-        whole
-            .map(|n| n as u64)
-            .ok_or_else(|| format!("'{text}' is not a whole number from 0 to 1e19"))
-    })
+    let fits = |n: &f64| n.fract() == 0.0 && (0.0..1.8e19).contains(n);
+    let as_float = || number(text, fits, "a whole number from 0 to 1e19").map(|n| n as u64);
+    text.parse().or_else(|_| as_float())
 }
 
 pub fn positive_count(text: &str) -> Result<u64, String> {
-    count(text).and_then(|n| {
-        if n > 0 {
-            Ok(n)
-        } else {
-            Err("it must be at least 1".into())
-        }
-    })
+    match count(text)? {
+        0 => Err("it must be at least 1".into()),
+        count => Ok(count),
+    }
 }
 
 /// As in `90s`, `10m` or `2days`. A bare number is seconds.
 pub fn duration(text: &str) -> Result<Duration, String> {
-    let duration = match number(text) {
+    let duration = match number(text, |it| it.is_finite(), "finite") {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string())?,
         Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string())?,
     };

@@ -82,26 +82,24 @@ pub fn run(set: &Path, dump: &Path, may_be_partial: bool, json: bool) -> Result<
     }
     let objection = objection(&verdict, may_be_partial);
     let passed = objection.is_none();
-    if json {
-        let verdict = &verdict;
-        console::print_json(&Outcome { passed, verdict })?;
-    } else {
-        console::print(objection.unwrap_or_else(|| {
-            let arrays: Vec<_> = (verdict.compared_arrays.iter().map(|kind| kind.name())).collect();
-            let whole = match verdict.compared_frames {
-                0 => "the stream".into(),
-                frames => format!("{frames} frames"),
-            };
-            format!(
-                "No difference in {} files of {whole}: {}",
-                verdict.compared_files,
-                arrays.join(", ")
-            )
-        }))?;
-    }
-    Ok(if passed {
-        Status::Done
-    } else {
-        Status::CheckFailed
-    })
+    let arrays: Vec<_> = (verdict.compared_arrays.iter().map(|kind| kind.name())).collect();
+    let whole = match verdict.compared_frames {
+        0 => "the stream".into(),
+        frames => format!("{frames} frames"),
+    };
+    let (files, arrays) = (verdict.compared_files, arrays.join(", "));
+    let agreement = format!("No difference in {files} files of {whole}: {arrays}");
+    let verdict = &verdict;
+    conclude(&Outcome { passed, verdict }, objection, agreement, json)
+}
+
+/// Prints the outcome of a check, which passes unless there is an `objection`.
+pub fn conclude(
+    fields: &impl Serialize,
+    objection: Option<String>,
+    agreement: String,
+    json: bool,
+) -> Result<Status> {
+    console::print_either(json, fields, objection.as_ref().unwrap_or(&agreement))?;
+    Ok(objection.map_or(Status::Done, |_| Status::CheckFailed))
 }

@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use drsd::framing::FrameFormat;
 
 use super::Args;
+use super::check::conclude;
 use crate::cli::files::Part;
 use crate::cli::{Status, Usage, console, link};
 use crate::vectors::line::{self, Payloads};
@@ -58,13 +59,9 @@ pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
         }
     };
     let frames = line::write(folder, format, &args.encoding, payloads)?;
-    match json {
-        true => console::print_json(&serde_json::json!({ "frames": frames }))?,
-        false => console::print(format_args!(
-            "wrote TP0, TP1, TP2, TP6 and TP7 of {frames} frames of {format} to {}",
-            folder.display()
-        ))?,
-    }
+    let name = folder.display();
+    let text = format!("wrote TP0, TP1, TP2, TP6 and TP7 of {frames} frames of {format} to {name}");
+    console::print_either(json, &serde_json::json!({ "frames": frames }), text)?;
     Ok(Status::Done)
 }
 
@@ -86,28 +83,10 @@ pub fn check(
         )),
         _ => None,
     };
-    let passed = objection.is_none();
-    if json {
-        let mut fields = serde_json::to_value(&verdict)?;
-        fields["passed"] = passed.into();
-        console::print_json(&fields)?;
-    } else {
-        let points: Vec<_> = verdict
-            .compared_points
-            .iter()
-            .map(|point| point.name())
-            .collect();
-        console::print(objection.unwrap_or_else(|| {
-            format!(
-                "No difference in {} frames of {format}: {}",
-                verdict.frames,
-                points.join(", ")
-            )
-        }))?;
-    }
-    Ok(if passed {
-        Status::Done
-    } else {
-        Status::CheckFailed
-    })
+    let mut fields = serde_json::to_value(&verdict)?;
+    fields["passed"] = objection.is_none().into();
+    let points: Vec<_> = verdict.compared_points.iter().map(|it| it.name()).collect();
+    let (frames, points) = (verdict.frames, points.join(", "));
+    let agreement = format!("No difference in {frames} frames of {format}: {points}");
+    conclude(&fields, objection, agreement, json)
 }

@@ -95,7 +95,7 @@ impl Source {
 
     /// Takes the message, if it is known, and a capture's samples.
     fn load(&mut self, index: u64) -> Result<()> {
-        let unit = self.code.stream().map_or("frame", |_| "step");
+        let unit = self.code.unit_name();
         match &mut self.origin {
             Origin::Channel { .. } => _ = self.sender.draw(index),
             Origin::File { capture, messages } => {

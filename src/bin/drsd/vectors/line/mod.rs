@@ -38,7 +38,7 @@ pub fn format_of(set: &Path) -> Result<Option<FrameFormat>> {
         return Ok(None);
     }
     let read = || {
-        let manifest: Manifest = serde_json::from_slice(&std::fs::read(&path)?)?;
+        let manifest: Manifest = crate::io::json::from_reader(&std::fs::read(&path)?[..])?;
         ensure!(
             manifest.format == FORMAT && manifest.version == VERSION,
             "it is version {} of {:?}, and this program reads version {VERSION} of {FORMAT:?}",
@@ -131,10 +131,7 @@ pub fn write(
         "{name} is not empty"
     );
     let (mut sender, mut sinks) = (Sender::new(format), Vec::new());
-    for encoding in [Encoding::Npy, Encoding::Hex]
-        .into_iter()
-        .filter(|known| encodings.contains(known))
-    {
+    for &encoding in Encoding::ALL.iter().filter(|it| encodings.contains(it)) {
         for &point in TestPoint::ALL {
             sinks.push((point, Sink::create(folder, &sender, point, encoding)?));
         }
