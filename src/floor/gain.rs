@@ -25,7 +25,8 @@ pub struct GainCheck {
 }
 
 impl GainCheck {
-    /// Without `limits`, and for `ideal`, it takes only the closed form.
+    /// Without `limits`, and for `ideal`, it takes only the closed form. Neither floor is known
+    /// for other symbols than BPSK, or with bursts.
     pub fn run(
         settings: &sim::Settings<AnyCode>,
         ebn0_db: f64,
@@ -37,7 +38,9 @@ impl GainCheck {
             stall_floor_ber: stall_floor(settings, ebn0_db),
             ..Self::default()
         };
-        if let Some(limits) = limits.filter(|_| settings.decoder.algorithm != Algorithm::Ideal) {
+        let is_plain = settings.is_bpsk() && settings.burst.is_none();
+        let is_real = settings.decoder.algorithm != Algorithm::Ideal;
+        if let Some(limits) = limits.filter(|_| is_plain && is_real) {
             let sampled = Settings::new(&settings.code, &settings.decoder, settings.channel)?;
             let mut floor = Floor::new(sampled);
             match floor.run(&[ebn0_db], limits, plan, observer) {

@@ -16,7 +16,7 @@ use super::settings::INDEX_BITS;
 use crate::Work;
 use crate::bits::Aligned;
 use crate::channel::{Channel, matched_config};
-use crate::framing::{self, FrameFormat, Received};
+use crate::framing::{self, Received};
 use crate::link::{Link, wrong_bits};
 use crate::rules::random::{Draw, seed_for};
 use crate::stream::{Decoded, StreamDecoder};
@@ -31,7 +31,8 @@ pub(super) struct ChainPoint<'a> {
     pub ebn0_db: f64,
     /// `None` for a framed line, each of whose chains has its own.
     pub channel: Option<Channel>,
-    pub input_ber: f64,
+    /// What the channel gets wrong of a step's message, on average.
+    pub input_errors: f64,
     pub counted_steps: u64,
     pub stop: AtomicBool,
 }
@@ -58,20 +59,11 @@ impl ChainRunner {
     pub fn run(&mut self, point: &ChainPoint, chain: u64) -> Result<Option<Counts>> {
         let link = point.link;
         let steps = self.decoder.latency_bits() / link.code.codeword_bits() as u64;
-        let input_errors = point.input_ber * link.message_bits() as f64;
         let Some(channel) = &point.channel else {
-            let format = link.format().expect("only a framed line lacks the channel");
-            let frames =
-                steps.div_ceil((link.message_bits() / link.code.message_bits() + 1) as u64);
-            return run_framed(
-                point,
-                format,
-                chain,
-                frames,
-                Tally::new(frames, input_errors),
-            );
+            let frame_steps = link.message_bits() / link.code.message_bits() + 1;
+            return run_framed(point, chain, steps.div_ceil(frame_steps as u64));
         };
-        let (mut sender, mut tally) = (link.sender()?, Tally::new(steps, input_errors));
+        let (mut sender, mut tally) = (link.sender()?, Tally::new(steps, point.input_errors));
         let counted = HEAD_WINDOWS * steps..HEAD_WINDOWS * steps + point.counted_steps;
         // The messages that the decoder has not given back yet, from `oldest` on.
         let (bytes, mut sent, mut oldest) = (link.code.message_bytes(), Vec::new(), 0);
@@ -109,14 +101,9 @@ impl ChainRunner {
 
 /// `window` is the decoder's latency in frames. The first frame is weak, and is not counted. One
 /// that never comes out counts as a guess, with half of its bits wrong.
-fn run_framed(
-    point: &ChainPoint,
-    format: FrameFormat,
-    chain: u64,
-    window: u64,
-    mut tally: Tally,
-) -> Result<Option<Counts>> {
-    let mut link = point.link.clone();
+fn run_framed(point: &ChainPoint, chain: u64, window: u64) -> Result<Option<Counts>> {
+    let (mut link, mut tally) = (point.link.clone(), Tally::new(window, point.input_errors));
+    let format = link.format().expect("only a framed line lacks the channel");
     link.decoder.seed = seed_for(link.decoder.seed, chain, Draw::Noise);
     let (mut sender, mut channel) = (link.sender()?, link.running_channel_at(point.ebn0_db)?);
     let mut receiver = framing::Receiver::new(format, &point.link.decoder)?;

@@ -47,7 +47,7 @@ impl Chains {
             link,
             ebn0_db,
             channel: channel.transpose()?,
-            input_ber: self.settings.channel_ber(ebn0_db),
+            input_errors: self.settings.channel_ber(ebn0_db) * link.message_bits() as f64,
             counted_steps: self.settings.frame_bits() / link.message_bits() as u64,
             stop: AtomicBool::new(false),
         };

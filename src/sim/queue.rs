@@ -141,17 +141,13 @@ impl Queue {
                 break;
             }
             let end = start + piece.frames;
-            let failed: &[u64] = if piece.frame_errors > 0 {
-                &[end - 1]
-            } else {
-                &[]
-            };
+            let failed = (piece.frame_errors > 0).then_some(end - 1);
             let seconds = seconds_per_frame * piece.frames as f64;
             results.point_mut(self.ebn0_db).add(
                 std::iter::once(start..end),
                 piece,
                 seconds,
-                failed,
+                failed.as_slice(),
             );
             start = end;
         }

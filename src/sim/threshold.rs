@@ -179,15 +179,10 @@ impl<C: CodeType> Search<'_, '_, C> {
 
     fn probe(&mut self, tick: i32, limits: Limits) -> Result<Probe> {
         let ebn0_db = f64::from(tick) / f64::from(TICKS_PER_DB);
-        let unreachable = || {
-            let (least, most) = SEARCHED_DB.into_inner();
-            Error::Invalid(format!(
-                "the BER does not cross {:e} between {least} and {most} dB",
-                self.target.ber
-            ))
-        };
         if !SEARCHED_DB.contains(&(tick / TICKS_PER_DB)) {
-            return Err(unreachable());
+            let (ber, (least, most)) = (self.target.ber, SEARCHED_DB.into_inner());
+            let reason = format!("the BER does not cross {ber:e} between {least} and {most} dB");
+            return Err(Error::Invalid(reason));
         }
         self.simulation
             .run_on(&mut self.trials, &[ebn0_db], limits, self.observer)?;
@@ -210,27 +205,15 @@ impl<C: CodeType> Search<'_, '_, C> {
         let target = self.target.ber;
         let is_above = |probe: &Probe| probe.estimate.ber > target;
         let mut last = self.probe(start, limits)?;
-        let mut bracket = loop {
-            let next = self.probe(
-                last.tick + if is_above(&last) { step } else { -step },
-                limits,
-            )?;
-            match (is_above(&last), is_above(&next)) {
-                (true, false) => {
-                    break Bracket {
-                        above: last,
-                        below: next,
-                    };
-                }
-                (false, true) => {
-                    break Bracket {
-                        above: next,
-                        below: last,
-                    };
-                }
-                _ => (last, step) = (next, (2 * step).min(2 * COARSE_STEP)),
+        let ascends = is_above(&last);
+        let (above, below) = loop {
+            let next = self.probe(last.tick + if ascends { step } else { -step }, limits)?;
+            if is_above(&next) != ascends {
+                break if ascends { (last, next) } else { (next, last) };
             }
+            (last, step) = (next, (2 * step).min(2 * COARSE_STEP));
         };
+        let mut bracket = Bracket { above, below };
         while bracket.ticks() > 1 && !is_narrow(&bracket) {
             let middle = self.probe(bracket.above.tick + bracket.ticks() / 2, limits)?;
             if is_above(&middle) {

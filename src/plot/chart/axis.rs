@@ -29,13 +29,7 @@ impl Axis {
 
     /// Fixes the ends at round numbers around `values`.
     pub(super) fn fit(&self, values: impl Iterator<Item = f64>) -> Scale {
-        let unit = |value: f64| {
-            if self.logarithmic {
-                value.log10()
-            } else {
-                value
-            }
-        };
+        let unit = |value| in_units(value, self.logarithmic);
         let (least, most) = values
             .map(unit)
             .filter(|value| value.is_finite())
@@ -69,6 +63,10 @@ impl Axis {
     }
 }
 
+fn in_units(value: f64, logarithmic: bool) -> f64 {
+    if logarithmic { value.log10() } else { value }
+}
+
 /// The least of 1, 2 and 5 times a power of ten that is at least `rough`.
 fn round_step(rough: f64) -> f64 {
     let power = 10f64.powf(rough.log10().floor());
@@ -96,12 +94,7 @@ pub(super) struct Tick {
 impl Scale {
     /// 0 at the lower end and 1 at the upper; not finite for a value that has no place.
     pub fn fraction(&self, value: f64) -> f64 {
-        let value = if self.logarithmic {
-            value.log10()
-        } else {
-            value
-        };
-        (value - self.low) / (self.high - self.low)
+        (in_units(value, self.logarithmic) - self.low) / (self.high - self.low)
     }
 
     pub fn ticks(&self) -> Vec<Tick> {

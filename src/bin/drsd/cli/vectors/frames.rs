@@ -12,30 +12,19 @@ use crate::io::bits;
 use crate::plot;
 use crate::vectors::{self, FrameSetWriter, Record};
 
-fn draw(
-    decoder: &Decoder,
-    Record {
-        index,
-        trace,
-        codeword,
-    }: &Record,
-) -> Result<String> {
+fn draw(decoder: &Decoder, record: &Record) -> Result<String> {
+    let (index, trace) = (record.index, &record.trace);
     let last = trace.fallback.as_deref().unwrap_or(trace);
     let mut sent = last.states[last.states.len() - 1].bits.clone();
-    match codeword {
+    match &record.codeword {
         Some(codeword) => bits::unpack(codeword, &mut sent),
         None => ensure!(
             trace.report.success,
             "frame {index} did not decode, so a picture of its errors needs --expect"
         ),
     }
-    Ok(vectors::draw(
-        decoder.code(),
-        decoder.config().algorithm,
-        *index,
-        trace,
-        &sent,
-    ))
+    let (code, algorithm) = (decoder.code(), decoder.config().algorithm);
+    Ok(vectors::draw(code, algorithm, index, trace, &sent))
 }
 
 pub fn run(args: &Args, code: &Code, config: &Config, conversion: &Conversion) -> Result<Status> {
