@@ -12,9 +12,9 @@ __all__ = [
     "Dispatcher",
     "Encoder",
     "Floor",
-    "Link",
     "LineReceiver",
     "LineSender",
+    "Link",
     "Pool",
     "Recording",
     "Results",
@@ -134,8 +134,13 @@ class Simulation:
         path: _Path | None,
         command: str,
     ) -> Simulation: ...
-    def frame_bits(self) -> int: ...
-    def default_limits(self) -> _Limits: ...
+    def limits(
+        self,
+        frame_errors: int | None,
+        max_frames: int | None,
+        max_bits: int | None,
+        max_seconds: float | None,
+    ) -> _Limits: ...
     def ebn0_at(self, input_ber: float) -> float: ...
     def run(
         self,
