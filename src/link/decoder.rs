@@ -82,11 +82,8 @@ impl AnyDecoder {
         let (frames, bytes) = (samples.frames(&code)?, code.message_bytes());
         Error::check_length("the messages in bytes", frames * bytes, messages.len())?;
         let decode = |(frame, message)| {
-            decoder.decode(
-                samples.frame(&code, frame),
-                first_index + frame as u64,
-                message,
-            )
+            let index = first_index + frame as u64;
+            decoder.decode(samples.frame(&code, frame), index, message)
         };
         messages.chunks_mut(bytes).enumerate().map(decode).collect()
     }

@@ -52,15 +52,10 @@ impl Edges {
 
     /// Notes whether the next step may be one of `encode --terminate`.
     pub(crate) fn observe(&mut self, message: &[u8], report: &StepReport) {
+        let ones = message.iter().map(|byte| byte.count_ones() as usize);
         let is_zero = match report.success && !report.tail {
             true => message.iter().all(|&byte| byte == 0),
-            false => {
-                8 * message
-                    .iter()
-                    .map(|byte| byte.count_ones() as usize)
-                    .sum::<usize>()
-                    < self.message_bits
-            }
+            false => 8 * ones.sum::<usize>() < self.message_bits,
         };
         self.zero_steps = if is_zero { self.zero_steps + 1 } else { 0 };
     }

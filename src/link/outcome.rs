@@ -31,7 +31,7 @@ pub enum UnitReport {
 
 impl UnitReport {
     /// How many bits differ from the channel's hard decisions.
-    pub fn corrected_bits(self) -> u32 {
+    pub(crate) fn corrected_bits(self) -> u32 {
         match self {
             Self::Frame(report) => report.corrected_bits,
             Self::Step(report) => report.corrected_bits,
@@ -39,7 +39,7 @@ impl UnitReport {
     }
 
     /// The corrected bits, if it decoded.
-    pub fn corrected_if_decoded(self) -> Option<u32> {
+    pub(crate) fn corrected_if_decoded(self) -> Option<u32> {
         let (Self::Frame(Report { success, .. }) | Self::Step(StepReport { success, .. })) = self;
         success.then(|| self.corrected_bits())
     }

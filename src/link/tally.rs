@@ -65,7 +65,7 @@ impl Tally {
     pub const MAX_RUNS: usize = 100;
 
     /// `joined` says that a stream began before its first step.
-    pub fn new(code: &AnyCode, joined: bool) -> Self {
+    pub(crate) fn new(code: &AnyCode, joined: bool) -> Self {
         Self {
             edges: code.stream().map(|code| Edges::new(code, joined)),
             ..Self::default()
@@ -73,7 +73,7 @@ impl Tally {
     }
 
     /// Counts the next frame or step.
-    pub fn add(&mut self, unit: UnitReport, verdict: Verdict, wrong_bits: Option<u64>) {
+    pub(crate) fn add(&mut self, unit: UnitReport, verdict: Verdict, wrong_bits: Option<u64>) {
         let (success, mut is_unconfirmed) = (verdict == Verdict::Aligned, false);
         match (unit, &mut self.edges) {
             (UnitReport::Frame(report), _) => {
@@ -137,7 +137,7 @@ impl Tally {
     }
 
     /// Whether all other frames or steps decoded, and none differs from the one expected.
-    pub fn is_clean(&self) -> bool {
+    pub(crate) fn is_clean(&self) -> bool {
         let excused = self.excused();
         self.decoded + excused.failed == self.units
             && self

@@ -79,9 +79,6 @@ pub(crate) fn frames(
 pub struct Demapper {
     front: Front,
     symbols: Option<Symbols>,
-    bits_per_symbol: usize,
-    /// −1 where a positive sample means bit 1.
-    sign: f32,
     signal: Signal,
     extended: Vec<f32>,
 }
@@ -144,8 +141,6 @@ impl Demapper {
         Ok(Self {
             front,
             symbols,
-            bits_per_symbol: signal.bits_per_symbol(),
-            sign: if signal.negate { -1.0 } else { 1.0 },
             signal: signal.clone(),
             extended,
         })
@@ -170,13 +165,14 @@ impl Demapper {
 
     /// The number of samples that the whole symbols among `values` values give.
     pub fn samples_in(&self, values: usize) -> usize {
-        values / self.front.width * self.bits_per_symbol
+        values / self.front.width * self.signal.bits_per_symbol()
     }
 
     /// Fills `samples` from the next `values`. For the result of [`demap`], give it multiples of
     /// [`Self::BLOCK`] until the end.
     pub fn convert(&mut self, values: &[f32], samples: &mut [f32]) -> Result<(), Error> {
         Error::check_length("the samples", self.samples_in(values.len()), samples.len())?;
+        let sign = if self.signal.negate { -1.0 } else { 1.0 };
         let blocks = samples.chunks_mut(self.samples_in(Self::BLOCK));
         for (samples, values) in blocks.zip(values.chunks(Self::BLOCK)) {
             let values = with_signs(self.signal.signed_bits, values, &mut self.extended);
@@ -185,7 +181,7 @@ impl Demapper {
                 self.front.track(values);
             }
             let Some(symbols) = &mut self.symbols else {
-                self.front.apply(values, self.sign, samples);
+                self.front.apply(values, sign, samples);
                 continue;
             };
             let Symbols {
@@ -204,7 +200,7 @@ impl Demapper {
                 continue;
             };
             self.front.apply(values, fit.gain.recip() as f32, scaled);
-            let precision = self.sign / fit.variance as f32;
+            let precision = sign / fit.variance as f32;
             alphabet.demap_shaped(scaled, precision, fit.shaping as f32, samples);
             if is_whole && self.signal.scale.is_none() {
                 let mut relative = Fit { gain: 1.0, ..*fit };

@@ -15,14 +15,6 @@ pub(crate) struct Front {
     phase: Option<(f32, f32)>,
 }
 
-/// Gives their sign back to the values of `bits` bits.
-pub(crate) fn sign_extend(values: &mut [f32], bits: u8) {
-    let range = 2f32.powi(bits.into());
-    for value in values {
-        *value -= if 2.0 * *value >= range { range } else { 0.0 };
-    }
-}
-
 /// `values`, or their signed form in `room` if they are [listed as unsigned](Signal::signed_bits).
 pub(crate) fn with_signs<'a>(
     bits: Option<u8>,
@@ -31,7 +23,10 @@ pub(crate) fn with_signs<'a>(
 ) -> &'a [f32] {
     let Some(bits) = bits else { return values };
     values.clone_into(room);
-    sign_extend(room, bits);
+    let range = 2f32.powi(bits.into());
+    for value in room.iter_mut() {
+        *value -= if 2.0 * *value >= range { range } else { 0.0 };
+    }
     room
 }
 

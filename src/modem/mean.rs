@@ -18,11 +18,9 @@ pub(crate) struct Mean {
     width: usize,
 }
 
-fn median(values: &mut [f32]) -> f32 {
-    match values.len() {
-        0 => 0.0,
-        len => *values.select_nth_unstable_by(len / 2, f32::total_cmp).1,
-    }
+pub(crate) fn median(values: &mut [f32]) -> Option<f32> {
+    let middle = values.len() / 2;
+    (!values.is_empty()).then(|| *values.select_nth_unstable_by(middle, f32::total_cmp).1)
 }
 
 impl Mean {
@@ -36,11 +34,11 @@ impl Mean {
             // Each counts once, since a hole value may fill most of the head.
             values.sort_unstable_by(f32::total_cmp);
             values.dedup();
-            value[axis] = median(&mut values);
+            value[axis] = median(&mut values).unwrap_or(0.0);
             values
                 .iter_mut()
                 .for_each(|v| *v = (*v - value[axis]).abs());
-            deviation = deviation.max(median(&mut values));
+            deviation = deviation.max(median(&mut values).unwrap_or(0.0));
         }
         let reach = match deviation > 0.0 {
             true => (REACH * deviation).min(f32::MAX),

@@ -47,10 +47,18 @@ impl Signal {
     }
 
     /// The bits from the end of a frame or step to the next.
-    pub fn gap_bits(&self, code: &AnyCode) -> u64 {
+    pub(crate) fn gap_bits(&self, code: &AnyCode) -> u64 {
         let (unit, bits) = (code.codeword_bits() as u64, self.bits_per_symbol() as u64);
         let whole = |gap| (unit.div_ceil(bits) + u64::from(gap)) * bits - unit;
         self.gap.map_or(0, whole)
+    }
+
+    /// The alignment of a capture that starts with a frame or step, and is not turned.
+    pub(crate) fn unmoved(&self, code: &AnyCode) -> Alignment {
+        Alignment {
+            gap_bits: self.gap_bits(code),
+            ..Alignment::default()
+        }
     }
 
     /// How many of a capture's first values are used to synchronise and to diagnose it.

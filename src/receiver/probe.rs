@@ -2,7 +2,7 @@
 
 use super::watch::Watch;
 use crate::decoder::stream::joining::decode_from_anywhere;
-use crate::link::{AnyDecoder, Verdict};
+use crate::link::{AnyDecoder, UnitReport, Verdict};
 use crate::{AnyCode, Config, Error};
 
 const MAX_FRAMES: usize = 64;
@@ -59,28 +59,26 @@ impl Prober {
     pub fn probe(&mut self, samples: &[f32]) -> Result<Outcome, Error> {
         let (unit, bytes) = (self.code.codeword_bits(), self.code.message_bytes());
         let (mut outcome, mut watch) = (Outcome::default(), self.watch.clone());
-        if let AnyDecoder::Steps(decoder) = &mut self.decoder {
-            let decoded;
-            (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
-            let steps = samples
-                .chunks_exact(unit)
-                .zip(decoded.messages.chunks(bytes));
-            let steps = steps.zip(&decoded.reports);
-            for ((step, message), report) in steps.filter(|(_, report)| !report.head) {
-                let corrected = report.success.then_some(report.corrected_bits);
-                watch.judge(watch.digest(step.into()), message, corrected, report.tail);
+        let (messages, reports): (_, Vec<_>) = match &mut self.decoder {
+            AnyDecoder::Steps(decoder) => {
+                let decoded;
+                (decoded, outcome.mid_stream) = decode_from_anywhere(decoder, samples)?;
+                let reports = decoded.reports.into_iter().map(UnitReport::Step);
+                (decoded.messages, reports.collect())
             }
-        } else {
-            let count = (samples.len() / unit).min(MAX_FRAMES);
-            let (samples, mut messages) = (&samples[..count * unit], vec![0; count * bytes]);
-            let reports = self
-                .decoder
-                .decode_batch(samples.into(), 0, &mut messages)?;
-            let frames = samples.chunks(unit).zip(messages.chunks(bytes));
-            for ((frame, message), report) in frames.zip(reports) {
-                let corrected = report.success.then_some(report.corrected_bits);
-                watch.judge(watch.digest(frame.into()), message, corrected, false);
+            decoder => {
+                let count = (samples.len() / unit).min(MAX_FRAMES);
+                let (samples, mut messages) = (&samples[..count * unit], vec![0; count * bytes]);
+                let reports = decoder
+                    .decode_batch(samples.into(), 0, &mut messages)?
+                    .into_iter();
+                (messages, reports.map(UnitReport::Frame).collect())
             }
+        };
+        let units = samples.chunks_exact(unit).zip(messages.chunks(bytes));
+        for ((samples, message), report) in units.zip(reports).filter(|(_, it)| !it.is_head()) {
+            let (digest, corrected) = (watch.digest(samples.into()), report.corrected_if_decoded());
+            watch.judge(digest, message, corrected, report.is_tail());
         }
         watch.finish();
         let mut slipped = 0;

@@ -69,12 +69,8 @@ pub fn review(
     for (index, samples) in (0..units).map_while(part).enumerate() {
         statistics.observe(samples);
         let corrected = successes[index].then_some(corrected_bits[index]);
-        watch.judge(
-            watch.digest(samples),
-            &messages[index * bytes..],
-            corrected,
-            false,
-        );
+        let message = &messages[index * bytes..];
+        watch.judge(watch.digest(samples), message, corrected, false);
     }
     watch.finish();
     let mut warnings = statistics.warnings(config);

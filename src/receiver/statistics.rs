@@ -136,7 +136,7 @@ impl Statistics {
     }
 
     /// What to say if the samples look like two's complement that is listed as unsigned.
-    pub fn wrap_warning(&self) -> Option<Warning> {
+    pub(super) fn wrap_warning(&self) -> Option<Warning> {
         self.wrap.filter(|_| !self.seen.negative).map(Wrap::warning)
     }
 

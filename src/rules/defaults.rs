@@ -1,4 +1,5 @@
-//! Default parameters.
+//! Default parameters. The erasure threshold T and the initial anchor threshold Ta follow rules
+//! fitted to what `drsd tune` finds. `docs/results.md` lists the codes that it was run on.
 
 use std::ops::RangeInclusive;
 
@@ -19,15 +20,6 @@ pub(crate) fn efforts(algorithm: Algorithm) -> Option<(u8, RangeInclusive<u8>)> 
     }
 }
 
-/// The erasure threshold T and the initial anchor threshold Ta: rules fitted to what `drsd tune`
-/// finds. `docs/results.md` lists the codes that it was run on.
-pub(super) fn thresholds(code: &Component, config: &Config) -> (f64, u8) {
-    (
-        erasure_threshold(code, config),
-        anchor_threshold(code, config),
-    )
-}
-
 /// σ² at the waterfall, where a line has a number of errors that depends on t alone.
 fn waterfall_variance(code: &Component) -> f64 {
     const ERRORS_PER_LINE: [f64; 4] = [2.0, 3.75, 5.5, 7.2];
@@ -44,7 +36,7 @@ pub(super) fn cost_limits(code: &Component) -> [f64; 2] {
 }
 
 /// A line has the best number of erasures when T is a constant times σ².
-fn erasure_threshold(code: &Component, config: &Config) -> f64 {
+pub(super) fn erasure_threshold(code: &Component, config: &Config) -> f64 {
     /// By t, for odd and for even design distance.
     const PER_VARIANCE: [[f64; 2]; 4] = [[0.5, 0.65], [0.42, 0.48], [0.37, 0.41], [0.37, 0.38]];
     const LIST_FACTOR: [f64; 2] = [2.6, 2.1];
@@ -68,7 +60,7 @@ fn erasure_threshold(code: &Component, config: &Config) -> f64 {
     (((threshold * LEVELS).floor() + 0.5) / LEVELS * 1000.0).round() / 1000.0
 }
 
-fn anchor_threshold(code: &Component, config: &Config) -> u8 {
+pub(super) fn anchor_threshold(code: &Component, config: &Config) -> u8 {
     /// By t, for n near 32, 64, 128, 256, and 512 or more.
     const FOR_TEN_ITERATIONS: [[u8; 5]; 4] = [
         [9, 9, 9, 9, 9],

@@ -67,10 +67,8 @@ impl FromStr for Fallback {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let (name, count) = match text.split_once(':') {
-            Some((name, count)) => (name, Some(count)),
-            None => (text, None),
-        };
+        let (name, count) = text.split_once(':').unzip();
+        let name = name.unwrap_or(text);
         let base = name.parse().map(Base::Algorithm);
         let base = base.or_else(|_| name.parse().map(Base::Preset));
         let base = base.map_err(|_| {

@@ -45,21 +45,16 @@ impl Config {
         let mut resolved = self.clone();
         let has_anchors = self.algorithm.has_scores() && !self.limits_costs();
         resolved.anchor_slope = self.anchor_slope.filter(|_| has_anchors);
-        resolved.effort = defaults::efforts(self.algorithm)
-            .map(|(default, range)| {
-                let effort = self.effort.unwrap_or(default);
-                require(range.contains(&effort), "effort", || {
-                    format!(
-                        "{} takes {} to {}, not {effort}",
-                        self.algorithm,
-                        range.start(),
-                        range.end()
-                    )
-                })
-                .map(|()| effort)
-            })
-            .transpose()?;
-        let (erasure, anchor) = defaults::thresholds(code, &resolved);
+        resolved.effort = None;
+        if let Some((default, range)) = defaults::efforts(self.algorithm) {
+            let effort = *resolved.effort.insert(self.effort.unwrap_or(default));
+            require(range.contains(&effort), "effort", || {
+                let (least, most) = (range.start(), range.end());
+                format!("{} takes {least} to {most}, not {effort}", self.algorithm)
+            })?;
+        }
+        let erasure = defaults::erasure_threshold(code, &resolved);
+        let anchor = defaults::anchor_threshold(code, &resolved);
         resolved.erasure_threshold = self
             .algorithm
             .has_erasures()

@@ -14,7 +14,7 @@ pub(crate) struct Subsample {
 }
 
 /// Whether steps of this size visit every phase of every period up to 16.
-fn visits_all_phases(step: usize) -> bool {
+pub(crate) fn visits_all_phases(step: usize) -> bool {
     [2, 3, 5, 7, 11, 13]
         .iter()
         .all(|&prime| !step.is_multiple_of(prime))
@@ -32,11 +32,12 @@ fn stripe(n: usize, wanted: usize) -> (usize, usize) {
     (stride, run.clamp(1, stride))
 }
 
+pub(crate) fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
 /// A stride for single samples that gives every column its share.
 fn coprime_stride(n: usize, wanted: usize) -> usize {
-    fn gcd(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
     let mut stride = (n * n / wanted).max(1);
     while gcd(stride, n) != 1 {
         stride += 1;

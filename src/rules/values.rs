@@ -43,10 +43,7 @@ fn parse<T: FromStr<Err: Display>>(text: &str) -> Result<T, String> {
 }
 
 macro_rules! values {
-    ($kind:ident: $($type:ty),+ => $more:tt) => {
-        $(values!($kind, $type, $more);)+
-    };
-    ($kind:ident, $type:ty, { $($more:item)* }) => {
+    ($kind:ident: $($type:ty),+ => $names:expr) => {$(
         impl Value for $type {
             const KIND: OptionKind = OptionKind::$kind;
 
@@ -54,19 +51,18 @@ macro_rules! values {
                 parse(text)
             }
 
-            $($more)*
+            fn names() -> Vec<&'static str> {
+                $names
+            }
         }
-    };
+    )+};
 }
 
-values!(Whole: u8, u32, u64 => {});
-values!(Real: f32, f64 => {});
-values!(Name: Fallback => {});
-values!(Name: Algorithm, Backend, ListRule, Preset, Ranking => {
-    fn names() -> Vec<&'static str> {
-        Self::ALL.iter().map(|variant| variant.name()).collect()
-    }
-});
+values!(Whole: u8, u32, u64 => Vec::new());
+values!(Real: f32, f64 => Vec::new());
+values!(Name: Fallback => Vec::new());
+values!(Name: Algorithm, Backend, ListRule, Preset, Ranking =>
+    Self::ALL.iter().map(|variant| variant.name()).collect());
 
 impl<T: Value> Value for Option<T> {
     const KIND: OptionKind = T::KIND;

@@ -94,35 +94,27 @@ impl<E: From<Error> + Send> Holdback<'_, E> {
         };
         let sink = move |message: &[u8], mut report: UnitReport| {
             let digest = waiting.try_recv().expect("a digest of each that was read");
-            let Some(follower) = &mut self.follower else {
-                return self
-                    .recorder
-                    .add(message, report, digest)
-                    .map_err(Stop::Failed);
-            };
-            let has_resumed = !follower.breaks().is_empty();
-            follower.expect_end(end.load(Relaxed));
-            let (corrected, look) = (report.corrected_if_decoded(), |range| {
-                lock(capture).look(range)
-            });
-            let cue = follower.judge(digest, message, corrected, report.is_head(), look);
-            earliest.store(follower.earliest_value(), Relaxed);
-            if has_resumed && report.is_head() {
-                // The break has cut the lines that would confirm it.
-                report = report.failed();
-            }
-            match cue.map_err(Stop::Failed)? {
-                Cue::Release => (self.release())
-                    .and_then(|()| self.recorder.add(message, report, digest))
-                    .map_err(Stop::Failed),
-                cue => {
-                    self.held.push((message.to_vec(), report, digest));
-                    if cue == Cue::Hold {
-                        Ok(())
-                    } else {
-                        Err(Stop::Resume(cue))
-                    }
+            let mut cue = Cue::Release;
+            if let Some(follower) = &mut self.follower {
+                let has_resumed = !follower.breaks.is_empty();
+                follower.end = end.load(Relaxed);
+                let judged = follower.judge(digest, message, report, |it| lock(capture).look(it));
+                cue = judged.map_err(Stop::Failed)?;
+                earliest.store(follower.earliest_value(), Relaxed);
+                if has_resumed && report.is_head() {
+                    // The break has cut the lines that would confirm it.
+                    report = report.failed();
                 }
+            }
+            if cue == Cue::Release {
+                return (self.release())
+                    .and_then(|()| self.recorder.add(message, report, digest))
+                    .map_err(Stop::Failed);
+            }
+            self.held.push((message.to_vec(), report, digest));
+            match cue {
+                Cue::Hold => Ok(()),
+                _ => Err(Stop::Resume(cue)),
             }
         };
         decoder.decode_stream(first, source, sink)

@@ -93,10 +93,7 @@ impl<S: Source> Capture<S> {
             }
             sync(code, config, signal, head)?
         } else {
-            let mut alignment = Alignment {
-                gap_bits: signal.gap_bits(code),
-                ..Alignment::default()
-            };
+            let mut alignment = signal.unmoved(code);
             if let Some(stream) = code.stream() {
                 let samples = frames(code, signal, &alignment, head)?;
                 alignment.mid_stream = is_mid_stream(stream, config, &samples)?;

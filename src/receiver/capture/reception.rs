@@ -40,12 +40,8 @@ pub struct Reception {
 
 impl<S: Source> Capture<S> {
     fn follower(&self) -> Result<Follower, Error> {
-        Follower::new(
-            &self.code,
-            &self.config,
-            &self.options.signal,
-            self.alignment,
-        )
+        let signal = &self.options.signal;
+        Follower::new(&self.code, &self.config, signal, self.alignment)
     }
 
     /// Decodes all of it, with a decoder of its code. No frame may have been read.
@@ -73,12 +69,9 @@ impl<S: Source> Capture<S> {
         }
         let (follower, Recorder { watch, tally, .. }) = (holdback.follower, holdback.recorder);
         let on_breaks = follower.iter().flat_map(Follower::warnings);
-        let breaks = follower.as_ref().map(|follower| follower.breaks().to_vec());
+        let breaks = follower.as_ref().map(|follower| follower.breaks.clone());
         let (esn0_db, bits_per_symbol) = match self.estimate {
-            Some(estimate) => (
-                Some(estimate.esn0_db),
-                self.options.signal.bits_per_symbol(),
-            ),
+            Some(fit) => (Some(fit.esn0_db), self.options.signal.bits_per_symbol()),
             None => (self.binary_esn0_db(&tally), 1),
         };
         let message_bits_db = 10.0 * (self.code.rate() * bits_per_symbol as f64).log10();
@@ -114,7 +107,7 @@ impl<S: Source> Capture<S> {
         }
         let mut opened: Option<Rewindable<S>> = None;
         let look = |range: Range<u64>| {
-            let values = match opened.take().filter(|it| it.tape.start() <= range.start) {
+            let values = match opened.take().filter(|it| it.tape.start <= range.start) {
                 Some(values) => opened.insert(values),
                 None => opened.insert(self.values.reopen()?),
             };

@@ -73,7 +73,7 @@ impl<S: Source> Rewindable<S> {
 
     /// [`Self::look`], at values that may have left the tape.
     pub fn look_back(&mut self, range: Range<u64>) -> Result<Vec<f32>, S::Error> {
-        if range.start < self.tape.start() {
+        if range.start < self.tape.start {
             let mut again = self.reopen()?;
             again.look(range.start..self.position)?;
             again.position = self.position;
@@ -109,7 +109,7 @@ impl<S: Source> Rewindable<S> {
         }
         let before = (self.position, self.records);
         (self.position, self.records) = (range.start, true);
-        let (mut values, len) = (Vec::new(), (range.end - range.start) as usize);
+        let (mut values, len) = (Vec::new(), range.end.saturating_sub(range.start) as usize);
         while values.len() < len {
             let start = values.len();
             values.resize(len.min(start + self.chunk), 0.0);

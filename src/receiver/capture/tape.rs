@@ -8,7 +8,7 @@ use bytemuck::Pod;
 pub(super) struct Tape {
     bytes: VecDeque<u8>,
     pub value_size: usize,
-    start: u64,
+    pub start: u64,
 }
 
 impl Tape {
@@ -18,10 +18,6 @@ impl Tape {
             value_size,
             start: 0,
         }
-    }
-
-    pub fn start(&self) -> u64 {
-        self.start
     }
 
     pub fn end(&self) -> u64 {

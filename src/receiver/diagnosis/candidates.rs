@@ -1,6 +1,6 @@
 //! What else a capture's values may stand for, by their statistics.
 
-use crate::modem::front::sign_extend;
+use crate::modem::front::with_signs;
 use crate::modem::mean::Mean;
 use crate::receiver::wrap::Wrap;
 use crate::receiver::{Alignment, Demapper, Modulation, Signal};
@@ -22,11 +22,7 @@ pub(super) fn candidates(
         signed_bits: given.signed_bits.or(wrap.map(|wrap| wrap.bits)),
         ..given.clone()
     };
-    let mut signed = head.to_vec();
-    given
-        .signed_bits
-        .inspect(|&bits| sign_extend(&mut signed, bits));
-    let (means, variances) = moments(&signed);
+    let (means, variances) = moments(with_signs(given.signed_bits, head, &mut Vec::new()));
     let deviation = ((variances[0] + variances[1]) / 2.0).sqrt();
     let has_dc = means.iter().any(|m| m.abs() > HARMLESS_DC * deviation);
     let centred = Signal {

@@ -2,7 +2,7 @@
 
 use crate::modem::demapper;
 use crate::receiver::sync::readings_that_fit;
-use crate::receiver::{Alignment, Constellation, Signal};
+use crate::receiver::{Constellation, Signal};
 use crate::{AnyCode, Error};
 
 /// More points would not fit a message.
@@ -89,15 +89,8 @@ pub(super) fn other_labels(
         };
         bases.push((levels.iter().map(|&level| [level, 0.0]).collect(), natural));
     }
-    let alignment = Alignment {
-        gap_bits: signal.gap_bits(code),
-        ..Alignment::default()
-    };
-    let (ways, unit, mut tables) = (
-        relabellings(bits, is_square),
-        code.codeword_bits(),
-        Vec::new(),
-    );
+    let (alignment, unit) = (signal.unmoved(code), code.codeword_bits());
+    let (ways, mut tables) = (relabellings(bits, is_square), Vec::new());
     for (mut points, base) in bases {
         if is_square {
             let row = |i: &[f64; 2]| points.iter().map(|q| [i[0], q[0]]).collect::<Vec<_>>();
@@ -106,11 +99,7 @@ pub(super) fn other_labels(
         let samples = demapper::frames(code, &base, &alignment, head)?;
         let fitting = readings_that_fit(code, &samples, ways.len(), |way, index| {
             // After a gap, each frame starts with a symbol.
-            let place = if signal.gap.is_some() {
-                index % unit
-            } else {
-                index
-            } % bits;
+            let place = signal.gap.map_or(index, |_| index % unit) % bits;
             let (bit, inverted) = ways[way][place];
             (index - place + bit, inverted)
         });

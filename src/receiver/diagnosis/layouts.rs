@@ -86,8 +86,7 @@ impl Diagnosis {
         let Some(samples) = self.samples(signal, values)? else {
             return Ok(false);
         };
-        let fits =
-            !sync::readings_that_fit(code, &samples, 1, |_, index| (index, false)).is_empty();
-        Ok(fits && Prober::new(code, &self.config)?.probe(&samples)?.is_most())
+        Ok(sync::fits(code, &samples)
+            && Prober::new(code, &self.config)?.probe(&samples)?.is_most())
     }
 }

@@ -82,10 +82,8 @@ impl Diagnosis {
         if self.samples_left == 0 {
             return Ok(None);
         }
-        let (given, candidates) = (
-            self.given.clone(),
-            candidates(&self.code, &self.given, values)?,
-        );
+        let given = self.given.clone();
+        let candidates = candidates(&self.code, &given, values)?;
         self.samples_left = self.samples_left.saturating_sub(CANDIDATES_AS_SAMPLES);
         let first = candidates[0].clone();
         let before = self.probe(&first, values)?;
@@ -125,7 +123,7 @@ impl Diagnosis {
                     ..signal.clone()
                 };
                 let remedy = Remedy::new(&given, &signal);
-                let alignment = self.unmoved(&signal);
+                let alignment = signal.unmoved(&self.code);
                 // Lines that are a little off fit too, so only a search may blame the noise.
                 let stronger = self.strengthen(remedy, &signal, alignment, values)?;
                 if stronger.as_ref().is_some_and(|remedy| !remedy.too_noisy) {
@@ -164,22 +162,11 @@ impl Diagnosis {
         let is_moved = alignment.turns()
             || alignment.start(signal) > 0
             || alignment.gap_bits != gap.unwrap_or(0);
-        let remedy = |holds| {
-            let (remedy, offset) = (
-                Remedy::new(&self.given, signal),
-                alignment.offset + self.skipped,
-            );
-            match is_moved {
-                true => remedy.aligned(
-                    Alignment {
-                        offset,
-                        ..alignment
-                    },
-                    signal,
-                    holds,
-                ),
-                false => remedy,
-            }
+        let mut from_start = alignment;
+        from_start.offset += self.skipped;
+        let remedy = |holds| match is_moved {
+            true => Remedy::new(&self.given, signal).aligned(from_start, signal, holds),
+            false => Remedy::new(&self.given, signal),
         };
         let (whole, partial) = (remedy(true), remedy(false));
         if outcome.is_most() {
@@ -199,12 +186,8 @@ impl Diagnosis {
         alignment: Alignment,
         values: &[f32],
     ) -> Result<Option<Remedy>, Error> {
-        let samples = frames(
-            &self.code,
-            signal,
-            &alignment,
-            signal.head(&self.code, values),
-        )?;
+        let head = signal.head(&self.code, values);
+        let samples = frames(&self.code, signal, &alignment, head)?;
         let given = self.config.algorithm;
         let rank = STRONGER.iter().position(|&algorithm| algorithm == given);
         let mut own = Prober::new(&self.code, &self.config)?;
@@ -232,19 +215,9 @@ impl Diagnosis {
             is_hopeless &= !outcome.is_most() && !outcome.slipped;
         }
         // The lines of a part of the head may have spoken for all of it.
-        let holds = |part: &[f32]| {
-            !sync::readings_that_fit(&self.code, part, 1, |_, index| (index, false)).is_empty()
-        };
         let middle = samples.len() / self.code.codeword_bits() / 2 * self.code.codeword_bits();
         remedy.too_noisy = true;
-        Ok((is_hopeless && holds(&samples[middle..])).then_some(remedy))
-    }
-
-    fn unmoved(&self, signal: &Signal) -> Alignment {
-        Alignment {
-            gap_bits: signal.gap_bits(&self.code),
-            ..Alignment::default()
-        }
+        Ok((is_hopeless && sync::fits(&self.code, &samples[middle..])).then_some(remedy))
     }
 
     /// The head's samples, unless they cannot be had, or could only give a constant message.
@@ -253,7 +226,7 @@ impl Diagnosis {
             return Ok(None);
         }
         let head = signal.head(&self.code, values);
-        let samples = frames(&self.code, signal, &self.unmoved(signal), head)?;
+        let samples = frames(&self.code, signal, &signal.unmoved(&self.code), head)?;
         let count = |test: fn(&&f32) -> bool| samples.iter().filter(test).count() as f64;
         let (positive, negative) = (count(|y| **y > 0.0), count(|y| **y < 0.0));
         Ok((positive.min(negative) > MIN_SIGN_SHARE * (positive + negative)).then_some(samples))

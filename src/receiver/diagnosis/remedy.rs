@@ -112,21 +112,13 @@ impl Remedy {
             true => WarningKind::Noisy,
             false => WarningKind::Misread,
         };
-        match (self.changes.is_empty(), self.too_noisy) {
-            (true, false) => None,
-            (true, true) => Some(Warning::plain(kind, noisy)),
-            (false, false) => Some(Warning::new(
-                kind,
-                causes,
-                format_args!("it decodes with {options}"),
-                format_args!("it decodes with {python}"),
-            )),
-            (false, true) => Some(Warning::new(
-                kind,
-                causes,
-                format_args!("with {options} {noisy}"),
-                format_args!("with {python} {noisy}"),
-            )),
+        if self.changes.is_empty() {
+            return self.too_noisy.then(|| Warning::plain(kind, noisy));
         }
+        let cure = |options| match self.too_noisy {
+            true => format!("with {options} {noisy}"),
+            false => format!("it decodes with {options}"),
+        };
+        Some(Warning::new(kind, causes, cure(options), cure(python)))
     }
 }

@@ -36,10 +36,9 @@ impl Follower {
                 break;
             };
             if run.end - run.start > 2 * self.patience() {
-                self.unbridged = self
-                    .unbridged
-                    .take()
-                    .or(self.code.stream().map(|_| run.clone()));
+                if self.code.stream().is_some() {
+                    self.unbridged.get_or_insert(run.clone());
+                }
             } else if let Some(found) = self.find_break(run.start..run.end + 1, false, look)? {
                 warnings.push(self.flipped(found));
                 break;

@@ -17,6 +17,7 @@ use std::ops::Range;
 use super::probe::Prober;
 use super::sync::is_blind_to_sign;
 use super::{Alignment, SampleDigest, Signal, SlipWatch, Verdict, Warning, WarningKind};
+use crate::link::UnitReport;
 use crate::{AnyCode, Config, Error};
 
 pub use breaks::Break;
@@ -51,16 +52,18 @@ pub(super) struct Follower {
     origin: u64,
     slips: SlipWatch,
     held: Range<u64>,
-    end: u64,
     /// Whether one of those failed, or surely slipped.
     is_troubled: bool,
+    /// How many steps a stream has in all, once that is known. Its last may fail without a cause.
+    pub end: u64,
     /// The frame after the last that was in order.
     trouble_start: u64,
     /// Since the last long stretch that was in order. A costly one counts as several.
     vain_searches: u64,
     next_search: u64,
     last_failure: u64,
-    breaks: Vec<Break>,
+    /// The first hundred.
+    pub breaks: Vec<Break>,
     break_count: usize,
     /// The first run of failures that no line of a stream reaches across.
     unbridged: Option<Range<u64>>,
@@ -130,17 +133,16 @@ impl Follower {
         self.value_of(self.place(self.before(self.held.start)))
     }
 
-    /// Takes the next frame or step, as [`Watch::judge`](super::watch::Watch::judge) does. `head` is
-    /// a stream's [own](crate::stream::StepReport::head).
+    /// Takes the next frame or step, and its packed message.
     pub fn judge<E: From<Error>>(
         &mut self,
         digest: SampleDigest,
         message: &[u8],
-        corrected_bits: Option<u32>,
-        head: bool,
+        report: UnitReport,
         look: impl FnMut(Range<u64>) -> Result<Vec<f32>, E>,
     ) -> Result<Cue, E> {
         self.held.end += 1;
+        let (corrected_bits, head) = (report.corrected_if_decoded(), report.is_head());
         let verdict = self.slips.judge(digest, message, corrected_bits);
         let is_last = self.code.stream().is_some() && self.held.end + 3 * self.reach() > self.end;
         if head || is_last || corrected_bits.is_some() && verdict == Verdict::Aligned {
@@ -162,11 +164,6 @@ impl Follower {
             true => Ok(Cue::Hold),
             false => self.conclude(self.is_troubled, true, look),
         }
-    }
-
-    /// Tells in advance that a stream has `steps` in all. Its last ones may fail without a cause.
-    pub fn expect_end(&mut self, steps: u64) {
-        self.end = steps;
     }
 
     /// Ends the capture. Unless it says to resume, that is final.
@@ -204,18 +201,12 @@ impl Follower {
         (self.origin, self.alignment, self.held) = (frame, alignment, frame..frame);
         (self.trouble_start, self.end) = (frame, u64::MAX);
         (self.vain_searches, self.next_search) = (0, 0);
-        self.slips.finish();
-        self.slips.forget();
+        self.slips.restart();
         self.break_count += 1;
         if self.breaks.len() < KEPT_BREAKS {
             self.breaks.push(found);
         }
         Ok(Cue::Resume { frame, alignment })
-    }
-
-    /// The first hundred.
-    pub fn breaks(&self) -> &[Break] {
-        &self.breaks
     }
 
     /// What to tell the user of the frames so far.

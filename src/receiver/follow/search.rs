@@ -122,14 +122,9 @@ impl Follower {
     ) -> Result<Option<(Alignment, u64)>, Error> {
         let (old, signal) = (self.alignment, self.signal.clone());
         // Long steps take seconds to search, and their lines fit at no other offset.
-        if self
-            .code
-            .stream()
-            .is_some_and(|code| code.step_bits() > LONG_STEP)
-        {
+        if self.code.stream().is_some() && self.code.codeword_bits() > LONG_STEP {
             let later = self.samples(around, old, self.place(frame + 2), 3)?;
-            if !sync::readings_that_fit(&self.code, &later, 1, |_, index| (index, false)).is_empty()
-            {
+            if sync::fits(&self.code, &later) {
                 return Ok(None);
             }
         }
@@ -138,19 +133,13 @@ impl Follower {
         let skipped = (self.value_of(early - around.start) as usize).min(around.values.len());
         let prober = self.prober()?;
         prober.search_work = SEARCH_WORK;
-        let found = sync::find(
-            prober,
-            &signal,
-            &around.values[skipped..],
-            Some(old.gap_bits),
-        )?;
+        let values = &around.values[skipped..];
+        let found = sync::find(prober, &signal, values, Some(old.gap_bits))?;
         let spent = SEARCH_WORK - prober.search_work;
         self.vain_searches += (spent / USUAL_WORK) as u64;
         Ok(found.filter(sync::Found::decodes).map(|found| {
-            let (mut new, place) = (
-                found.alignment,
-                early + found.alignment.start(&signal) as u64,
-            );
+            let mut new = found.alignment;
+            let place = early + new.start(&signal) as u64;
             if !new.sign_known && turn(&old, &new).abs() > 90.0 {
                 new = new.opposite(&signal);
             }

@@ -4,7 +4,7 @@
 use super::beliefs::beliefs;
 use super::lines::{LANES, LinePositions, Scorer};
 use super::race::race;
-use super::search::{component, product_line, stream_lines};
+use super::search::{component, first_lanes, product_line, stream_lines};
 use crate::AnyCode;
 
 /// The lines of whole frames or steps, in the order sent. A frame's rows come before its columns.
@@ -76,6 +76,11 @@ impl<'a> AlignedLines<'a> {
     }
 }
 
+/// Whether `samples`, which start with a frame or step, are beyond doubt the code as they stand.
+pub(in crate::receiver) fn fits(code: &AnyCode, samples: &[f32]) -> bool {
+    !readings_that_fit(code, samples, 1, |_, index| (index, false)).is_empty()
+}
+
 /// Which of several `readings` of `samples`, which start with a frame or step, are beyond doubt
 /// the code. `source(reading, index)` says which sample stands at `index`, and whether it is negated.
 pub(in crate::receiver) fn readings_that_fit(
@@ -89,12 +94,11 @@ pub(in crate::receiver) fn readings_that_fit(
     let (groups, mut budget) = (readings.div_ceil(LANES), 1 << 14);
     let leaders = race(groups, lines.count(), &mut budget, |group, line| {
         let reading = |lane: usize| group * LANES + lane;
-        let mut evidence = lines.evidence(line, |lane, index| {
+        let evidence = lines.evidence(line, |lane, index| {
             let (index, negated) = source(reading(lane).min(readings - 1), index);
             beliefs[index] ^ if negated { i16::MIN } else { 0 }
         });
-        evidence[(readings - reading(0)).min(LANES)..].fill(f32::NEG_INFINITY);
-        evidence
+        first_lanes(evidence, readings - reading(0))
     });
     let certain = leaders.into_iter().filter(|leader| leader.certain);
     let mut fitting: Vec<_> = certain.map(|it| it.group * LANES + it.lane).collect();

@@ -49,12 +49,8 @@ impl<'a> Attempt<'a> {
             .collect::<Result<Vec<_>, Error>>()?;
         let fits = turns.len() * usize::from(signal.constellation.is_some());
         prober.search_work = prober.search_work.saturating_sub(fits * FIT_WORK);
-        let search = Search::new(
-            &code,
-            &versions,
-            turns[0].period(&code),
-            &mut prober.search_work,
-        );
+        let period = turns[0].period(&code);
+        let search = Search::new(&code, &versions, period, &mut prober.search_work);
         Ok(Self {
             prober,
             code,
@@ -139,20 +135,14 @@ impl<'a> Attempt<'a> {
         let Some(mut first) = self.next_frame(0)? else {
             return Ok(None);
         };
-        let (start, frame) = (
-            first.alignment.start(self.signal),
-            self.code.codeword_bits(),
-        );
         let (signal, given) = (self.signal, first.alignment);
+        let (start, frame) = (given.start(signal), self.code.codeword_bits());
         let spaced = |period: usize| Alignment {
             gap_bits: (period - frame) as u64,
             ..given.starting_at(signal, start % period)
         };
-        let next = if gap_is_known {
-            None
-        } else {
-            self.next_frame(start + frame)?
-        };
+        let next = (!gap_is_known).then(|| self.next_frame(start + frame));
+        let next = next.transpose()?.flatten();
         let distance = next.map_or(0, |next| next.alignment.start(signal) - start);
         // The frames between the two may have failed.
         for frames in (1..=distance / frame)

@@ -5,6 +5,7 @@
 //! near the code's limit. A better channel only speeds the search.
 
 use crate::gaussian::{q, q_inverse};
+use crate::modem::mean::median;
 use crate::modem::subsample;
 
 /// A belief is an `i16`: the hard decision in the sign bit, then the level, then the doubt.
@@ -52,11 +53,7 @@ pub(super) fn beliefs(samples: &[f32], rate: f64, padding: usize) -> Vec<i16> {
     let runs = subsample::runs(samples.len(), RANKED_SAMPLES);
     let magnitudes = runs.flat_map(|run| &samples[run]).map(|y| y.abs());
     let mut ranked: Vec<f32> = magnitudes.filter(|m| m.is_finite() && *m > 0.0).collect();
-    let middle = ranked.len() / 2;
-    let median = match ranked.is_empty() {
-        true => 1.0,
-        false => *ranked.select_nth_unstable_by(middle, f32::total_cmp).1,
-    };
+    let median = median(&mut ranked).unwrap_or(1.0);
     let bin = |magnitude: f32| usize::from((magnitude / median * MEDIAN_BIN) as u8);
     let mut counts = [0u32; BINS];
     for &magnitude in &ranked {

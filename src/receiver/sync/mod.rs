@@ -24,7 +24,7 @@ use super::probe::Prober;
 use super::{Alignment, Signal};
 use crate::{AnyCode, Config, Error};
 
-pub(super) use aligned::readings_that_fit;
+pub(super) use aligned::{fits, readings_that_fit};
 pub(super) use attempt::{FIT_WORK, Found};
 pub(super) use bridge::{Bridge, bridge};
 pub use repeats::align_rows;

@@ -1,6 +1,7 @@
 //! A sequential test of many hypotheses: all gather evidence, line by line, and the losers drop out.
 
 use super::lines::LANES;
+use crate::rules::subsample::gcd;
 
 const LINES_PER_ROUND: usize = 4;
 const MAX_LINES: usize = 4096;
@@ -77,9 +78,6 @@ pub(super) fn race(
 /// Every line once, in an order whose every beginning covers the capture, so that a bad stretch
 /// cannot make the truth drop out.
 fn spread(lines: usize) -> impl Iterator<Item = usize> {
-    fn gcd(a: usize, b: usize) -> usize {
-        if b == 0 { a } else { gcd(b, a % b) }
-    }
     let golden = (lines as f64 * 0.618) as usize;
     let stride = (golden..).find(|&stride| gcd(stride, lines) == 1);
     (0..lines).map(move |index| index * stride.unwrap_or(1) % lines)

@@ -76,10 +76,8 @@ impl Search {
         let (Some(code), frame) = (self.code.product(), self.code.codeword_bits()) else {
             return Vec::new();
         };
-        let (rows, first) = (
-            inside - frame / 4..inside + frame / 4,
-            inside.saturating_sub(frame),
-        );
+        let rows = inside - frame / 4..inside + frame / 4;
+        let first = inside.saturating_sub(frame);
         self.spend(work, |budget| {
             in_product(code, &self.versions, rows, first..first + frame, budget)
         })
@@ -104,7 +102,7 @@ pub(super) fn product_line(n: usize, first: usize, stride: usize) -> LinePositio
 }
 
 /// Leaves the first `count` lanes in the race.
-fn first_lanes(mut evidence: [f32; LANES], count: usize) -> [f32; LANES] {
+pub(super) fn first_lanes(mut evidence: [f32; LANES], count: usize) -> [f32; LANES] {
     evidence[count.min(LANES)..].fill(f32::NEG_INFINITY);
     evidence
 }
@@ -120,11 +118,8 @@ fn in_product(
 ) -> Vec<Start> {
     let n = code.n();
     let mut scorer = Scorer::new(code.component());
-    let (row, column, groups) = (
-        product_line(n, 0, 1),
-        product_line(n, 0, n),
-        n.div_ceil(LANES),
-    );
+    let (row, column) = (product_line(n, 0, 1), product_line(n, 0, n));
+    let groups = n.div_ceil(LANES);
     let (first_row, earliest) = (rows.start / n, frames.start / n * n);
 
     let count = versions.len() * groups;

@@ -33,7 +33,7 @@ struct Edge {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Edges {
+pub(super) struct FrameEdges {
     edges: Vec<Edge>,
     /// The bits in a row of the message.
     row_bits: usize,
@@ -54,7 +54,7 @@ fn word(packed: &[u8], start: usize) -> u64 {
     (u128::from_be_bytes(bytes) << (start % 8) >> 64) as u64
 }
 
-impl Edges {
+impl FrameEdges {
     pub fn new(code: &AnyCode) -> Result<Self, Error> {
         match code {
             AnyCode::Product(code) => Self::of_product(code),
@@ -121,17 +121,17 @@ impl Edges {
         }
     }
 
-    pub fn rim(&self, samples: Samples) -> SampleDigest {
+    pub fn digest(&self, samples: Samples) -> SampleDigest {
         match samples {
-            Samples::I8(samples) => self.read_rim(|index| samples.get(index).map(|&y| y.into())),
-            Samples::F32(samples) => self.read_rim(|index| samples.get(index).copied()),
-            Samples::Bits(bits) => self.read_rim(|index| {
+            Samples::I8(samples) => self.read(|index| samples.get(index).map(|&y| y.into())),
+            Samples::F32(samples) => self.read(|index| samples.get(index).copied()),
+            Samples::Bits(bits) => self.read(|index| {
                 Some(1.0 - 2.0 * f32::from(bits.get(index / 8)? >> (7 - index % 8) & 1))
             }),
         }
     }
 
-    fn read_rim(&self, sample: impl Fn(usize) -> Option<f32>) -> SampleDigest {
+    fn read(&self, sample: impl Fn(usize) -> Option<f32>) -> SampleDigest {
         let mut digest = SampleDigest::default();
         for (side, edge) in self.edges.iter().enumerate() {
             for index in 0..self.width {
@@ -169,10 +169,8 @@ impl Edges {
         message: &[u8],
     ) -> impl Iterator<Item = (u32, u32)> {
         self.edges.iter().enumerate().map(move |(side, edge)| {
-            let (changed, informed) = (
-                self.decoded(edge, message) ^ digest.ones[side],
-                digest.informed[side],
-            );
+            let changed = self.decoded(edge, message) ^ digest.ones[side];
+            let informed = digest.informed[side];
             ((changed & informed).count_ones(), informed.count_ones())
         })
     }

@@ -8,7 +8,7 @@ mod tail;
 
 use std::collections::VecDeque;
 
-use self::stuck::{Glimpse, StuckWatch};
+use self::stuck::StuckWatch;
 use self::tail::TailWatch;
 use super::Warning;
 use crate::link::Verdict;
@@ -58,9 +58,8 @@ impl Watch {
     ) {
         let verdict = corrected_bits.map_or(Verdict::Failed, |_| Verdict::Aligned);
         self.verdicts.push_back(verdict);
-        let glimpse: Glimpse = digest.glimpse;
         self.stuck
-            .judge(glimpse, message, corrected_bits, &mut self.verdicts);
+            .judge(digest.glimpse, message, corrected_bits, &mut self.verdicts);
         let corrected = corrected_bits.filter(|_| self.verdicts.back() == Some(&Verdict::Aligned));
         let refuted = self.tail.judge(corrected, tail);
         self.take_back(refuted, Verdict::Failed);
@@ -99,9 +98,8 @@ impl Watch {
         self.stuck.finish();
         let refuted = self.tail.finish();
         self.take_back(refuted, Verdict::Failed);
-        let verdict = self.slips.finish();
+        let verdict = self.slips.restart();
         self.settle_slips(verdict);
-        self.slips.forget();
     }
 
     /// What to tell the user of the frames so far.

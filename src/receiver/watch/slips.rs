@@ -4,7 +4,7 @@
 //! It decodes to that, and the sole trace is an edge where half of the bits were corrected. For
 //! each edge, a cumulative sum weighs that against the frame's own rate of errors.
 
-use super::edges::{Edges, SampleDigest};
+use super::edges::{FrameEdges, SampleDigest};
 use crate::link::Verdict;
 use crate::receiver::{Warning, WarningKind};
 use crate::{AnyCode, Error, Samples};
@@ -18,7 +18,7 @@ const MAX_UNSETTLED: u64 = 256;
 /// Watches the frames of one capture, in order.
 #[derive(Clone)]
 pub struct SlipWatch {
-    edges: Edges,
+    edges: FrameEdges,
     unit_bits: usize,
     unit_name: &'static str,
     evidence: [f64; 4],
@@ -34,7 +34,7 @@ impl SlipWatch {
     /// A watch at the start of a capture.
     pub fn new(code: &AnyCode) -> Result<Self, Error> {
         Ok(Self {
-            edges: Edges::new(code)?,
+            edges: FrameEdges::new(code)?,
             unit_bits: code.codeword_bits(),
             unit_name: code.unit_name(),
             evidence: [0.0; 4],
@@ -49,7 +49,7 @@ impl SlipWatch {
 
     /// What [`Self::judge`] needs of one frame or step. Samples that are missing count as zero.
     pub fn rim(&self, samples: Samples) -> SampleDigest {
-        self.edges.rim(samples)
+        self.edges.digest(samples)
     }
 
     /// Takes the next frame or step: its packed message, and its corrected bits if it decoded.
@@ -95,9 +95,11 @@ impl SlipWatch {
         self.settle(self.confirmed || self.is_alarmed())
     }
 
-    /// Drops the evidence, where the alignment has changed.
-    pub(in crate::receiver) fn forget(&mut self) {
+    /// As [`Self::finish`], and drops the evidence, as the alignment changes.
+    pub(in crate::receiver) fn restart(&mut self) -> Verdict {
+        let verdict = self.finish();
         (self.evidence, self.confirmed) = ([0.0; 4], false);
+        verdict
     }
 
     /// Whether chance cannot explain the latest frame's edges.
@@ -129,22 +131,14 @@ impl SlipWatch {
             "from {unit} {first} on, corrections crowd an edge of {count} {unit}s. The capture is \
              a few samples or rows off, and the code is cyclic, so they decode to wrong messages"
         );
-        Some(match first {
-            0 => Warning::new(
-                WarningKind::Slipped,
-                fact,
-                "align it with --sync",
-                "align it with drsd.sync",
+        let offset = (first + 1) * self.unit_bits as u64;
+        let (command, python) = match first {
+            0 => ("align it with --sync", "align it with drsd.sync".into()),
+            _ => (
+                "--sync looks for the alignment again",
+                format!("align the samples from {offset} on with drsd.sync"),
             ),
-            _ => {
-                let offset = (first + 1) * self.unit_bits as u64;
-                Warning::new(
-                    WarningKind::Slipped,
-                    fact,
-                    "--sync looks for the alignment again",
-                    format!("align the samples from {offset} on with drsd.sync"),
-                )
-            }
-        })
+        };
+        Some(Warning::new(WarningKind::Slipped, fact, command, python))
     }
 }
