@@ -145,6 +145,15 @@ def soft_samples(
     return samples, divisors
 
 
+def decoder_input(
+    frames: Array, hard: bool, positive_is: int, rescale: bool
+) -> tuple[Array, Array | float]:
+    """Packed bits, or as `soft_samples`."""
+    if hard:
+        return pack(frames, "hard bits"), 1.0
+    return soft_samples(frames, positive_is == 1, rescale)
+
+
 def _narrow(frames: Array, rescale: bool) -> tuple[Array, Array]:
     """Converts to float32 without making any value zero or infinite."""
     divisors = np.ones(len(frames), frames.dtype)

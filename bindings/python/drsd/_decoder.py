@@ -1,6 +1,5 @@
 """Decoding of frames and batches."""
 
-import json
 import os
 import time
 from functools import cached_property, partial
@@ -15,16 +14,15 @@ from ._arrays import (
     Array,
     Bits,
     Layout,
+    decoder_input,
     is_native,
-    pack,
     require_signed,
-    soft_samples,
     split,
     unpack,
 )
 from ._code import AnyCode, Code, StreamCode, native_code
 from ._review import review_outcome
-from ._settings import Config, check_sign, config_json, plan, warn_of_unused, whole
+from ._settings import Config, check_sign, config_in_use, config_json, plan, whole
 from ._stream import DecodedSteps, StreamDecoder
 
 # Python sees Ctrl-C between calls into the library, so each should take about this long.
@@ -82,11 +80,8 @@ class Decoder:
         )
         self._pool, self._process = self._start(), os.getpid()
         self.code = code
-        self.config = Config(
-            **json.loads(self._pool.config), backend=self._pool.backend
-        )
+        self.config = config_in_use(config, self._pool)
         """The settings in use, with the defaults filled in."""
-        warn_of_unused(config, self.config)
         self.threads = self._pool.threads
         self._frames_per_call = self.threads
 
@@ -121,16 +116,11 @@ class Decoder:
         )
         packed = np.empty((len(frames), self.code.message_bytes), np.uint8)
         reports = np.empty((len(frames), REPORT_FIELDS))
-        start = 0
+        start, rescale = 0, self.config.amplitude is None
         while start < len(frames):
             count = max(min(self._frames_per_call, values // n**2), self.threads)
             part = slice(start, min(start + count, len(frames)))
-            divisors: Array | float = 1.0
-            if hard:
-                flat = pack(frames[part], "hard bits")
-            else:
-                rescale = self.config.amplitude is None
-                flat, divisors = soft_samples(frames[part], positive_is == 1, rescale)
+            flat, divisors = decoder_input(frames[part], hard, positive_is, rescale)
             begun = time.perf_counter()
             self._pool.decode(
                 flat, first + start, packed[part].ravel(), reports[part].ravel()

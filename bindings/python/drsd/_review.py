@@ -7,7 +7,7 @@ from time import monotonic
 import numpy as np
 
 from . import _native
-from ._arrays import CHUNK_VALUES, Array, pack, soft_samples
+from ._arrays import CHUNK_VALUES, Array, decoder_input
 from ._code import AnyCode, native_code
 from ._settings import Config, config_json
 from ._warn import warn
@@ -55,11 +55,8 @@ def review_outcome(
     is_paused = searches.in_vain >= FREE_SEARCHES and begun < searches.pause_ends
     if count == 0 or (is_search and is_paused):
         return
-    if hard:
-        samples = pack(frames[:count], "hard bits")
-    else:
-        rescale = config.amplitude is None
-        samples, _ = soft_samples(frames[:count], positive_is == 1, rescale)
+    rescale = config.amplitude is None
+    samples, _ = decoder_input(frames[:count], hard, positive_is, rescale)
     counts = success.astype(bool), corrected.astype(np.uint32)
     warnings = _native.review(
         native_code(code), settings, samples, packed.ravel(), *counts

@@ -72,13 +72,17 @@ def config_from(stored: dict[str, Any]) -> Config:
     return Config(**stored)
 
 
-def warn_of_unused(given: Config | None, used: Config) -> None:
-    """As the command does, for the options that the decoder or the code lacks."""
+def config_in_use(
+    given: Config | None, decoder: _native.Pool | _native.StreamDecoder
+) -> Config:
+    """Warns, as the command does, of the options that the decoder or the code lacks."""
+    used = Config(**json.loads(decoder.config), backend=decoder.backend)
     for name, value in vars(given or Config()).items():
         dropped = value is not None and getattr(used, name) is None
         # The default rule is not stored.
         if dropped and name not in ("preset", "list_rule"):
             warn(f"{used.decoder} on this code has no use for {name}")
+    return used
 
 
 def config_json(config: Config | None) -> str:

@@ -1,6 +1,5 @@
 """Decoding of oFEC and staircase codes, through a sliding window."""
 
-import json
 import math
 import os
 from functools import cached_property
@@ -26,7 +25,7 @@ from ._arrays import (
 from ._code import StreamCode, native_code
 from ._receiver import Demapped
 from ._review import review_outcome
-from ._settings import Config, check_sign, config_json, fitted, plan, warn_of_unused
+from ._settings import Config, check_sign, config_in_use, config_json, fitted, plan
 from ._warn import warn
 
 REPORT_FIELDS = 7
@@ -100,11 +99,8 @@ class StreamDecoder:
         self._native = _native.StreamDecoder(*settings)
         self._owner = None if threads == 1 and not pin else os.getpid()
         self.code = code
-        self.config = Config(
-            **json.loads(self._native.config), backend=self._native.backend
-        )
+        self.config = config_in_use(config, self._native)
         """The settings in use, with the defaults filled in."""
-        warn_of_unused(config, self.config)
         if config and config.iterations is not None:
             warn(
                 "a stream code has no use for iterations; "

@@ -52,11 +52,8 @@ fn fields(report: &StepReport) -> [i64; 7] {
 impl StreamDecoder {
     #[new]
     fn new(py: Python<'_>, code: &Code, config: &str, plan: PlanParts) -> PyResult<Self> {
-        let (code, config, plan) = (
-            code.stream()?,
-            convert::config(config)?,
-            convert::plan(plan)?,
-        );
+        let code = code.stream()?;
+        let (config, plan) = (convert::config(config)?, convert::plan(plan)?);
         let decoder = py.detach(|| match (plan.threads, plan.pin) {
             (Some(1), false) => stream::StreamDecoder::new(code, &config),
             _ => stream::StreamDecoder::with_plan(code, &config, &plan),
