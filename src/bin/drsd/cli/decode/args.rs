@@ -2,14 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Error, Result};
-use drsd::link::Link;
-use drsd::receiver::MessageSource;
-use indicatif::ProgressBar;
+use anyhow::Result;
 
-use super::expected::ExpectedFile;
-use super::outputs::Outputs;
-use crate::cli::files::{CaptureArgs, Conversion, LineArgs, Part};
+use crate::cli::Status;
+use crate::cli::files::{CaptureArgs, Conversion, LineArgs};
 use crate::cli::options::{CodeArgs, DecoderArgs, ThreadArgs};
 use crate::io::Format;
 
@@ -24,7 +20,7 @@ pub struct Args {
     pub(super) input: PathBuf,
     /// Where to write the messages, packed unless the name or --output-format says otherwise
     #[arg(short, long, value_name = "OUT", required_unless_present_any = ["expect", "report"])]
-    output: Option<PathBuf>,
+    pub(super) output: Option<PathBuf>,
     /// Format of the output [default: by extension, otherwise bin]
     #[arg(
         long,
@@ -32,7 +28,7 @@ pub struct Args {
         ignore_case = true,
         hide_possible_values = true
     )]
-    output_format: Option<Format>,
+    pub(super) output_format: Option<Format>,
     /// The input holds hard bits, 0 and 1, not samples
     #[arg(
         long,
@@ -44,16 +40,16 @@ pub struct Args {
     pub(super) hard: bool,
     /// Count errors against the messages that were sent
     #[arg(long, value_name = "MESSAGE")]
-    expect: Option<PathBuf>,
+    pub(super) expect: Option<PathBuf>,
     /// Array to read from the file of --expect, as --variable names it
     #[arg(long, value_name = "PATH", requires = "expect")]
-    expect_variable: Option<String>,
+    pub(super) expect_variable: Option<String>,
     /// The expected messages repeat, and the capture may start at any of them
     #[arg(long, requires = "expect")]
     pub(super) looped: bool,
     /// Write a CSV row about each frame or step
     #[arg(long, value_name = "FILE")]
-    report: Option<PathBuf>,
+    pub(super) report: Option<PathBuf>,
     /// Exit with status 3 if a frame or step fails, is partial, or differs from --expect
     #[arg(long)]
     pub(super) strict: bool,
@@ -78,26 +74,10 @@ impl Args {
         Conversion::new(&inputs, &outputs, json)
     }
 
-    pub(super) fn expected(&self, link: &Link) -> Result<Option<Box<dyn MessageSource<Error>>>> {
-        let file = self.expect.clone().map(|path| ExpectedFile {
-            link: link.clone(),
-            path,
-            variable: self.expect_variable.clone(),
-            bit_order: self.capture.bit_order,
-        });
-        file.map(ExpectedFile::open).transpose()
-    }
-
-    pub(super) fn outputs(
-        &self,
-        link: &Link,
-        progress: &ProgressBar,
-        units: Option<u64>,
-    ) -> Result<Outputs> {
-        let create = |path| Part::Message.create(path, link, self.output_format, units);
-        let messages = self.output.as_deref().map(create).transpose()?;
-        let messages = messages.map(|writer| writer.in_order(self.capture.bit_order));
-        let (report, is_compared) = (self.report.as_deref(), self.expect.is_some());
-        Outputs::new(link, messages, report, is_compared, progress)
+    pub(super) fn status(&self, is_clean: bool) -> Status {
+        match self.strict && !is_clean {
+            true => Status::CheckFailed,
+            false => Status::Done,
+        }
     }
 }

@@ -6,55 +6,58 @@ use anyhow::{Error, Result};
 use drsd::link::Link;
 use drsd::receiver::MessageSource;
 
+use super::args::Args;
 use crate::cli::files::{Part, open_expected};
 use crate::io::{BitOrder, BitReader};
 
-pub struct ExpectedFile {
-    pub link: Link,
-    pub path: PathBuf,
-    pub variable: Option<String>,
-    pub bit_order: BitOrder,
+struct ExpectedFile {
+    reader: BitReader,
+    link: Link,
+    path: PathBuf,
+    variable: Option<String>,
+    bit_order: BitOrder,
 }
 
-struct Opened(ExpectedFile, BitReader);
-
-impl ExpectedFile {
-    pub fn open(self) -> Result<Box<dyn MessageSource<Error>>> {
-        let reader = self.reader()?;
-        Ok(Box::new(Opened(self, reader)))
-    }
-
-    fn reader(&self) -> Result<BitReader> {
-        let (variable, bit_order) = (self.variable.as_deref(), self.bit_order);
-        open_expected(&self.path, &self.link, variable, bit_order)
-    }
+pub fn open(args: &Args, link: &Link) -> Result<Option<Box<dyn MessageSource<Error>>>> {
+    let Some(path) = &args.expect else {
+        return Ok(None);
+    };
+    let (variable, bit_order) = (args.expect_variable.clone(), args.capture.bit_order);
+    Ok(Some(Box::new(ExpectedFile {
+        reader: open_expected(path, link, variable.as_deref(), bit_order)?,
+        link: link.clone(),
+        path: path.clone(),
+        variable,
+        bit_order,
+    })))
 }
 
-impl MessageSource<Error> for Opened {
+impl MessageSource<Error> for ExpectedFile {
     fn name(&self) -> &str {
-        self.1.name()
+        self.reader.name()
     }
 
     fn count(&self) -> Option<u64> {
-        self.1.frames()
+        self.reader.frames()
     }
 
     fn is_packed(&self) -> bool {
-        self.1.is_packed()
+        self.reader.is_packed()
     }
 
     fn read(&mut self, message: &mut [u8]) -> Result<bool> {
-        self.1.read(message)
+        self.reader.read(message)
     }
 
     fn require_whole(&self, count: u64) -> Result<()> {
-        Part::Message.require_whole(&self.0.link, &self.1, count)
+        Part::Message.require_whole(&self.link, &self.reader, count)
     }
 
     fn rewind(&mut self) -> Result<bool> {
-        let is_file = self.0.path.is_file();
+        let is_file = self.path.is_file();
         if is_file {
-            self.1 = self.0.reader()?;
+            let variable = self.variable.as_deref();
+            self.reader = open_expected(&self.path, &self.link, variable, self.bit_order)?;
         }
         Ok(is_file)
     }

@@ -1,7 +1,6 @@
 //! The files that decoding writes: the messages, and a row of the report on each.
 
 use std::io::Write;
-use std::path::Path;
 
 use anyhow::{Error, Result};
 use drsd::framing::FrameReport;
@@ -9,7 +8,8 @@ use drsd::link::{Link, UnitReport};
 use drsd::receiver::Sink;
 use indicatif::ProgressBar;
 
-use crate::cli::files::stop_if_interrupted;
+use super::args::Args;
+use crate::cli::files::{Part, stop_if_interrupted};
 use crate::io::{BitWriter, Output};
 
 const FRAME_HEADING: &str =
@@ -33,15 +33,12 @@ pub struct Outputs {
 }
 
 impl Outputs {
-    pub fn new(
-        link: &Link,
-        messages: Option<BitWriter>,
-        report: Option<&Path>,
-        is_compared: bool,
-        progress: &ProgressBar,
-    ) -> Result<Self> {
-        let has_fallback = link.decoder.fallback.is_some();
-        let mut report = report.map(Output::create).transpose()?;
+    /// `units` is the number of messages, where that is known.
+    pub fn create(args: &Args, link: &Link, bar: &ProgressBar, units: Option<u64>) -> Result<Self> {
+        let create = |path| Part::Message.create(path, link, args.output_format, units);
+        let messages = args.output.as_deref().map(create).transpose()?;
+        let (has_fallback, is_compared) = (link.decoder.fallback.is_some(), args.expect.is_some());
+        let mut report = args.report.as_deref().map(Output::create).transpose()?;
         if let Some(report) = &mut report {
             let heading = match link.code.product() {
                 None if link.frame.is_some() => LINE_HEADING,
@@ -53,12 +50,12 @@ impl Outputs {
             writeln!(report, "{heading}{compared}")?;
         }
         Ok(Self {
-            messages,
+            messages: messages.map(|writer| writer.in_order(args.capture.bit_order)),
             report,
             rows: 0,
             has_fallback,
             is_compared,
-            progress: progress.clone(),
+            progress: bar.clone(),
         })
     }
 

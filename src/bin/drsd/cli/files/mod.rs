@@ -1,6 +1,6 @@
 //! What the subcommands that turn one file into another share.
 
-mod capture;
+pub mod capture;
 mod line_args;
 mod modulation;
 mod progress;
@@ -13,6 +13,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use drsd::link::Link;
 use indicatif::ProgressBar;
 use serde::Serialize;
 
@@ -115,9 +116,9 @@ impl Conversion {
         })
     }
 
-    /// Counts steps in place of frames, if `code` has those.
-    pub fn of(self, code: &impl units::Units) -> Self {
-        let unit = unit_name(code);
+    /// Counts steps in place of frames, if `link` has those.
+    pub fn of(self, link: &Link) -> Self {
+        let unit = unit_name(link);
         Self { unit, ..self }
     }
 

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use drsd::AnyCode;
-use drsd::framing::FrameFormat;
 use drsd::link::Link;
 
 use crate::io::{
@@ -18,56 +17,36 @@ pub enum Part {
     Codeword,
 }
 
-/// What says how bits come in frames or steps: a code, or a link, which may frame its code.
-pub trait Units {
-    fn code(&self) -> &AnyCode;
-    fn format(&self) -> Option<FrameFormat> {
-        None
-    }
+pub fn unit_name(link: &Link) -> &'static str {
+    link.format().map_or(link.code.unit_name(), |_| "frame")
 }
 
-impl Units for AnyCode {
-    fn code(&self) -> &AnyCode {
-        self
+pub(super) fn codeword_framing(code: &AnyCode) -> Framing {
+    match code.product() {
+        Some(code) => Square::Codeword(code.n()).into(),
+        None => Framing::Steps(code.codeword_bits()),
     }
-}
-
-impl Units for Link {
-    fn code(&self) -> &AnyCode {
-        &self.code
-    }
-
-    fn format(&self) -> Option<FrameFormat> {
-        self.format()
-    }
-}
-
-pub fn unit_name(units: &impl Units) -> &'static str {
-    (units.format()).map_or(units.code().unit_name(), |_| "frame")
 }
 
 impl Part {
-    pub fn framing(self, units: &impl Units) -> Framing {
-        let code = units.code();
-        match (self, code.product(), units.format()) {
-            (Self::Message, Some(code), _) => Square::Message(code.k()).into(),
-            (Self::Codeword, Some(code), _) => Square::Codeword(code.n()).into(),
-            (Self::Message, _, Some(format)) => Framing::Steps(8 * format.payload_bytes()),
-            (Self::Message, ..) => Framing::Steps(code.message_bits()),
-            (Self::Codeword, ..) => Framing::Steps(code.codeword_bits()),
+    fn framing(self, link: &Link) -> Framing {
+        match (self, link.code.product()) {
+            (Self::Codeword, _) => codeword_framing(&link.code),
+            (Self::Message, Some(code)) => Square::Message(code.k()).into(),
+            (Self::Message, None) => Framing::Steps(link.message_bits()),
         }
     }
 
-    pub fn open(self, path: &Path, code: &impl Units, options: ReadOptions) -> Result<BitReader> {
-        match self.framing(code) {
+    pub fn open(self, path: &Path, link: &Link, options: ReadOptions) -> Result<BitReader> {
+        match self.framing(link) {
             Framing::Square(square) => BitReader::open(path, square, options),
             Framing::Steps(bits) => BitReader::open_flat(path, bits, options),
         }
     }
 
     /// Fails if `reader`, which has ended after `steps` whole steps, had bits left or none at all.
-    pub fn require_whole(self, code: &impl Units, reader: &BitReader, steps: u64) -> Result<()> {
-        let (step, over) = (self.framing(code).values(), reader.leftover_bits());
+    pub fn require_whole(self, link: &Link, reader: &BitReader, steps: u64) -> Result<()> {
+        let (step, over) = (self.framing(link).values(), reader.leftover_bits());
         let content = match self {
             Self::Message => "message bits",
             Self::Codeword => "bits",
@@ -75,8 +54,8 @@ impl Part {
         if over == 0 && steps > 0 {
             return Ok(());
         }
-        let unit = code.format().map_or("step", |_| "frame");
-        let code = (code.format()).map_or(code.code().to_string(), |format| format.to_string());
+        let unit = link.format().map_or("step", |_| "frame");
+        let code = (link.format()).map_or(link.code.to_string(), |format| format.to_string());
         let cause = format!(
             "{}: {} bits is not a whole number of {unit}s: a {unit} of {code} takes {step} {content}, \
              which makes {steps} {unit}s and {over} bits over. Add {} bits to fill the last",
@@ -91,7 +70,7 @@ impl Part {
     pub fn create(
         self,
         path: &Path,
-        code: &impl Units,
+        link: &Link,
         format: Option<Format>,
         units: Option<u64>,
     ) -> Result<BitWriter> {
@@ -99,7 +78,7 @@ impl Part {
             Self::Message => "message",
             Self::Codeword => "codeword",
         };
-        match self.framing(code) {
+        match self.framing(link) {
             Framing::Square(square) => BitWriter::create(path, format, square, units),
             Framing::Steps(bits) => BitWriter::create_flat(path, format, bits, variable, units),
         }
@@ -109,7 +88,7 @@ impl Part {
 /// Opens the file of `--expect`, and in it that of `--expect-variable`.
 pub fn open_expected(
     path: &Path,
-    code: &impl Units,
+    link: &Link,
     variable: Option<&str>,
     bit_order: BitOrder,
 ) -> Result<BitReader> {
@@ -121,12 +100,12 @@ pub fn open_expected(
         },
         ..ReadOptions::default()
     };
-    Part::Message.open(path, code, options)
+    Part::Message.open(path, link, options)
 }
 
 /// The start of a JSON summary. A stream's steps also stand in for frames.
-pub fn counted(code: &impl Units, units: u64) -> serde_json::Value {
+pub fn counted(link: &Link, units: u64) -> serde_json::Value {
     let mut fields = serde_json::json!({ "frames": units });
-    fields[format!("{}s", unit_name(code))] = units.into();
+    fields[format!("{}s", unit_name(link))] = units.into();
     fields
 }

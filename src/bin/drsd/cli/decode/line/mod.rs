@@ -9,6 +9,8 @@ use drsd::receiver::{ExpectedPayloads, Sink};
 
 use self::summary::Summary;
 use super::args::Args;
+use super::expected;
+use super::outputs::Outputs;
 use crate::cli::files::symbols::SymbolReader;
 use crate::cli::files::{set_total, stop_if_interrupted};
 use crate::cli::{Status, console, link};
@@ -40,14 +42,14 @@ pub fn run(args: Args, format: FrameFormat, json: bool) -> Result<Status> {
     let mut receiver = Receiver::with_plan(format, config, &args.threads.plan())?;
 
     let outcome = conversion.run(None, |progress| {
-        let mut reader = SymbolReader::open(&args.input, args.line.read_options())?;
-        let offset = args.line.offset();
+        let mut reader = SymbolReader::open(&args.input, args.capture.read_options())?;
+        let offset = args.capture.offset;
         reader.skip(offset)?;
         let frames_in = |symbols: u64| symbols.saturating_sub(offset) / format.symbols() as u64;
         set_total(progress, reader.symbols().map(frames_in))?;
         let name = reader.name().to_owned();
-        let mut expected = args.expected(&link)?.map(ExpectedPayloads::new);
-        let mut outputs = args.outputs(&link, progress, None)?;
+        let mut expected = expected::open(&args, &link)?.map(ExpectedPayloads::new);
+        let mut outputs = Outputs::create(&args, &link, progress, None)?;
         let mut take = |received: &mut Received| -> Result<()> {
             let payloads = received.payload.chunks(format.payload_bytes());
             for (payload, report) in payloads.zip(&received.reports) {
@@ -70,8 +72,13 @@ pub fn run(args: Args, format: FrameFormat, json: bool) -> Result<Status> {
         reader.flaw().iter().for_each(console::warn);
         let totals = receiver.finish(&mut received).context(name)?;
         take(&mut received)?;
-        let errors = expected.map(|sent| sent.errors);
-        let summary = Summary::new(format, config.algorithm, totals, errors);
+        let summary = Summary {
+            frame: format.frame(),
+            line: format.line(),
+            decoder: config.algorithm,
+            totals,
+            comparison: expected.map(|sent| sent.errors),
+        };
         Ok((outputs.finish()?, summary))
     })?;
     let Some(summary) = outcome else {
@@ -79,8 +86,5 @@ pub fn run(args: Args, format: FrameFormat, json: bool) -> Result<Status> {
     };
     summary.warnings().iter().for_each(console::warn);
     conversion.summarise(&summary, &summary)?;
-    Ok(match args.strict && !summary.is_clean() {
-        true => Status::CheckFailed,
-        false => Status::Done,
-    })
+    Ok(args.status(summary.is_clean()))
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use drsd::Algorithm;
-use drsd::framing::{self, Frame, FrameFormat, Lock};
+use drsd::framing::{self, Frame, Lock};
 use drsd::receiver::PayloadErrors;
 use drsd::stream::Line;
 use serde::Serialize;
@@ -13,31 +13,16 @@ const SHOWN: usize = 12;
 
 #[derive(Serialize)]
 pub struct Summary {
-    frame: Frame,
-    line: Line,
-    decoder: Algorithm,
+    pub frame: Frame,
+    pub line: Line,
+    pub decoder: Algorithm,
     #[serde(flatten)]
-    totals: framing::Summary,
+    pub totals: framing::Summary,
     #[serde(flatten)]
-    comparison: Option<PayloadErrors>,
+    pub comparison: Option<PayloadErrors>,
 }
 
 impl Summary {
-    pub fn new(
-        format: FrameFormat,
-        decoder: Algorithm,
-        totals: framing::Summary,
-        comparison: Option<PayloadErrors>,
-    ) -> Self {
-        Self {
-            frame: format.frame(),
-            line: format.line(),
-            decoder,
-            totals,
-            comparison,
-        }
-    }
-
     pub fn is_clean(&self) -> bool {
         let differs = |sent: &PayloadErrors| sent.bit_errors + sent.unmatched_frames > 0;
         self.totals.is_clean() && !self.comparison.as_ref().is_some_and(differs)
@@ -54,11 +39,7 @@ impl Summary {
                 ),
             });
         }
-        if let Some(PayloadErrors {
-            unmatched_frames: count @ 1..,
-            ..
-        }) = self.comparison
-        {
+        if let Some(count @ 1..) = self.comparison.map(|sent| sent.unmatched_frames) {
             warnings.push(format!(
                 "{count} frames are like none in the file of --expect"
             ));

@@ -16,9 +16,9 @@ pub fn refuse_unnamed_frame(args: &Args, code: &AnyCode) -> Result<()> {
     if !has_line || args.hard || !args.input.is_file() {
         return Ok(());
     }
-    let mut head = Vec::new();
-    let read = SymbolReader::open(&args.input, args.line.read_options()).and_then(|mut reader| {
-        reader.skip(args.line.offset())?;
+    let (mut head, options) = (Vec::new(), args.capture.read_options());
+    let read = SymbolReader::open(&args.input, options).and_then(|mut reader| {
+        reader.skip(args.capture.offset)?;
         reader.read(HEAD_SYMBOLS, &mut head)
     });
     if let (Ok(true), Some(frame)) = (read, Frame::recognise(&head)) {

@@ -9,7 +9,7 @@ use drsd::link::{AnyDecoder, Tally};
 use drsd::receiver::{Alignment, Break, Reception};
 use serde::Serialize;
 
-use crate::cli::files::Capture;
+use crate::cli::files::capture::{Capture, alignment};
 use crate::cli::work::WorkPerBit;
 
 /// For a stream, its "frames" are steps.
@@ -116,7 +116,7 @@ impl Summary {
             info_gbps: message_bits / seconds / 1e9,
             backend: decoder.backend().name(),
             variable: capture.source().reader.variable().map(String::from),
-            sync: capture.alignment(),
+            sync: alignment(capture),
             breaks: reception.breaks.clone(),
             symbols: reception.symbols.map(|estimate| Symbols {
                 scale: estimate.scale,

@@ -7,90 +7,76 @@ use super::{Stream, Summary, Symbols};
 /// The text names this many runs of failed steps, or breaks.
 const SHOWN_RUNS: usize = 8;
 
-impl Summary {
-    /// The lines of the text: a label and its value.
-    fn lines(&self) -> Vec<(String, String)> {
-        let (unit, mut lines) = (self.unit, Vec::new());
-        let mut add = |label: &str, value: String| lines.push((label.into(), value));
+impl fmt::Display for Summary {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (unit, stream) = (self.unit, self.stream.as_ref());
+        let mut line = |label: &str, value: String| writeln!(out, "{label:16}{value}");
         if let Some(alignment) = self.sync {
-            add("sync", alignment.to_string());
+            line("sync", alignment.to_string())?;
         }
         if let Some(breaks) = self.breaks.as_ref().filter(|breaks| !breaks.is_empty()) {
-            let places: Vec<String> = breaks.iter().map(|it| it.frame.to_string()).collect();
-            add(
-                "breaks",
-                format!("at {unit} {}", listed(places, "the JSON")),
-            );
+            let places = listed(breaks.iter().map(|it| it.frame.to_string()), "the JSON");
+            line("breaks", format!("at {unit} {places}"))?;
         }
-        add(&format!("{unit}s"), self.frames.to_string());
-        for (label, value) in self.stream.iter().flat_map(Stream::parts) {
-            add(label, value);
+        line(&format!("{unit}s"), self.frames.to_string())?;
+        for (label, value) in stream.into_iter().flat_map(Stream::parts) {
+            line(label, value)?;
         }
-        let kinds = [
-            (self.misaligned_frames, "misaligned"),
-            (self.stuck_frames, "stuck"),
-        ];
-        let kinds = kinds.into_iter().filter(|(count, _)| *count > 0);
-        let mut remarks: Vec<_> = kinds
-            .map(|(count, kind)| format!("{count} {kind}"))
-            .collect();
-        let failing = self
-            .stream
-            .as_ref()
-            .filter(|stream| stream.failed_steps > 0);
-        remarks.extend(failing.map(Stream::runs));
-        let remark = match remarks.is_empty() {
-            true => String::new(),
-            false => format!(" ({})", remarks.join("; ")),
-        };
-        let in_all = self.stream.as_ref().map_or("", |_| " in all");
-        add(
-            &format!("failed {unit}s"),
-            format!("{}{in_all}{remark}", self.failed_frames),
-        );
+        line(&format!("failed {unit}s"), self.failures())?;
         if self.fallback_frames > 0 {
-            add("fallback frames", self.fallback_frames.to_string());
+            line("fallback frames", self.fallback_frames.to_string())?;
         }
-        if let Some(stream) = &self.stream {
-            add("latency", format!("{} bits", stream.latency_bits));
+        if let Some(stream) = stream {
+            line("latency", format!("{} bits", stream.latency_bits))?;
         }
-        self.work.inspect(|work| add("work", work.to_string()));
-        add("corrected bits", self.corrected_bits.to_string());
+        if let Some(work) = self.work {
+            line("work", work.to_string())?;
+        }
+        line("corrected bits", self.corrected_bits.to_string())?;
         if let Some(ber) = self.pre_fec_ber {
-            let label = self.stream.as_ref().map_or("pre-FEC BER", |_| "input BER");
-            add(label, format!("{ber:.2e} in the {unit}s that decoded"));
+            let label = stream.map_or("pre-FEC BER", |_| "input BER");
+            line(label, format!("{ber:.2e} in the {unit}s that decoded"))?;
         }
         if let Some(Symbols { scale, sigma }) = self.symbols {
-            add("symbols", format!("scale {scale:.3e}, σ {sigma:.3e}"));
+            line("symbols", format!("scale {scale:.3e}, σ {sigma:.3e}"))?;
         }
         if let (Some(ebn0), Some(esn0)) = (self.ebn0_db, self.esn0_db) {
-            add(
-                "estimated SNR",
-                format!("Eb/N0 {ebn0:.2} dB, Es/N0 {esn0:.2} dB"),
-            );
+            let ratios = format!("Eb/N0 {ebn0:.2} dB, Es/N0 {esn0:.2} dB");
+            line("estimated SNR", ratios)?;
         }
         if let Some(errors) = &self.errors {
-            let remark = match self.stream {
-                Some(_) => "in all".into(),
-                None => format!("(BER {:.2e})", errors.ber),
-            };
-            add("bit errors", format!("{} {remark}", errors.bit_errors));
+            let remark = stream.map_or(format!("(BER {:.2e})", errors.ber), |_| "in all".into());
+            line("bit errors", format!("{} {remark}", errors.bit_errors))?;
             let (wrong, undetected) = (errors.frame_errors, errors.undetected_frame_errors);
-            add(
-                &format!("{unit} errors"),
-                format!("{wrong} ({undetected} undetected)"),
-            );
+            let counts = format!("{wrong} ({undetected} undetected)");
+            line(&format!("{unit} errors"), counts)?;
         }
-        add("backend", self.backend.into());
-        add(
-            "time",
-            format!("{:.2} s ({:.2} Gb/s)", self.seconds, self.info_gbps),
-        );
-        lines
+        line("backend", self.backend.into())?;
+        let (seconds, speed) = (self.seconds, self.info_gbps);
+        write!(out, "{:16}{seconds:.2} s ({speed:.2} Gb/s)", "time")
     }
 }
 
-fn listed(mut names: Vec<String>, rest: &str) -> String {
+impl Summary {
+    fn failures(&self) -> String {
+        let (count, stream) = (self.failed_frames, self.stream.as_ref());
+        let kind = |count: u64, kind| (count > 0).then(|| format!("{count} {kind}"));
+        let remarks = [
+            kind(self.misaligned_frames, "misaligned"),
+            kind(self.stuck_frames, "stuck"),
+            stream.filter(|_| count > 0).map(Stream::runs),
+        ];
+        let remarks: Vec<String> = remarks.into_iter().flatten().collect();
+        let in_all = stream.map_or("", |_| " in all");
+        match remarks.is_empty() {
+            true => format!("{count}{in_all}"),
+            false => format!("{count}{in_all} ({})", remarks.join("; ")),
+        }
+    }
+}
+
+fn listed(names: impl Iterator<Item = String>, rest: &str) -> String {
+    let mut names: Vec<String> = names.collect();
     if names.len() > SHOWN_RUNS {
         names.truncate(SHOWN_RUNS);
         names.push(format!("… see {rest}"));
@@ -146,17 +132,6 @@ impl Stream {
             true => first.to_string(),
             false => format!("{first} to {last}"),
         };
-        listed(
-            self.failed_step_ranges.iter().map(name).collect(),
-            "--report",
-        )
-    }
-}
-
-impl fmt::Display for Summary {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let line = |(label, value): (String, String)| format!("{label:16}{value}");
-        let lines: Vec<String> = self.lines().into_iter().map(line).collect();
-        out.write_str(&lines.join("\n"))
+        listed(self.failed_step_ranges.iter().map(name), "--report")
     }
 }

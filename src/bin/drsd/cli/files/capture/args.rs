@@ -44,7 +44,7 @@ pub struct CaptureArgs {
     pub(super) transpose: bool,
     /// Skip this many samples, or symbols with a modulation
     #[arg(long, value_name = "N", default_value_t = 0)]
-    pub(super) offset: u64,
+    pub offset: u64,
     /// Skip this many samples, or symbols with a modulation, between every two frames or steps
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=1 << 24))]
     pub(super) gap: Option<u32>,
@@ -94,15 +94,13 @@ impl CaptureArgs {
         Ok(signal)
     }
 
-    pub(super) fn read_options(&self, signal: &Signal) -> ReadOptions<'_> {
+    pub fn read_options(&self) -> ReadOptions<'_> {
         ReadOptions {
             format: self.format,
             variable: self.variable.as_deref(),
             column: self.column.as_deref(),
             big_endian: self.big_endian,
             bit_order: self.bit_order,
-            symbols: signal.constellation.is_some(),
-            pairs: signal.values_per_symbol() == 2,
             ..ReadOptions::default()
         }
     }

@@ -71,12 +71,9 @@ fn other_readings(capture: &Capture<File>) -> impl Iterator<Item = Reading> {
     let folded = [2, 4]
         .into_iter()
         .filter_map(|columns| row_by_row(capture, columns));
+    let can_reopen = capture.source().can_reopen();
     let readings = packing.chain(folded).chain(other_types(capture));
-    readings.take(if capture.source().can_reopen() {
-        usize::MAX
-    } else {
-        0
-    })
+    can_reopen.then_some(readings).into_iter().flatten()
 }
 
 fn reading(

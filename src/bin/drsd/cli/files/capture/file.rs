@@ -9,7 +9,7 @@ use drsd::{AnyCode, Config};
 
 use super::args::CaptureArgs;
 use super::hard::HardBits;
-use crate::cli::files::Part;
+use crate::cli::files::units::codeword_framing;
 use crate::io::{Format, ReadOptions, ValueReader};
 
 /// The magnitude of a hard bit, where the input's width does not set another.
@@ -38,9 +38,11 @@ impl Origin {
         let (args, code) = (&self.args, &self.code);
         let options = ReadOptions {
             fallback: self.is_hard.then_some(Format::Bin),
-            ..args.read_options(&self.signal)
+            symbols: self.signal.constellation.is_some(),
+            pairs: self.signal.values_per_symbol() == 2,
+            ..args.read_options()
         };
-        let reader = ValueReader::open(&self.path, Part::Codeword.framing(code), options)?;
+        let reader = ValueReader::open(&self.path, codeword_framing(code), options)?;
         self.signal.pairs |= reader.is_complex();
         let hard = self.is_hard.then(|| {
             // Bits from a bench know nothing of frames, and so have no padding.
