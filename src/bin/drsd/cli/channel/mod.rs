@@ -122,7 +122,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         args.modulation.path(),
         args.priors.path(),
     ];
-    let conversion = Conversion::new(&inputs, &[Some(&args.output)], json)?.of(code);
+    let conversion = Conversion::new(&inputs, &[Some(&args.output)], json)?.of(&link);
     let (options, format) = args.formats.resolve(Some(&args.input), &args.output);
     let format = sample_format(format, &args.output, constellation.is_complex())?;
     ensure!(
@@ -140,7 +140,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         Usage("--noise chooses among 8-bit binary samples: write .i8, or add --quantize, without a modulation".into())
     );
     let sigma = channel.sigma() * amplitude;
-    let mut reader = Part::Codeword.open(&args.input, code, options)?;
+    let mut reader = Part::Codeword.open(&args.input, &link, options)?;
     let total = reader.frames();
 
     let units = conversion.run(total, |progress| {
@@ -168,7 +168,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
             progress.inc(1);
         }
         stop_if_interrupted()?;
-        Part::Codeword.require_whole(code, &reader, units)?;
+        Part::Codeword.require_whole(&link, &reader, units)?;
         running.finish(&mut values);
         write(&mut writer, &mut values)?;
         Ok((vec![writer.finish()?], units))
@@ -176,7 +176,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     let Some(units) = units else {
         return Ok(Status::Interrupted);
     };
-    let mut fields = counted(code, units);
+    let mut fields = counted(&link, units);
     for (name, value) in [
         ("ebn0_db", ebn0),
         ("input_ber", input_ber),
@@ -185,7 +185,7 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
     ] {
         fields[name] = value.into();
     }
-    let (unit, ebn0) = (unit_name(code), (ebn0 * 1e4).round() / 1e4);
+    let (unit, ebn0) = (unit_name(&link), (ebn0 * 1e4).round() / 1e4);
     let carrier = symbols.map_or_else(String::new, |symbols| format!(" as {symbols}"));
     conversion.summarise(
         &fields,

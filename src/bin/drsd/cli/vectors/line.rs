@@ -36,7 +36,7 @@ pub fn run(args: &Args, format: FrameFormat, json: bool) -> Result<Status> {
     let link = link::decoding(&args.code, &args.decoder)?;
     let payloads: Payloads = match &args.input {
         Some(path) => {
-            let mut reader = Part::Message.open(path, &link, args.framed.read_options())?;
+            let mut reader = Part::Message.open(path, &link, args.capture.read_options())?;
             let (mut payloads, mut payload) = (Vec::new(), vec![0; format.payload_bytes()]);
             while Some(payloads.len() as u64) != args.frames && reader.read(&mut payload)? {
                 payloads.push(payload.clone());

@@ -6,7 +6,7 @@ use drsd::link::{Link, Sender};
 use drsd::{AnyCode, Config, Samples};
 
 use super::Args;
-use crate::cli::files::{Capture, open_expected, stop_if_interrupted};
+use crate::cli::files::{Capture, capture, open_expected, stop_if_interrupted};
 use crate::io::BitReader;
 use crate::vectors::Manifest;
 
@@ -42,9 +42,9 @@ impl Origin {
         };
         let (code, config) = (&link.code, &link.decoder);
         let variable = args.expect_variable.as_deref();
-        let open = |path| open_expected(path, code, variable, args.capture.bit_order);
+        let open = |path| open_expected(path, link, variable, args.capture.bit_order);
         Ok(Self::File {
-            capture: Box::new(args.capture.open(path, code, config)?),
+            capture: Box::new(args.capture.open(path, code, config, false)?),
             messages: args.expect.as_deref().map(open).transpose()?.map(Box::new),
         })
     }
@@ -76,11 +76,11 @@ impl Source {
     }
 
     pub fn is_mid_stream(&self) -> bool {
-        self.capture().is_some_and(Capture::mid_stream)
+        self.capture().is_some_and(|it| it.start().mid_stream)
     }
 
     pub fn warn(&self) {
-        self.capture().inspect(|capture| capture.warn());
+        self.capture().inspect(|capture| capture::warn(capture));
     }
 
     pub fn manifest(&self, args: &Args, config: &Config) -> Manifest {
@@ -88,7 +88,7 @@ impl Source {
         manifest.float_input = !self.floats.is_empty();
         match &self.origin {
             Origin::Channel { ebn0_db, .. } => manifest.ebn0_db = Some(*ebn0_db),
-            Origin::File { capture, .. } => manifest.alignment = capture.alignment(),
+            Origin::File { capture, .. } => manifest.alignment = capture::alignment(capture),
         }
         manifest
     }
@@ -106,7 +106,7 @@ impl Source {
                 };
                 if !present {
                     let ends = || format!("the input ends before {unit} {index}");
-                    capture.require_whole().with_context(ends)?;
+                    capture::require_whole(capture).with_context(ends)?;
                     bail!(ends());
                 }
                 if let Some(messages) = messages {
