@@ -147,5 +147,11 @@ fn the_samples_of_each_generator_stay_as_they_are() {
             samples.iter().fold(0, mix)
         })
     });
-    assert_eq!(digests, [[0, 0, 0], [0, 0, 0]]);
+    assert_eq!(
+        digests,
+        [
+            [1278592306, 451828583, 877468081],
+            [1335427595, 3256939111, 2029101441]
+        ]
+    );
 }

@@ -62,6 +62,9 @@ pub struct Args {
     /// Type of the samples
     #[arg(long, default_value = "i8", conflicts_with_all = ["modulation", "constellation"])]
     input: Input,
+    /// Generator of 8-bit samples, as in `simulate`
+    #[arg(long, value_name = "NAME", default_value = "v2", value_parser = one_of(Noise::ALL, Noise::name))]
+    noise: Noise,
     /// Repeat passes over the frames for this long, and at least three times
     #[arg(long, value_name = "S", default_value = "2", value_parser = parse_seconds, allow_negative_numbers = true)]
     seconds: Duration,
@@ -128,6 +131,7 @@ impl Args {
                     drsd::Error::NeedsGenie
                 );
                 (link.constellation, link.priors) = (constellation.clone(), self.priors.read()?);
+                link.noise = self.noise;
                 link.check()?;
                 links.push(link);
             }
@@ -169,7 +173,6 @@ impl Args {
         if code.stream().is_some() && self.at_ber.is_none() {
             settings = settings.with_chain_bits(QUICK_CHAIN_BITS)?;
         }
-        settings.noise = Noise::V2;
         let mut path = None;
         if let Some(folder) = &self.keep {
             simulate::create_folder(folder)?;

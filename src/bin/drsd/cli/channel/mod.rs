@@ -170,7 +170,9 @@ pub fn run(args: Args, json: bool) -> Result<Status> {
         stop_if_interrupted()?;
         Part::Codeword.require_whole(&link, &reader, units)?;
         running.finish(&mut values);
-        write(&mut writer, &mut values)?;
+        if !values.is_empty() {
+            write(&mut writer, &mut values)?;
+        }
         Ok((vec![writer.finish()?], units))
     })?;
     let Some(units) = units else {
