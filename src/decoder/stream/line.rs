@@ -20,7 +20,9 @@ use crate::threads::{Workers, lock};
 
 /// The periods that one encoder runs before the next takes over. Four windows do not fit one
 /// core's cache, so each turn starts by fetching its own.
-pub(super) const BATCH_PERIODS: usize = 12;
+const BATCH_PERIODS: usize = 12;
+/// Windows on lanes are smaller, so one core gains more by keeping the samples in its cache.
+const LANE_BATCH_PERIODS: usize = 4;
 
 struct EncoderStream {
     driver: WindowDriver,
@@ -37,6 +39,13 @@ struct Period {
     front_end: Duration,
 }
 
+impl Period {
+    /// One encoder's steps, of `len` samples each.
+    fn steps(&self, encoder: usize, len: usize) -> impl Iterator<Item = &[i8]> {
+        self.samples[encoder * PERIOD_STEPS * len..][..PERIOD_STEPS * len].chunks_exact(len)
+    }
+}
+
 pub(super) struct LineDrivers {
     format: Line,
     simd: Option<AnySimd>,
@@ -45,6 +54,7 @@ pub(super) struct LineDrivers {
     /// One for each worker. These and the batch grow when a push first needs them.
     fronts: Vec<Mutex<Spans>>,
     batch: Vec<Period>,
+    has_lane_windows: bool,
     /// A period's codewords, before they are interleaved.
     codewords: Vec<u8>,
     decisions: Decisions,
@@ -64,13 +74,19 @@ impl EncoderStream {
         let len = setup.rules.coupling().step_bits();
         let steps = periods.len() * PERIOD_STEPS;
         let mut upcoming = upcoming.chunks(upcoming.len().div_ceil(steps).max(1));
+        let steps_of = |period| Period::steps(period, encoder, len);
+        // A batch outgrows the cache, so without a next one its own later steps are fetched.
+        let mut later = periods
+            .iter()
+            .flat_map(steps_of)
+            .map(bytemuck::cast_slice)
+            .skip(2);
         for period in periods {
-            let own = &period.samples[encoder * PERIOD_STEPS * len..][..PERIOD_STEPS * len];
-            for samples in own.chunks_exact(len) {
+            for samples in steps_of(period) {
                 let arrival = Arrival {
                     samples,
                     levels: &period.levels,
-                    upcoming: upcoming.next().unwrap_or_default(),
+                    upcoming: upcoming.next().or(later.next()).unwrap_or_default(),
                 };
                 self.driver.tick(setup, Some(&arrival), &mut self.out);
             }
@@ -83,6 +99,7 @@ impl LineDrivers {
         format: Line,
         simd: Option<AnySimd>,
         lanes: Option<AnyLanes>,
+        has_lane_windows: bool,
         driver: impl Fn(usize) -> WindowDriver,
     ) -> Self {
         let stream = |encoder| EncoderStream {
@@ -96,6 +113,7 @@ impl LineDrivers {
             streams: std::array::from_fn(|encoder| Mutex::new(stream(encoder))),
             fronts: Vec::new(),
             batch: Vec::new(),
+            has_lane_windows,
             codewords: Vec::new(),
             decisions: Decisions::default(),
         }
@@ -118,13 +136,20 @@ impl LineDrivers {
         });
     }
 
+    pub fn batch_periods(&self, setup: &Setup) -> usize {
+        match self.has_lane_windows && setup.several_workers().is_none() {
+            true => LANE_BATCH_PERIODS,
+            false => BATCH_PERIODS,
+        }
+    }
+
     /// Decodes whole periods.
     pub fn decode(&mut self, setup: &Setup, samples: Samples, out: &mut Decoded) {
         // Traces come period by period, so that their order does not depend on the pushes.
         let most = if setup.extras.traces {
             1
         } else {
-            BATCH_PERIODS
+            self.batch_periods(setup)
         };
         let len = most * setup.rules.code.step_bits();
         for start in (0..samples.len()).step_by(len) {

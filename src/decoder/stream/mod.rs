@@ -66,7 +66,13 @@ impl StreamDecoder {
             Some(format) => {
                 let own_lanes = AnyLanes::select(backend)?;
                 let driver = |encoder| WindowDriver::new(&rules, simd, lanes, encoder);
-                Drivers::Line(Box::new(LineDrivers::new(format, simd, own_lanes, driver)))
+                Drivers::Line(Box::new(LineDrivers::new(
+                    format,
+                    simd,
+                    own_lanes,
+                    lanes.is_some(),
+                    driver,
+                )))
             }
             None => Drivers::One(Box::new(SingleStream::new(&rules, simd, lanes))),
         };
@@ -130,7 +136,7 @@ impl StreamDecoder {
         let step = rules.code.step_bits();
         let needed = match &self.drivers {
             Drivers::One(single) => single.ample_push(rules).filter(|_| self.threads() > 1),
-            Drivers::Line(_) => Some(line::BATCH_PERIODS * step),
+            Drivers::Line(line) => Some(line.batch_periods(&self.setup) * step),
         };
         needed.unwrap_or(0).max(AMPLE_PUSH).next_multiple_of(step)
     }
