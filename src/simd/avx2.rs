@@ -190,16 +190,30 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn pick(self, table: &[u8; 128], indices: &[u8; 32]) -> [u8; 32] {
+    fn pick(self, tables: &[[u8; 128]; 2], indices: &[u8; 64]) -> [[u8; 64]; 2] {
         unsafe {
-            let mut sum = _mm256_setzero_si256();
-            for (rank, &sixteen) in (0..8).zip(table.as_chunks::<16>().0) {
+            let (mut indices, mut sums): ([__m256i; 2], _) =
+                (cast(*indices), [[_mm256_setzero_si256(); 2]; 2]);
+            // Loads are the bottleneck, so each serves two vectors.
+            for rank in 0..8 {
+                for (table, sums) in tables.iter().zip(&mut sums) {
+                    let sixteen =
+                        _mm256_broadcastsi128_si256(cast(table.as_chunks::<16>().0[rank]));
+                    for (sum, indices) in sums.iter_mut().zip(indices) {
+                        let entries = _mm256_xor_si256(*sum, _mm256_shuffle_epi8(sixteen, indices));
+                        *sum = self.bytes(entries).settled().to();
+                    }
+                }
                 // A negative index gives zero.
-                let indices = _mm256_sub_epi8(cast(*indices), _mm256_set1_epi8(16 * rank));
-                let sixteen = _mm256_broadcastsi128_si256(cast(sixteen));
-                sum = _mm256_xor_si256(sum, _mm256_shuffle_epi8(sixteen, indices));
+                for indices in &mut indices {
+                    *indices = self
+                        .bytes(*indices)
+                        .subtract_bytes(self.each_byte(16))
+                        .settled()
+                        .to();
+                }
             }
-            cast(sum)
+            cast(sums)
         }
     }
 

@@ -130,10 +130,10 @@ pub(crate) trait Simd: Copy + Send + Sync + 'static {
     fn byte_table(self, entries: &[u8; 128]) -> [u8; 128] {
         *entries
     }
-    /// The entry of a [`Self::byte_table`] that each index, below 128, names.
+    /// Of each [`Self::byte_table`], the entry that each index, below 128, names.
     #[inline(always)]
-    fn pick(self, table: &[u8; 128], indices: &[u8; 32]) -> [u8; 32] {
-        indices.map(|index| table[usize::from(index) % 128])
+    fn pick(self, tables: &[[u8; 128]; 2], indices: &[u8; 64]) -> [[u8; 64]; 2] {
+        (tables.each_ref()).map(|table| indices.map(|index| table[usize::from(index) % 128]))
     }
     /// Bit `i` is set where count `i` is below `limit`.
     fn below(self, counts: &[i16; 64], limit: i16) -> u64;

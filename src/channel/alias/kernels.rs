@@ -60,32 +60,28 @@ impl AliasSampler {
     fn binary_in_vectors<S: Simd>(&self, simd: S, request: Request) {
         let ([limits, aliases], first) = self.binary_tables();
         kernel!(simd, {
-            let (limits, aliases) = (simd.byte_table(&limits), simd.byte_table(&aliases));
-            let (mut halves, first) = (
-                InVectors::new(simd, seeds(request.seed, request.frame)),
-                [first; 32],
-            );
+            let tables = [simd.byte_table(&limits), simd.byte_table(&aliases)];
+            let [mut low, mut high] = InVectors::new(simd, seeds(request.seed, request.frame));
+            let first = [first; AXES];
             self.fill_by::<1>(
                 request,
                 #[inline(always)]
                 |packed, samples| {
-                    let mut holes = 0;
-                    for (half, generators) in halves.iter_mut().enumerate() {
-                        let (mut columns, rows) = (generators.next(), generators.next());
-                        for column in &mut columns {
-                            *column %= BINARY_COLUMNS as u8;
-                        }
-                        let limits = simd.pick(&limits, &columns);
-                        let mut levels = simd.pick(&aliases, &columns);
-                        for (at, level) in levels.iter_mut().enumerate() {
-                            let own = columns[at].wrapping_add(first[at]);
-                            *level = if rows[at] < limits[at] { own } else { *level };
-                        }
-                        let (levels, bits) = (cast(levels), packed.as_chunks().0[half]);
-                        samples.as_chunks_mut().0[half] = simd.negate_where(&levels, bits);
-                        holes |= u64::from(simd.within(&levels, 0)) << (32 * half);
+                    let mut columns: [u8; AXES] = cast([low.next(), high.next()]);
+                    for column in &mut columns {
+                        *column %= BINARY_COLUMNS as u8;
                     }
-                    holes
+                    let [limits, mut levels] = simd.pick(&tables, &columns);
+                    let rows: [u8; AXES] = cast([low.next(), high.next()]);
+                    for (at, level) in levels.iter_mut().enumerate() {
+                        let own = columns[at].wrapping_add(first[at]);
+                        *level = if rows[at] < limits[at] { own } else { *level };
+                    }
+                    let [first, second]: [[i8; 32]; 2] = cast(levels);
+                    let (bits, samples) = (packed.as_chunks().0, samples.as_chunks_mut().0);
+                    samples[0] = simd.negate_where(&first, bits[0]);
+                    samples[1] = simd.negate_where(&second, bits[1]);
+                    u64::from(simd.within(&first, 0)) | u64::from(simd.within(&second, 0)) << 32
                 },
             );
         });
