@@ -23,7 +23,7 @@ pub(crate) struct Division {
 
 impl Division {
     /// `columns` holds the syndrome of one error at each position.
-    pub(super) fn new(code: &Component, columns: &[u64]) -> Self {
+    pub fn new(code: &Component, columns: &[u64]) -> Self {
         let roots = (1..=2 * code.t()).chain(code.has_even_weight().then_some(0));
         let mut polynomial = code.field().polynomial_with_roots(roots);
         let (degree, len) = (polynomial.ilog2() as usize, code.polynomial_length());

@@ -2,7 +2,7 @@
 
 pub(crate) mod bdd;
 pub(crate) mod catalogue;
-mod division;
+pub(crate) mod division;
 pub(crate) mod field;
 mod lines;
 mod locators;

@@ -288,3 +288,37 @@ fn every_shortening_round_trips() {
         }
     }
 }
+
+#[test]
+fn every_back_end_encodes_every_code_alike() {
+    use drsd::{Backend, Convention, Encoder};
+
+    for (code, shorten) in Code::all().flat_map(|code| [(code.clone(), 0), (code, 3)]) {
+        for &convention in Convention::ALL {
+            let mut spec = code.spec();
+            (spec.shorten, spec.convention) = (shorten, convention);
+            let Ok(code) = spec.build() else { continue };
+            let [portable, others @ ..] =
+                [Backend::Portable, Backend::Avx2, Backend::Auto].map(|backend| {
+                    let mut encoder = Encoder::with_backend(&code, backend).ok()?;
+                    let (mut message, mut codeword) = (
+                        vec![0; code.message_bytes()],
+                        vec![0; code.codeword_bytes()],
+                    );
+                    // The second frame meets what the first left behind.
+                    for frame in 0..2 {
+                        drsd::channel::random_message(&code, 5, frame, &mut message).unwrap();
+                        encoder.encode(&message, &mut codeword).unwrap();
+                    }
+                    Some(codeword)
+                });
+            assert!(
+                others
+                    .into_iter()
+                    .flatten()
+                    .all(|other| Some(other) == portable),
+                "{code}"
+            );
+        }
+    }
+}

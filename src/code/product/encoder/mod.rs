@@ -5,9 +5,10 @@ mod lanes;
 use super::Code;
 use crate::bits::lanes::LINES;
 use crate::bits::{Combiner, Packer, Plane, transpose};
+use crate::component::division::Division;
 use crate::component::{Component, field::remainder};
 use crate::simd::lanes::{AnyLanes, dispatch_lanes};
-use crate::simd::{AnySimd, Block, Prefetcher, Simd, dispatch, kernel};
+use crate::simd::{AnySimd, Block, Carryless, Prefetcher, Simd, dispatch, kernel};
 use crate::{Backend, Error, Family};
 use lanes::LaneEncoder;
 
@@ -33,6 +34,7 @@ enum Method {
 
 struct PlaneEncoder {
     parity: Parity,
+    row_parity: Option<RowParity>,
     message_packer: Packer,
     codeword_packer: Packer,
     frame: Plane,
@@ -96,10 +98,61 @@ impl Parity {
     }
 }
 
+/// The parity of rows by division, which spares transposing the frame twice.
+struct RowParity {
+    /// Its syndromes are the parity bits, from position `first` on.
+    division: Division,
+    first: usize,
+    parities: Vec<u64>,
+}
+
+impl RowParity {
+    /// `None` unless the parity bits lie within one word's length.
+    fn new(code: &Component) -> Option<Self> {
+        let (coefficients, positions) = Parity::equations(code);
+        let (&first, &last) = (positions.iter().min()?, positions.iter().max()?);
+        if last - first >= 64 {
+            return None;
+        }
+        let column = |(position, sums): (usize, u64)| {
+            let has = |&(sum, &at): &(usize, &usize)| sums >> sum & 1 == 1 || at == position;
+            let parities = positions.iter().enumerate().filter(has);
+            parities.fold(0, |bits, (_, at)| bits | 1 << (at - first))
+        };
+        let columns: Vec<u64> = coefficients.into_iter().enumerate().map(column).collect();
+        Some(Self {
+            division: Division::new(code, &columns),
+            first,
+            parities: vec![0; code.n()],
+        })
+    }
+
+    /// Makes every row of `plane` a codeword.
+    #[inline(always)]
+    fn encode_rows(&mut self, multiplier: impl Carryless, plane: &mut Plane) {
+        (self.division).rows(
+            multiplier,
+            plane,
+            &mut self.parities,
+            &Prefetcher::default(),
+        );
+        let (stride, word, shift) = (plane.row_words(), self.first / 64, self.first % 64);
+        for (row, &parity) in self.parities.iter().enumerate() {
+            let (words, moved) = (
+                &mut plane.words_mut()[row * stride + word..],
+                u128::from(parity) << shift,
+            );
+            words[0] ^= moved as u64;
+            words[1] ^= (moved >> 64) as u64;
+        }
+    }
+}
+
 impl PlaneEncoder {
     fn new(code: &Code) -> Self {
         Self {
             parity: Parity::new(code.component()),
+            row_parity: RowParity::new(code.component()),
             message_packer: Packer::new(code.message_offset(), code.k()),
             codeword_packer: Packer::new(0, code.n()),
             frame: Plane::new(code.n()),
@@ -110,9 +163,13 @@ impl PlaneEncoder {
     fn encode<S: Simd>(&mut self, simd: S, message: &[u8], codeword: &mut [u8]) {
         let idle = Prefetcher::default();
         self.message_packer.unpack(simd, message, &mut self.frame);
-        transpose(simd, &self.frame, &mut self.transposed, &idle);
-        self.parity.encode_columns(simd, &mut self.transposed);
-        transpose(simd, &self.transposed, &mut self.frame, &idle);
+        if let (Some(multiplier), Some(rows)) = (simd.carryless(), &mut self.row_parity) {
+            kernel!(simd, rows.encode_rows(multiplier, &mut self.frame));
+        } else {
+            transpose(simd, &self.frame, &mut self.transposed, &idle);
+            self.parity.encode_columns(simd, &mut self.transposed);
+            transpose(simd, &self.transposed, &mut self.frame, &idle);
+        }
         self.parity.encode_columns(simd, &mut self.frame);
         self.codeword_packer
             .pack(simd, &self.frame, codeword, &idle);
