@@ -32,8 +32,15 @@ impl Curve {
             true => json!({ "channel": settings.channel }),
             false => json!(settings),
         };
+        // A file leaves out the first generator.
+        let noise = (!self.is_floor() && !beside.is_floor()).then_some(settings.noise);
         let mut fields = BTreeMap::new();
-        for part in [stored, json!(settings.code), json!(settings.decoder)] {
+        for part in [
+            stored,
+            json!({ "noise": noise }),
+            json!(settings.code),
+            json!(settings.decoder),
+        ] {
             fields.extend(part.as_object().cloned().unwrap_or_default());
         }
         fields.remove("code");

@@ -213,7 +213,7 @@ mod commands {
     }
 
     #[test]
-    fn channel_draws_a_simulations_samples_when_told_to() {
+    fn channel_and_vectors_draw_a_simulations_samples_when_told_to() {
         let folder = Folder::new();
         folder.run("simulate --code 63,50 --ebn0 0 --max-frames 1 --save-failures saved");
         folder.run("encode --code 63,50 --random 1 -o sent.bin");
@@ -226,6 +226,11 @@ mod commands {
                 std::fs::read(folder.path("got.i8")).unwrap() == saved,
                 is_same
             );
+            folder.run(&format!(
+                "vectors --code 63,50 --ebn0 0 -o set-{is_same} {noise}"
+            ));
+            let input = std::fs::read(folder.path(&format!("set-{is_same}/frame-0/input.npy")));
+            assert_eq!(input.unwrap().ends_with(&saved), is_same);
         }
         folder.refuses(
             "channel --code 63,50 sent.bin --ebn0 0 -o got.f32 --noise v2",

@@ -49,8 +49,13 @@ fn probabilities(steps: &Steps) -> BTreeMap<Outcome, f64> {
 /// The likeliest run of binary levels that has zero, the hole, among them.
 fn likeliest_run(chances: &BTreeMap<Outcome, f64>) -> Vec<Outcome> {
     let run = |first: i8| (first..=first + (BINARY_COLUMNS - 1) as i8).map(|at| [at, 0, 0]);
-    let mass = |first| run(first).filter_map(|at| chances.get(&at)).sum::<f64>();
-    let masses = (-i8::MAX..=0).map(|first| (first, mass(first)));
+    let chance = |level| chances.get(&[level, 0, 0]).copied().unwrap_or(0.0);
+    let by_level: Vec<f64> = (-i8::MAX..=i8::MAX).map(chance).collect();
+    let masses = (-i8::MAX..=0).zip(
+        by_level
+            .windows(BINARY_COLUMNS)
+            .map(|run| run.iter().sum::<f64>()),
+    );
     let best = masses.max_by(|a, b| a.1.total_cmp(&b.1));
     run(best.map_or(0, |(first, _)| first)).collect()
 }

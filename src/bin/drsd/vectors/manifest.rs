@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use drsd::channel::Noise;
 use drsd::receiver::Alignment;
 use drsd::stream::{StepReport, StreamCode};
 use drsd::{AnyCode, Code, Config};
@@ -32,6 +33,9 @@ pub struct Manifest {
     pub decoder: Config,
     /// `None` where the samples came from a file.
     pub ebn0_db: Option<f64>,
+    /// `None` for the generator `v1`, and for a file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub noise: Option<Noise>,
     pub float_input: bool,
     /// Where in a capture the samples began, and how it was turned.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -143,6 +147,7 @@ impl Manifest {
             code: code.clone(),
             decoder: decoder.clone(),
             ebn0_db: None,
+            noise: None,
             float_input: false,
             alignment: None,
             encodings: Encoding::ALL.into_iter().filter(is_wanted).collect(),

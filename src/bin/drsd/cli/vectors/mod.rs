@@ -11,9 +11,10 @@ mod stream;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use drsd::channel::Noise;
 
 use super::files::{CaptureArgs, Conversion, LineArgs};
-use super::options::{CodeArgs, DecoderArgs};
+use super::options::{CodeArgs, DecoderArgs, one_of};
 use super::{Status, Usage};
 use crate::vectors::Encoding;
 
@@ -32,12 +33,15 @@ pub struct Args {
     /// Folder for the set; it must be new or empty
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
-    /// Take the frames that `simulate` sends at this Eb/N0 in dB
+    /// Take the frames that `simulate` sends with the same --noise, at this Eb/N0 in dB
     #[arg(long, value_name = "X", allow_negative_numbers = true)]
     ebn0: Option<f64>,
     /// The same, at the Eb/N0 that gives this error rate before decoding
     #[arg(long, value_name = "P")]
     input_ber: Option<f64>,
+    /// Generator of their noise; `simulate` draws with v2
+    #[arg(long, value_name = "NAME", default_value = "v1", value_parser = one_of(Noise::ALL, Noise::name), conflicts_with_all = ["input", "check", "frame"])]
+    noise: Noise,
     /// Take the frames from this file of samples, or with --frame of payload bits
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,

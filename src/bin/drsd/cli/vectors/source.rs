@@ -1,7 +1,7 @@
 //! The samples of one frame or step after another, from the channel or from a capture.
 
 use anyhow::{Context, Result, bail, ensure};
-use drsd::channel::Channel;
+use drsd::channel::{Channel, Noise};
 use drsd::link::{Link, Sender};
 use drsd::{AnyCode, Config, Samples};
 
@@ -52,7 +52,8 @@ impl Origin {
 
 impl Source {
     pub fn open(args: &Args, code: &AnyCode, config: &Config) -> Result<Self> {
-        let link = Link::new(code, config)?;
+        let mut link = Link::new(code, config)?;
+        link.noise = args.noise;
         let origin = Origin::open(args, &link)?;
         let has_floats = matches!(&origin, Origin::File { capture, .. } if !capture.is_i8());
         Ok(Self {
@@ -85,6 +86,7 @@ impl Source {
 
     pub fn manifest(&self, args: &Args, config: &Config) -> Manifest {
         let mut manifest = Manifest::new(&self.code, config, self.knows_sent(), &args.encoding);
+        manifest.noise = Some(args.noise).filter(|&noise| noise != Noise::V1);
         manifest.float_input = !self.floats.is_empty();
         match &self.origin {
             Origin::Channel { ebn0_db, .. } => manifest.ebn0_db = Some(*ebn0_db),
