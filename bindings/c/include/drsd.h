@@ -212,7 +212,8 @@ void drsd_channel_free(drsd_channel *channel);
 int drsd_channel_point(drsd_channel *channel, double *ebn0_db, double *input_ber);
 
 /**
- * Sends a whole number of frames or steps, and gives the signed bytes that a simulation decodes.
+ * Sends a whole number of frames or steps, and gives signed bytes: with `noise=v2`, those that
+ * a simulation decodes.
  *
  * They are numbered from `first`, and their noise depends only on that number and the seed.
  */
