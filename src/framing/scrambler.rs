@@ -5,17 +5,16 @@ use std::sync::LazyLock;
 /// The sequence repeats after as many bits, and so after as many bytes.
 const PERIOD: usize = 65_535;
 
-static SEQUENCE: LazyLock<Vec<u8>> = LazyLock::new(|| {
+static SEQUENCE: LazyLock<[u8; PERIOD]> = LazyLock::new(|| {
     // The next 16 bits, the first of them highest.
     let mut state = u16::MAX;
-    let mut next_byte = || {
+    std::array::from_fn(|_| {
         let byte = (state >> 8) as u8;
         for _ in 0..8 {
             state = state << 1 | (state ^ state >> 2 ^ state >> 11 ^ state >> 15) & 1;
         }
         byte
-    };
-    (0..PERIOD).map(|_| next_byte()).collect()
+    })
 });
 
 /// Scrambles or descrambles a frame's first bytes.

@@ -100,9 +100,10 @@ impl Link {
                 "linewidth or frequency offset",
                 "they need a frame, whose pilots follow the carrier",
             ),
-            frame if (is_modulated || frame.is_some()) && self.channel != Model::Awgn => {
-                ("channel", "a modulation needs the awgn channel")
-            }
+            frame if (is_modulated || frame.is_some()) && self.channel != Model::Awgn => (
+                "channel",
+                "a modulation needs the awgn channel: bsc takes no modulation",
+            ),
             _ => return self.alphabet().map(drop),
         };
         Err(Error::setting(name, reason))

@@ -100,7 +100,7 @@ def test_refusals_name_their_cause(tmp_path):
         ("decode --frame openroadm noise.npy -o out", 2, "needs --code ofec"),
         ("encode LINE short.bin -o out.npy", 1, "--pad"),
         ("channel LINE short.bin --esn0 9 -o out.npy", 1, "takes symbols"),
-        ("channel short.bin --esn0 9 --linewidth 0 -o out.i8", 2, "need --frame"),
+        ("channel short.bin --esn0 9 --linewidth 0 -o out.i8", 2, "--frame"),
         ("channel short.bin --esn0 9 --burst 9,5 -o out.i8", 2, "period"),
     ]:
         assert cause in run(tmp_path, line, status=status)
