@@ -4,7 +4,7 @@
 //! index on each slow axis, a range on one axis, and all of the fast axes. Its box is read as it
 //! is stored, and then permuted in memory.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek};
 use std::ops::Range;
 
 use anyhow::{Result, ensure};
@@ -20,6 +20,8 @@ use super::strides::{Stride, gather};
 const SCATTERED_SLAB_BYTES: u64 = 16 << 20;
 /// Slabs that follow each other in the file need none, and smaller ones stay in the cache.
 const CONSECUTIVE_SLAB_BYTES: u64 = 1 << 20;
+/// Runs that lie close, as those of one column among a few do, share a read of this size.
+const SHARED_READ_BYTES: usize = 4096;
 
 pub struct Reordering {
     /// The stored axes, slowest first.
@@ -170,11 +172,14 @@ fn read_runs(
     let row_bytes = items(&lengths[split + 1..]) * item_bytes as u64;
     let mut index: Vec<u64> = slab[..=split].iter().map(|range| range.start).collect();
     stored.resize(slab_items(slab) * item_bytes, 0);
+    file.rewind()?;
+    let (mut file, mut position) = (BufReader::with_capacity(SHARED_READ_BYTES, file), 0);
     for run in stored.chunks_exact_mut(slab_items(&slab[split..]) * item_bytes) {
         let digits = index.iter().zip(lengths);
         let row = digits.fold(0, |row, (digit, length)| row * length + digit);
-        file.seek(SeekFrom::Start(row * row_bytes))?;
+        file.seek_relative((row * row_bytes - position).try_into()?)?;
         file.read_exact(run)?;
+        position = row * row_bytes + run.len() as u64;
         for axis in (0..split).rev() {
             index[axis] += 1;
             if index[axis] < slab[axis].end {
