@@ -27,6 +27,12 @@ impl Axis {
         }
     }
 
+    #[must_use]
+    pub fn between(self, min: f64, max: f64) -> Self {
+        let (min, max) = (Some(min), Some(max));
+        Self { min, max, ..self }
+    }
+
     /// Fixes the ends at round numbers around `values`.
     pub(super) fn fit(&self, values: impl Iterator<Item = f64>) -> Scale {
         let unit = |value| in_units(value, self.logarithmic);

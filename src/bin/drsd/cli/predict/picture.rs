@@ -29,8 +29,12 @@ fn result(input_ber: f64, [ber, low, high]: [f64; 3]) -> Point {
 
 /// `rows` has each recording under each of `links` in turn.
 pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<String> {
-    let mut symbols = Chart::new(&rows[0].file, Axis::linear("I"), Axis::linear("Q"));
-    for (index, scatter) in recording.scatter(SYMBOLS).iter().enumerate() {
+    let scatters = recording.scatter(SYMBOLS);
+    let values = scatters.iter().flatten().flatten();
+    let reach = 1.05 * f64::from(values.fold(0.0, |reach, v| v.abs().max(reach)));
+    let [i, q] = ["I", "Q"].map(|name| Axis::linear(name).between(-reach, reach));
+    let mut symbols = Chart::new(&rows[0].file, i, q);
+    for (index, scatter) in scatters.iter().enumerate() {
         let points = scatter.iter().map(|&[i, q]| Point::new(i.into(), q.into()));
         symbols
             .series
@@ -39,7 +43,7 @@ pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<Strin
 
     let mut along = Chart::new(
         "Along the recording",
-        Axis::linear("Position (%)"),
+        Axis::linear("Position (%)").between(0.0, 100.0),
         Axis::linear("Input BER"),
     );
     let end = (rows[0].summary.first_symbol + rows[0].summary.symbols) as f64;

@@ -163,11 +163,7 @@ fn tune(runner: &mut Runner, settings: &Settings) -> Result<Tuned> {
 }
 
 fn figure(rows: &[Row]) -> String {
-    let gain = || Axis {
-        min: Some(0.2),
-        max: Some(1.6),
-        ..Axis::linear("Gain over ibdd at BER 1e-4 (dB)")
-    };
+    let gain = || Axis::linear("Gain over ibdd at BER 1e-4 (dB)").between(0.2, 1.6);
     let of_gain = |c: &Compared| [c.gain_db, c.published_gain_db];
     let best_t = |row: &Row| {
         let ours = row.best_erasure_threshold.unwrap_or(f64::NAN);

@@ -54,11 +54,7 @@ pub fn run(runner: &mut Runner) -> Result<()> {
     let mut comparisons = Vec::new();
     let mut panels = Vec::new();
     for (half, rate) in HALVES.iter().zip(["0.78", "0.87"]) {
-        let ber = Axis {
-            min: Some(runner.depth.lowest_ber / 10.0),
-            max: Some(0.1),
-            ..Axis::log("Bit error rate")
-        };
+        let ber = Axis::log("Bit error rate").between(runner.depth.lowest_ber / 10.0, 0.1);
         let title = format!("Rate {rate}: measured (filled) and published (hollow)");
         let mut chart = Chart::new(title, Axis::linear("Eb/N0 (dB)"), ber);
         for (style, curve) in half.iter().enumerate() {
