@@ -60,7 +60,7 @@ pub enum Error {
     )]
     #[non_exhaustive]
     PartialStep {
-        /// What is counted: samples, or bytes.
+        /// What is counted: samples, bits or bytes.
         unit: &'static str,
         /// The length of one step.
         step: usize,

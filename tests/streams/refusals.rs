@@ -1,7 +1,7 @@
 //! Each refusal names its cause.
 
 use drsd::stream::{Decoded, Line, StreamCode, StreamDecoder, StreamEncoder};
-use drsd::{Algorithm, AnyCode, Code, CodeSpec, Config, Convention, Error};
+use drsd::{Algorithm, AnyCode, Code, CodeSpec, Config, Convention, Error, Samples};
 
 use crate::support::staircase;
 
@@ -94,6 +94,29 @@ fn a_partial_step_is_refused_and_loses_nothing() {
     assert_eq!(decoder.drop_partial_step(), 7);
     decoder.flush(&mut decoded).unwrap();
     assert_eq!(decoded.reports.len(), 5);
+}
+
+#[test]
+fn unpacked_bits_may_follow_packed_ones_anywhere_and_precede_them_only_between_steps() {
+    let code = StreamCode::ofec();
+    let (message, mut sent) = ([0x5a; 2 * 444], [0; 2 * 512]);
+    (StreamEncoder::new(&code).encode(&message, &mut sent)).unwrap();
+    let bits: Vec<u8> = (0..8192)
+        .map(|at| sent[at / 8] >> (7 - at % 8) & 1)
+        .collect();
+    let mut decoder = StreamDecoder::new(&code, &Config::new(Algorithm::Ibdd)).unwrap();
+    let out = &mut Decoded::default();
+
+    decoder.push(Samples::Bits(&sent[..100]), out).unwrap();
+    decoder.push_unpacked(&bits[800..803], out).unwrap();
+    refused(decoder.push_unpacked(&[0, 2], out), "bit 1 is 2");
+    refused(decoder.push(Samples::Bits(&[0]), out), "format changed");
+    refused(decoder.flush(out), "803 bits are left over");
+    decoder.push_unpacked(&bits[803..4096], out).unwrap();
+    decoder.push(Samples::Bits(&sent[512..]), out).unwrap();
+    decoder.flush(out).unwrap();
+    assert_eq!(out.messages, message);
+    assert!(out.reports.iter().all(|step| step.corrected_bits == 0));
 }
 
 #[test]

@@ -81,7 +81,7 @@ impl BitFormat {
     }
 }
 
-pub(crate) fn require_bits(unpacked: &[u8]) -> Result<(), Failure> {
+fn require_bits(unpacked: &[u8]) -> Result<(), Failure> {
     match unpacked.iter().position(|&bit| bit > 1) {
         None => Ok(()),
         Some(place) => Err(Failure::argument(format!(

@@ -15,7 +15,6 @@ from ._arrays import (
     Bits,
     as_bits,
     chunks,
-    pack,
     real,
     require_signed,
     soft_samples,
@@ -82,8 +81,6 @@ class DecodedSteps:
 class StreamDecoder:
     """Decodes a stream of any length in constant memory, however it is cut into pushes."""
 
-    _loose_bits: Array
-    """Hard bits that have not yet made a step."""
     _has_begun: bool
 
     def __init__(
@@ -136,10 +133,6 @@ class StreamDecoder:
         In the middle of a step it raises `ValueError`, and changes nothing.
         """
         self._require_threads()
-        if left := self._loose_bits.size:
-            raise ValueError(
-                f"{left} bits are left over, and a step has {self.code.step_bits}"
-            )
         self._native.flush()
         self._has_begun = False
         return self._take()
@@ -173,14 +166,12 @@ class StreamDecoder:
 
     def drop_partial_step(self) -> int:
         """Drops the samples after the last whole step, and counts them."""
-        left, self._loose_bits = self._loose_bits.size, np.empty(0, bool)
-        return left + self._native.drop_partial_step()
+        return self._native.drop_partial_step()
 
     def _restart(self, joined: bool) -> None:
         self._require_threads()
         self._native.restart(joined)
         self._flat, self._has_begun = True, False
-        self._loose_bits = np.empty(0, bool)
 
     def _require_threads(self) -> None:
         if self._owner not in (None, os.getpid()):
@@ -207,24 +198,14 @@ class StreamDecoder:
             require_signed(values)
             _require_float32_range(values)
         self._flat, self._has_begun = array.ndim <= 1, True
-        if hard:
-            self._push_bits(values)
-        else:
-            for part in chunks(values.size, 1):
-                flat, _ = soft_samples(
-                    values[None, part], positive_is == 1, rescale=False
-                )
+        for part in chunks(values.size, 1):
+            if hard:
+                self._native.push(values[part].view(np.uint8))
+            else:
+                negate = positive_is == 1
+                flat, _ = soft_samples(values[None, part], negate, rescale=False)
                 self._native.push(flat)
         return values
-
-    def _push_bits(self, bits: Array) -> None:
-        # A stream of soft samples is refused here, before any bit is kept.
-        self._native.push(np.empty(0, np.uint8))
-        bits, size = np.concatenate([self._loose_bits, bits]), self.code.step_bits
-        steps = bits[: bits.size // size * size].reshape(-1, size)
-        self._loose_bits = bits[steps.size :].copy()
-        for part in chunks(*steps.shape):
-            self._native.push(pack(steps[part], "hard bits"))
 
 
 def _require_float32_range(values: Array) -> None:

@@ -2,6 +2,7 @@
 
 use std::sync::Mutex;
 
+use drsd::Samples;
 use drsd::stream::{self, Decoded, StepReport};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
@@ -68,10 +69,14 @@ impl StreamDecoder {
         })
     }
 
+    /// Hard bits take a byte each.
     fn push(&self, py: Python<'_>, samples: Received<'_>) -> PyResult<()> {
         let samples = samples.samples()?;
-        self.with(py, |decoder, decoded| decoder.push(samples, decoded))
-            .or_raise()
+        self.with(py, |decoder, decoded| match samples {
+            Samples::Bits(bits) => decoder.push_unpacked(bits, decoded),
+            soft => decoder.push(soft, decoded),
+        })
+        .or_raise()
     }
 
     fn drop_partial_step(&self, py: Python<'_>) -> usize {

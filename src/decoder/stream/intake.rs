@@ -14,6 +14,8 @@ pub(super) struct Intake {
     /// The magnitude that hard bits are given.
     level: i8,
     kind: Option<Discriminant<Samples<'static>>>,
+    /// Whether the latest hard bits came a byte each, and so may have ended within a byte.
+    is_unpacked: bool,
     /// The start of a span, in one of these two.
     bytes: Vec<i8>,
     floats: Vec<f32>,
@@ -46,30 +48,61 @@ impl Intake {
             span: step * rules.span_steps(),
             level: config.magnitude_limit().min(config.nominal_amplitude()) as i8,
             kind: None,
+            is_unpacked: false,
             bytes: Vec::new(),
             floats: Vec::new(),
         }
     }
 
     pub fn reset(&mut self) {
-        self.kind = None;
+        (self.kind, self.is_unpacked) = (None, false);
         self.bytes.clear();
         self.floats.clear();
     }
 
-    /// Calls `take` with runs of whole spans, as bytes or as floats.
-    pub fn push(&mut self, samples: Samples, mut take: impl FnMut(Samples)) -> Result<(), Error> {
-        let kind = discriminant(&match samples {
+    fn keep_to(&mut self, kind: Samples) -> Result<(), Error> {
+        let kind = discriminant(&match kind {
             Samples::I8(_) => Samples::I8(&[]),
             Samples::F32(_) => Samples::F32(&[]),
             Samples::Bits(_) => Samples::Bits(&[]),
         });
         if *self.kind.get_or_insert(kind) != kind {
-            return Err(Error::setting(
-                "samples",
-                "their type changed in the middle of a stream",
-            ));
+            let reason = "their type changed in the middle of a stream";
+            return Err(Error::setting("samples", reason));
         }
+        Ok(())
+    }
+
+    /// As [`Self::push`], for hard bits of a byte each.
+    pub fn push_unpacked(
+        &mut self,
+        bits: &[u8],
+        mut take: impl FnMut(Samples),
+    ) -> Result<(), Error> {
+        if let Some(place) = bits.iter().position(|&bit| bit > 1) {
+            let reason = format!("unpacked bit {place} is {}, not 0 or 1", bits[place]);
+            return Err(Error::setting("samples", reason));
+        }
+        self.keep_to(Samples::Bits(&[]))?;
+        self.is_unpacked = true;
+        for bits in bits.chunks(self.span) {
+            let sample = |&bit: &u8| if bit == 0 { self.level } else { -self.level };
+            let samples: Vec<i8> = bits.iter().map(sample).collect();
+            cut(&mut self.bytes, &samples, self.span, |span| {
+                take(span.into())
+            });
+        }
+        Ok(())
+    }
+
+    /// Calls `take` with runs of whole spans, as bytes or as floats.
+    pub fn push(&mut self, samples: Samples, mut take: impl FnMut(Samples)) -> Result<(), Error> {
+        self.keep_to(samples)?;
+        if self.is_unpacked && self.left_over() > 0 {
+            let reason = "the bit format changed in the middle of a step";
+            return Err(Error::setting("samples", reason));
+        }
+        self.is_unpacked = false;
         match samples {
             Samples::I8(samples) => cut(&mut self.bytes, samples, self.span, |spans| {
                 take(spans.into())
@@ -112,7 +145,7 @@ impl Intake {
             0 if self.floats.is_empty() => Ok(Samples::I8(&self.bytes)),
             0 => Ok(Samples::F32(&self.floats)),
             left => Err(Error::PartialStep {
-                unit: "samples",
+                unit: if self.is_unpacked { "bits" } else { "samples" },
                 step: self.step,
                 left,
             }),

@@ -195,6 +195,11 @@ impl StreamDecoder {
         })
     }
 
+    /// As [`Self::push`], for hard bits of a byte each. They must be 0 or 1.
+    pub fn push_unpacked(&mut self, bits: &[u8], out: &mut Decoded) -> Result<(), Error> {
+        (self.intake).push_unpacked(bits, |spans| self.drivers.decode(&self.setup, spans, out))
+    }
+
     /// Ends the stream, appends the steps still in the window, and [resets](Self::reset).
     ///
     /// It fails, and changes nothing, if the stream ends in the middle of a step.

@@ -6,7 +6,7 @@ use drsd::Samples;
 use drsd::stream::{Decoded, StepReport, StreamCode, StreamDecoder, StreamEncoder};
 
 use crate::DRSD_ERROR_LENGTH;
-use crate::bits::{BitFormat, refuse_bits, require_bits};
+use crate::bits::{BitFormat, refuse_bits};
 use crate::boundary::{Failure, Handle, item};
 use crate::options::Options;
 
@@ -19,8 +19,6 @@ const FEWEST_TELLING_SAMPLES: usize = 64;
 pub struct Stream {
     encoder: StreamEncoder,
     decoder: StreamDecoder,
-    /// Unpacked hard bits that have not yet made a step.
-    loose_bits: Vec<u8>,
     decoded: Decoded,
     /// How many of those steps have been pulled.
     pulled: usize,
@@ -52,7 +50,6 @@ impl Stream {
         Ok(Self {
             encoder: StreamEncoder::new(code),
             decoder,
-            loose_bits: Vec::new(),
             decoded: Decoded::default(),
             pulled: 0,
             reports: Vec::new(),
@@ -75,7 +72,6 @@ impl Stream {
         } else {
             self.decoder.reset();
         }
-        self.loose_bits.clear();
         self.decoded.clear();
         self.reports.clear();
         self.pulled = 0;
@@ -99,7 +95,10 @@ impl Stream {
         self.decoded.reports.len() - self.pulled
     }
 
-    fn push(&mut self, samples: Samples) -> Result<c_int, Failure> {
+    fn push(
+        &mut self,
+        push: impl FnOnce(&mut StreamDecoder, &mut Decoded) -> Result<(), drsd::Error>,
+    ) -> Result<c_int, Failure> {
         // Moving the rest only once half is gone keeps single pulls cheap.
         if self.pulled >= self.waiting() {
             let bytes = self.pulled * self.code().message_bytes();
@@ -108,7 +107,7 @@ impl Stream {
                 .reports
                 .drain(..std::mem::take(&mut self.pulled));
         }
-        self.decoder.push(samples, &mut self.decoded)?;
+        push(&mut self.decoder, &mut self.decoded)?;
         Ok(count(self.waiting()))
     }
 
@@ -122,41 +121,22 @@ impl Stream {
         if samples.len() >= FEWEST_TELLING_SAMPLES {
             refuse_bits(samples, "drsd_stream_push_hard")?;
         }
-        self.push(samples.into())
+        self.push(|decoder, out| decoder.push(samples, out))
     }
 
     pub(crate) fn push_hard(&mut self, bits: &[u8], format: BitFormat) -> Result<c_int, Failure> {
-        if format == BitFormat::Packed {
-            if !self.loose_bits.is_empty() {
-                return Err(Failure::argument(
-                    "the bit format changed in the middle of a step",
-                ));
-            }
-            return self.push(Samples::Bits(bits));
-        }
-        require_bits(bits)?;
-        // A stream of soft samples is refused here, before any bit is kept.
-        self.push(Samples::Bits(&[]))?;
-        self.loose_bits.extend_from_slice(bits);
-        let step = self.code().step_bits();
-        let whole = self.loose_bits.len() / step * step;
-        let packed = format.read(&self.loose_bits[..whole], step)?.into_owned();
-        self.loose_bits.drain(..whole);
-        self.push(Samples::Bits(&packed))
+        self.push(|decoder, out| match format {
+            BitFormat::Packed => decoder.push(Samples::Bits(bits), out),
+            BitFormat::Unpacked => decoder.push_unpacked(bits, out),
+        })
     }
 
     pub(crate) fn drop_partial_step(&mut self) -> c_int {
-        count(self.decoder.drop_partial_step() + std::mem::take(&mut self.loose_bits).len())
+        count(self.decoder.drop_partial_step())
     }
 
     pub(crate) fn flush(&mut self) -> Result<c_int, Failure> {
-        if !self.loose_bits.is_empty() {
-            let (left, step) = (self.loose_bits.len(), self.code().step_bits());
-            let cause = format!("{left} bits are left over, and a step has {step}");
-            return Err(Failure(DRSD_ERROR_LENGTH, cause));
-        }
-        self.decoder.flush(&mut self.decoded)?;
-        Ok(count(self.waiting()))
+        self.push(StreamDecoder::flush)
     }
 
     pub(crate) fn pull(
