@@ -160,7 +160,9 @@ class Cases(Sides):
                 )
         yield Row(
             "`--line dp-16qam --frame openroadm`, from symbols to payload / plain oFEC",
-            self.bench("--code ofec --line dp-16qam --frame openroadm"),
+            self.bench(
+                "--code ofec --line dp-16qam --frame openroadm --input-ber 2e-2"
+            ),
             self.bench(OFEC_LIST),
             target=0.5,
         )

@@ -2,11 +2,23 @@
 
 use std::ops::Range;
 
-use crc::{CRC_32_BZIP2, Crc, Table};
+use crate::simd::{AnySimd, dispatch, kernel};
 
 pub(super) const SPAN_BYTES: usize = 41_120 / 8;
 const GUARDED_BYTES: usize = SPAN_BYTES + 4;
-static CRC: Crc<u32, Table<16>> = Crc::<u32, Table<16>>::new(&CRC_32_BZIP2);
+
+/// CRC-32/BZIP2 is zlib's CRC with the bits of each byte in the other order, and that one has a
+/// fast implementation.
+fn checksum(span: &[u8]) -> [u8; 4] {
+    let mut reversed = [0; SPAN_BYTES];
+    dispatch!(AnySimd::best(), simd => kernel!(simd, {
+        for (reversed, byte) in reversed.iter_mut().zip(span) {
+            *reversed = byte.reverse_bits();
+        }
+    }));
+    let crc = crc32fast::hash(&reversed[..span.len()]);
+    crc.reverse_bits().to_be_bytes()
+}
 
 pub(super) fn append(payload: &[u8], block: &mut [u8]) {
     block.fill(0);
@@ -15,7 +27,7 @@ pub(super) fn append(payload: &[u8], block: &mut [u8]) {
         .zip(block.chunks_mut(GUARDED_BYTES))
     {
         guarded[..span.len()].copy_from_slice(span);
-        guarded[span.len()..][..4].copy_from_slice(&CRC.checksum(span).to_be_bytes());
+        guarded[span.len()..][..4].copy_from_slice(&checksum(span));
     }
 }
 
@@ -24,7 +36,7 @@ pub(super) fn check(block: &[u8], len: usize, payload: &mut Vec<u8>) -> u32 {
     let mut failed = 0;
     for (index, guarded) in block.chunks(GUARDED_BYTES).enumerate() {
         let (span, crc) = guarded.split_at(SPAN_BYTES.min(len - index * SPAN_BYTES));
-        failed |= u32::from(crc[..4] != CRC.checksum(span).to_be_bytes()) << index;
+        failed |= u32::from(crc[..4] != checksum(span)) << index;
         payload.extend_from_slice(span);
         if (index + 1) * SPAN_BYTES >= len {
             break;
@@ -37,4 +49,9 @@ pub(super) fn check(block: &[u8], len: usize, payload: &mut Vec<u8>) -> u32 {
 pub(super) fn spans_in(bytes: Range<usize>) -> u32 {
     let spans = bytes.start / GUARDED_BYTES..bytes.end.div_ceil(GUARDED_BYTES);
     spans.fold(0, |mask, span| mask | 1 << span)
+}
+
+#[test]
+fn the_checksum_has_the_catalogues_check_value() {
+    assert_eq!(checksum(b"123456789"), 0xfc89_1918_u32.to_be_bytes());
 }

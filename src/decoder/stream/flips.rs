@@ -3,10 +3,9 @@
 
 use std::collections::VecDeque;
 
-use wide::i8x16;
-
 use crate::code::ofec::line::ENCODERS;
-use crate::simd::{AnySimd, dispatch, kernel};
+use crate::simd::lanes::{AnyLanes, dispatch_lanes, lane_kernel};
+use crate::simd::{AnySimd, Simd, dispatch, kernel};
 
 /// The bits that X carries, lowest first. The interleaver lays the polarisations out as a
 /// chessboard on an encoder's rows of 16.
@@ -25,24 +24,35 @@ impl Decisions {
     }
 
     /// Takes a de-interleaved period.
-    pub fn keep(&mut self, samples: &[i8]) {
+    pub fn keep(&mut self, simd: AnySimd, samples: &[i8]) {
         let mut signs = self.spare.pop().unwrap_or_default();
-        signs.clear();
-        signs.extend(samples.as_chunks::<64>().0.iter().map(|word| {
-            let rows = word.as_chunks::<16>().0.iter().rev();
-            rows.fold(0, |signs, &row| {
-                signs << 16 | u64::from(i8x16::from_array(row).to_bitmask())
-            })
+        signs.resize(samples.len() / 64, 0);
+        dispatch!(simd, simd => kernel!(simd, {
+            let halves: &mut [u32] = bytemuck::cast_slice_mut(&mut signs);
+            for (half, samples) in halves.iter_mut().zip(samples.as_chunks().0) {
+                *half = simd.negative(samples);
+            }
         }));
         self.periods.push_back(signs);
     }
 
     /// The oldest period's corrections in X and Y, from 0 and from 1.
-    pub fn compare(&mut self, simd: AnySimd, codewords: [&[u8]; ENCODERS]) -> [[u32; 2]; 2] {
+    pub fn compare(
+        &mut self,
+        simd: AnySimd,
+        lanes: Option<AnyLanes>,
+        codewords: [&[u8]; ENCODERS],
+    ) -> [[u32; 2]; 2] {
         let signs = self.periods.pop_front().unwrap_or_default();
         let mut counts = [[0; 2]; 2];
         for (signs, codeword) in signs.chunks(codewords[0].len() / 8).zip(codewords) {
-            dispatch!(simd, simd => kernel!(simd, count(signs, codeword, &mut counts)));
+            let counts = &mut counts;
+            match lanes {
+                Some(any) => {
+                    dispatch_lanes!(any, it => lane_kernel!(it, count(signs, codeword, counts)))
+                }
+                None => dispatch!(simd, it => kernel!(it, count(signs, codeword, counts))),
+            }
         }
         self.spare.push(signs);
         counts

@@ -157,7 +157,8 @@ impl LineDrivers {
             let count = self.load(setup, batch);
             if setup.extras.flips {
                 for period in &self.batch[..count] {
-                    self.decisions.keep(&period.samples);
+                    let simd = self.simd.unwrap_or_else(AnySimd::best);
+                    self.decisions.keep(simd, &period.samples);
                 }
             }
             let (periods, next) = (
@@ -244,7 +245,8 @@ impl LineDrivers {
             out.reports.push(period_report(steps));
             if setup.extras.flips {
                 let words = parts.map(|part| &part.codewords[period * step_bytes..][..step_bytes]);
-                out.flips.push(self.decisions.compare(simd, words));
+                out.flips
+                    .push(self.decisions.compare(simd, self.lanes, words));
             }
             if setup.extras.codewords {
                 self.codewords.clear();

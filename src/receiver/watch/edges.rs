@@ -2,6 +2,7 @@
 
 use super::stuck::Glimpse;
 use crate::code::coupling::{Coupling, CouplingKind};
+use crate::simd::{AnySimd, dispatch, kernel};
 use crate::{AnyCode, Code, Encoder, Error, Samples};
 
 /// How many bits of an edge are compared, at most.
@@ -44,6 +45,7 @@ pub(super) struct FrameEdges {
 }
 
 /// The 64 bits of `packed` from `start` on, the first highest.
+#[inline(always)]
 fn word(packed: &[u8], start: usize) -> u64 {
     let rest = &packed[start / 8..];
     let bytes = rest.first_chunk().copied().unwrap_or_else(|| {
@@ -143,17 +145,21 @@ impl FrameEdges {
         digest
     }
 
+    #[inline(always)]
     fn decoded(&self, edge: &Edge, message: &[u8]) -> u64 {
         let k = self.row_bits;
         let bits = match &edge.sum {
             Sum::Rows(rows) => rows.iter().fold(0, |sum, row| sum ^ word(message, row * k)),
-            Sum::Columns(mask) => (0..k.min(WIDTH)).fold(0, |column, row| {
-                let parts = mask.iter().enumerate().filter(|(_, mask)| **mask != 0);
-                let sum = parts.fold(0, |sum, (part, mask)| {
-                    sum ^ word(message, row * k + part * WIDTH) & mask
-                });
-                column | u64::from(sum.count_ones() % 2) << (63 - row)
-            }),
+            Sum::Columns(mask) => {
+                let mut sums = [0; WIDTH];
+                for (part, &mask) in mask.iter().enumerate().filter(|(_, mask)| **mask != 0) {
+                    for (row, sum) in sums[..k.min(WIDTH)].iter_mut().enumerate() {
+                        *sum ^= word(message, row * k + part * WIDTH) & mask;
+                    }
+                }
+                let parities = sums.iter().map(|sum| u64::from(sum.count_ones() % 2));
+                parities.fold(0, |column, parity| column << 1 | parity)
+            }
         };
         if self.generator.is_empty() {
             return bits;
@@ -169,7 +175,10 @@ impl FrameEdges {
         message: &[u8],
     ) -> impl Iterator<Item = (u32, u32)> {
         self.edges.iter().enumerate().map(move |(side, edge)| {
-            let changed = self.decoded(edge, message) ^ digest.ones[side];
+            let decoded = dispatch!(AnySimd::best(), simd => {
+                kernel!(simd, self.decoded(edge, message))
+            });
+            let changed = decoded ^ digest.ones[side];
             let informed = digest.informed[side];
             ((changed & informed).count_ones(), informed.count_ones())
         })
