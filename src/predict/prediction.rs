@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Recording;
-use super::replay::{Outcome, Replay, Source, worsened};
+use super::replay::{Errors, Outcome, Replay, Source};
 use super::symbols::{Noise, Symbols};
 use crate::link::Link;
 use crate::sim::heavy_failure;
@@ -58,6 +58,8 @@ pub struct CurvePoint {
     pub input_ber: f64,
     /// After it; zero if no error was seen.
     pub ber: f64,
+    /// The message bits that were counted.
+    pub bits: f64,
 }
 
 fn least_bits(target_ber: f64) -> Result<usize, Error> {
@@ -76,17 +78,8 @@ impl Recording {
     pub fn predict(&self, link: &Link, target_ber: f64) -> Result<Prediction, Error> {
         let least_bits = least_bits(target_ber)?;
         let mut replay = Replay::new(link, least_bits)?;
-        let width = self.summary.bits_per_symbol;
-        let worse = worsened(&self.llrs, link.decoder.seed);
-        let mut judge = |source, worse| -> Result<_, Error> {
-            let outcome = replay.run(source, 1.0)?;
-            let has_room = outcome.ber == 0.0 && replay.run(worse, 0.0)?.ber == 0.0;
-            Ok((self.bounds(&replay, &outcome, has_room), outcome.ber))
-        };
-        let [source, stress] = [&self.llrs, &worse].map(|llrs| Source::InOrder(llrs, width));
-        let ((ber_low, ber_high), ber) = judge(source, stress)?;
-        let [source, stress] = [&self.llrs, &worse].map(|llrs| Source::Shuffled(llrs, width));
-        let ((ber_shuffled_low, ber_shuffled_high), ber_shuffled) = judge(source, stress)?;
+        let [ber_low, ber, ber_high] = self.judge(&mut replay, false)?;
+        let [ber_shuffled_low, ber_shuffled, ber_shuffled_high] = self.judge(&mut replay, true)?;
         let passes = ber <= target_ber;
         let margin = |symbols| {
             crossing(passes, |loss_db| {
@@ -126,14 +119,55 @@ impl Recording {
             return Ok(Vec::new());
         };
         let point = |excess_db: &f64| {
-            let Outcome { input_ber, ber, .. } = run(threshold_db + excess_db, 1.0)?;
-            Ok(CurvePoint { input_ber, ber })
+            let Outcome {
+                input_ber,
+                ber,
+                bits,
+                ..
+            } = run(threshold_db + excess_db, 1.0)?;
+            Ok(CurvePoint {
+                input_ber,
+                ber,
+                bits,
+            })
         };
         CURVE_DB.iter().map(point).collect()
     }
 
     fn message_bits(&self, code: &AnyCode) -> f64 {
         self.llrs.len() as f64 * code.rate()
+    }
+
+    /// The BER between its bounds.
+    fn judge(&self, replay: &mut Replay, is_shuffled: bool) -> Result<[f64; 3], Error> {
+        let (llrs, width) = (&self.llrs[..], self.summary.bits_per_symbol);
+        let mut run = |errors, enough_ber| {
+            replay.run(
+                Source::Recorded {
+                    llrs,
+                    width,
+                    is_shuffled,
+                    errors,
+                },
+                enough_ber,
+            )
+        };
+        let outcome = run(Errors::AsRecorded, 1.0)?;
+        let ber = outcome.ber;
+        // So far past the decoder's limit a failure is no chance event, and the BER follows the input's.
+        if outcome.is_lost_throughout()
+            && let eased = run(Errors::Fewer, 1.0)?
+            && eased.is_lost_throughout()
+        {
+            return Ok([
+                eased.ber.min(ber),
+                ber,
+                run(Errors::More, 1.0)?.ber.max(ber),
+            ]);
+        }
+        let has_room = ber == 0.0 && run(Errors::More, 0.0)?.ber == 0.0;
+        let (low, high) = self.bounds(replay, &outcome, has_room);
+        Ok([low, ber, high])
     }
 
     /// Loops bring no new noise, so all counts shrink to those of one.

@@ -7,7 +7,6 @@
 //! So a stream is judged in its steady state. Each loop but the first starts at a random symbol.
 
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::symbols::{Noise, Symbols};
@@ -20,25 +19,51 @@ use crate::{AnyCode, Error, Samples};
 /// Where the LLRs come from.
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
-    /// As they were recorded, with this many to a symbol.
-    InOrder(&'a [f32], usize),
-    /// The same symbols, in a new random order for each loop.
-    Shuffled(&'a [f32], usize),
+    Recorded {
+        llrs: &'a [f32],
+        /// The LLRs of a symbol.
+        width: usize,
+        /// Whether the symbols get a new random order for each loop.
+        is_shuffled: bool,
+        errors: Errors,
+    },
     /// Demapped for each loop, with new noise.
     Impaired(&'a Symbols, Noise),
 }
 
-/// The same LLRs with a tenth more errors, and with as many more as chance may have spared them.
-/// The new errors are copies of their own, so this suits any LLRs.
-pub(super) fn worsened(llrs: &[f32], seed: u64) -> Vec<f32> {
-    let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, 1, Draw::Replay));
-    let wrong: Vec<f32> = llrs.iter().copied().filter(|&llr| llr <= 0.0).collect();
-    let (count, mut worse) = (wrong.len() as f64, llrs.to_vec());
-    for _ in 0..(0.1 * count + 2.0 * count.sqrt()) as usize {
-        let error = wrong[generator.random_range(0..wrong.len())];
-        worse[generator.random_range(0..llrs.len())] = error;
+/// How many of a recording's hard decisions are wrong. The change is a tenth of them, and as many
+/// more as chance may have added or spared.
+#[derive(Clone, Copy)]
+pub(super) enum Errors {
+    Fewer,
+    AsRecorded,
+    /// The new ones are copies of its own, so this suits any LLRs.
+    More,
+}
+
+impl Errors {
+    fn apply(self, llrs: &mut [f32], generator: &mut Xoshiro256PlusPlus) {
+        let wrong: Vec<f32> = llrs.iter().copied().filter(|&llr| llr <= 0.0).collect();
+        let share = 0.1 + 2.0 / (wrong.len() as f64).sqrt();
+        match self {
+            Self::AsRecorded => {}
+            Self::Fewer => {
+                for llr in llrs.iter_mut().filter(|llr| **llr < 0.0) {
+                    *llr *= if generator.random::<f64>() < share {
+                        -1.0
+                    } else {
+                        1.0
+                    };
+                }
+            }
+            Self::More => {
+                for _ in 0..(share * wrong.len() as f64) as usize {
+                    let error = wrong[generator.random_range(0..wrong.len())];
+                    llrs[generator.random_range(0..llrs.len())] = error;
+                }
+            }
+        }
     }
-    worse
 }
 
 /// The endless LLRs of a source.
@@ -56,14 +81,24 @@ struct Tape<'a> {
 impl<'a> Tape<'a> {
     /// The first whole loop starts after `lead` LLRs.
     fn new(source: Source<'a>, seed: u64, lead: usize) -> Self {
+        let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, 0, Draw::Replay));
         let (llrs, width) = match source {
-            Source::InOrder(llrs, width) | Source::Shuffled(llrs, width) => (llrs.to_vec(), width),
+            Source::Recorded {
+                llrs,
+                width,
+                errors,
+                ..
+            } => {
+                let mut llrs = llrs.to_vec();
+                errors.apply(&mut llrs, &mut generator);
+                (llrs, width)
+            }
             Source::Impaired(symbols, _) => (vec![0.0; symbols.bits()], symbols.bits_per_symbol()),
         };
         // Labels keep their place in a frame or step, as in a simulation.
         let lead = lead.next_multiple_of(width);
         let mut tape = Self {
-            generator: Xoshiro256PlusPlus::seed_from_u64(seed_for(seed, 0, Draw::Replay)),
+            generator,
             next: (llrs.len() - lead % llrs.len()) % llrs.len(),
             left: lead + llrs.len(),
             loops: 0,
@@ -77,12 +112,15 @@ impl<'a> Tape<'a> {
 
     fn renew(&mut self) {
         match self.source {
-            Source::InOrder(..) => {}
-            Source::Shuffled(llrs, width) => {
-                let mut symbols: Vec<usize> = (0..llrs.len() / width).collect();
-                symbols.shuffle(&mut self.generator);
-                for (slot, symbol) in self.llrs.chunks_exact_mut(width).zip(symbols) {
-                    slot.copy_from_slice(&llrs[symbol * width..][..width]);
+            Source::Recorded {
+                is_shuffled: false, ..
+            } => {}
+            Source::Recorded { width, .. } => {
+                // Fisher and Yates's shuffle, of whole symbols.
+                for last in (1..self.llrs.len() / width).rev() {
+                    let other = self.generator.random_range(0..=last);
+                    (0..width)
+                        .for_each(|bit| self.llrs.swap(last * width + bit, other * width + bit));
                 }
             }
             Source::Impaired(symbols, noise) => {
@@ -123,6 +161,14 @@ pub(super) struct Outcome {
     /// Over all frames or steps that were to be counted.
     pub ber: f64,
     pub input_ber: f64,
+    /// The message bits of those.
+    pub bits: f64,
+}
+
+impl Outcome {
+    pub fn is_lost_throughout(&self) -> bool {
+        !self.errors.contains(&0)
+    }
 }
 
 pub(super) struct Replay<'a> {
@@ -206,6 +252,7 @@ impl<'a> Replay<'a> {
             errors: errors.into_iter().skip(head).take(counted).collect(),
             ber: sum / bits,
             input_ber,
+            bits,
         })
     }
 }

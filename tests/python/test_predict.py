@@ -108,6 +108,17 @@ def test_without_errors_the_bound_is_tight_unless_the_decoder_is_near_its_limit(
     assert near["ber_high"] > 1e-3
 
 
+def test_far_past_the_limit_the_bounds_are_tight_and_hold_the_simulators_ber():
+    point = report(
+        "simulate --code ofec --decoder drsd-list --modulation 16qam --esn0 11.5 --chain-bits 4e6 --max-frames 1"
+    )
+    found = predict(*link(2, 11.5, (20_000, 2))[:2], "--plot lost.svg")
+    for name in "ber", "ber_shuffled":
+        low, high = found[f"{name}_low"], found[f"{name}_high"]
+        assert low < point["ber"] < high < 1.5 * low
+    assert "no error seen" in Path("lost.svg").read_text()
+
+
 def test_ber_and_margin_are_the_simulators():
     limit = report(f"threshold {SMALL} --modulation 16qam --tolerance 0.03")
     point = report(

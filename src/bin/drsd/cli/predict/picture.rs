@@ -46,6 +46,7 @@ pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<Strin
         Axis::linear("Position (%)").between(0.0, 100.0),
         Axis::linear("Input BER"),
     );
+    along.y.min = Some(0.0);
     let end = (rows[0].summary.first_symbol + rows[0].summary.symbols) as f64;
     let rates = recording.input_ber_along(STRETCHES).into_iter();
     let points = rates.map(|(symbol, ber)| Point::new(100.0 * symbol as f64 / end, ber));
@@ -58,8 +59,10 @@ pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<Strin
     );
     for (index, link) in links.iter().enumerate() {
         let curve = recording.gaussian_curve(link, rows[0].prediction.target_ber)?;
-        let seen = curve.iter().filter(|point| point.ber > 0.0);
-        let points = seen.map(|point| Point::new(100.0 * point.input_ber, point.ber));
+        let points = curve.iter().map(|it| Point {
+            upper_bound: it.ber == 0.0,
+            ..Point::new(100.0 * it.input_ber, it.ber.max(it.bits.recip()))
+        });
         let (mut in_order, mut shuffled) = (Vec::new(), Vec::new());
         for row in rows.iter().skip(index).step_by(links.len()) {
             let (input_ber, it) = (row.summary.figures.input_ber, row.prediction);
@@ -78,6 +81,9 @@ pub fn draw(recording: &Recording, links: &[Link], rows: &[Row]) -> Result<Strin
             marks("in order", 3 * index + 1, in_order),
             marks("shuffled", 3 * index + 2, shuffled),
         ]);
+    }
+    for series in &mut curves.series {
+        series.arrow_meaning = "no error seen";
     }
     let mut panels = vec![symbols, along, curves];
     panels.retain(|chart| !chart.series.is_empty());
