@@ -75,6 +75,21 @@ def test_a_set_names_the_first_stage_and_bit_that_differ(tmp_path):
     assert (first["point"], first["index"]) == ("tp6", 12_345)
 
 
+def test_a_dump_may_be_one_long_word_or_a_memory_file_with_unknown_digits(tmp_path):
+    run(tmp_path, "vectors LINE --frames 1 -o set")
+    (tmp_path / "dump").mkdir()
+    words = (tmp_path / "set/tp2.hex").read_text().split()
+    check = "vectors --check dump --against set"
+    (tmp_path / "dump/tp2.hex").write_text("".join(words))
+    assert run(tmp_path, check)["passed"]
+    words[5] = "xxxx"
+    (tmp_path / "dump/tp2.hex").write_text(
+        "/* TP2 */ @0\n" + "\n".join(words), "utf-16"
+    )
+    first = run(tmp_path, check, status=3)["first_difference"]
+    assert (first["point"], first["index"], first["found"]) == ("tp2", 80, None)
+
+
 def test_a_capture_is_compared_from_where_it_starts(tmp_path):
     run(tmp_path, "encode LINE --random 3 --save-message m.bin -o tx.mat")
     assert scipy.io.loadmat(tmp_path / "tx.mat")["symbols"].shape == (2, 3 * FRAME)

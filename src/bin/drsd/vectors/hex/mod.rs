@@ -10,7 +10,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use self::words::Words;
+pub use self::words::Words;
 use super::kind::{ArrayShape, UNKNOWN};
 
 const DIGITS: &[u8; 16] = b"0123456789abcdef";

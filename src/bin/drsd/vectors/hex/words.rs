@@ -14,6 +14,8 @@ pub struct Words {
     scanner: Scanner,
     count: u64,
     digits: Vec<Option<u8>>,
+    /// Whether a word that is too long comes in parts, or else is refused.
+    pub splits: bool,
 }
 
 /// DOS ends a file with Ctrl-Z.
@@ -31,6 +33,7 @@ impl Words {
             scanner: Scanner::new(Input::open(path)?),
             count: 0,
             digits: Vec::new(),
+            splits: false,
         })
     }
 
@@ -90,7 +93,8 @@ impl Words {
         let text = self.scanner.peek()?;
         let ends =
             |&at: &usize| is_blank(text[at]) || is_line_end(text[at]) || is_comment(&text[at..]);
-        let length = (0..text.len()).find(ends).unwrap_or(text.len());
+        let most = text.len().min(MAX_WORD_BYTES + usize::from(!self.splits));
+        let length = (0..most).find(ends).unwrap_or(most);
         let word = String::from_utf8_lossy(&text[..length.min(MAX_WORD_BYTES)]);
         let address = word.strip_prefix('@');
         self.digits.clear();

@@ -2,10 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use drsd::framing::TestPoint;
 
 use crate::io::{Format, Framing, ReadOptions, Role, ValueReader};
+use crate::vectors::hex::Words;
 
 /// The files in `folder` that are named after `point`, in either case.
 pub fn files(folder: &Path, point: TestPoint) -> Result<Vec<PathBuf>> {
@@ -34,23 +35,16 @@ pub fn read(path: &Path, point: TestPoint) -> Result<Vec<f32>> {
     Ok(values)
 }
 
-fn bits(value: u32, count: u32) -> impl Iterator<Item = f32> {
-    (0..count).rev().map(move |bit| (value >> bit & 1) as f32)
-}
-
-/// Digits in any grouping. Each is four bits, or at TP7 a level in two's complement.
+/// Digits in any grouping. Each is four bits, or at TP7 a level in two's complement. x and z are NaN.
 fn read_hex(path: &Path, point: TestPoint) -> Result<Vec<f32>> {
-    let mut values = Vec::new();
-    for (index, line) in std::fs::read_to_string(path)?.lines().enumerate() {
-        let code = line.split("//").next().unwrap_or_default();
-        for character in code.chars().filter(|&c| !c.is_whitespace() && c != '_') {
-            match (character.to_digit(16), point) {
-                (Some(digit), TestPoint::Tp7) => values.push(((digit as i32 ^ 8) - 8) as f32),
-                (Some(digit), _) => values.extend(bits(digit, 4)),
-                (None, _) => bail!(
-                    "line {} has {character:?}, which is no hex digit",
-                    index + 1
-                ),
+    let (mut words, mut values) = (Words::open(path)?, Vec::new());
+    words.splits = true;
+    while let Some(digits) = words.next_word()? {
+        for digit in digits {
+            let value = |of: &dyn Fn(u8) -> i8| digit.map_or(f32::NAN, |digit| of(digit).into());
+            match point {
+                TestPoint::Tp7 => values.push(value(&|digit| (digit as i8 ^ 8) - 8)),
+                _ => values.extend([3, 2, 1, 0].map(|bit| value(&|digit| digit as i8 >> bit & 1))),
             }
         }
     }
@@ -69,12 +63,5 @@ fn read_array(path: &Path, point: TestPoint) -> Result<Vec<f32>> {
         // The rows of a payload.
         _ => ValueReader::open(path, Framing::Steps(10_280), options)?,
     };
-    let (mut values, mut chunk) = (Vec::new(), vec![0.0; 1 << 16]);
-    while let count @ 1.. = reader.read_f32(&mut chunk)? {
-        match reader.is_packed() {
-            true => values.extend(chunk[..count].iter().flat_map(|&byte| bits(byte as u32, 8))),
-            false => values.extend(&chunk[..count]),
-        }
-    }
-    Ok(values)
+    reader.read_all()
 }
