@@ -169,6 +169,22 @@ def test_llrs_of_any_scale_give_the_figures_of_their_symbols():
     assert of_llrs["ber"] == 0 and of_llrs["margin_db"] is None
 
 
+def test_a_damaged_first_row_is_named_and_so_is_the_file_at_fault():
+    rx, tx, _ = link(2, 14, (2000,), axes=1)
+    np.save("tx.npy", tx)
+    np.savetxt("rx.csv", rx[1:], header="y\nn/a", comments="")
+    line = f"predict rx.csv --sent tx.npy --modulation pam4 {SMALL}"
+    assert 'line 2, "n/a", is taken as a heading' in run(line).stderr
+    for text, cause in [
+        ("1\n2\n3\n", "priors.csv: invalid priors: there are 3, for 4 points"),
+        ("p\n", "priors.csv: it has no row of numbers"),
+        ("", "priors.csv: it is empty (0 values)\n"),
+    ]:
+        Path("priors.csv").write_text(text)
+        done = run(f"{line} --priors priors.csv")
+        assert done.returncode == 1 and cause in done.stderr, done.stderr
+
+
 def test_errors_name_the_cause():
     rx, tx, _ = link(2, 14, (40_000,))
     for received, sent, cause in [

@@ -151,7 +151,7 @@ impl LengthUnit {
             (Self::Values, Framing::Steps(_)) => format!("a step takes {per_frame} values"),
             _ => format!("a {noun} of {size} {content} takes {per_frame} {unit}"),
         };
-        ensure!(length > 0, "it is empty (0 {unit}), and {frame}");
+        ensure!(length > 0, "it is empty (0 {unit})");
         ensure!(
             length.is_multiple_of(per_frame),
             Partial(format!(

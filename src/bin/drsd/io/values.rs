@@ -68,6 +68,7 @@ impl ValueReader {
             count <= MAX_POINT_VALUES,
             "{name}: it holds over {MAX_POINT_VALUES} values, too many for a constellation"
         );
+        ensure!(count > 0, "{name}: it has no row of numbers alone");
         // A single pair is a row of two real points.
         let complex = reader.is_complex() && count > 2;
         ensure!(

@@ -6,10 +6,10 @@ mod text;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use drsd::Algorithm;
 use drsd::link::Link;
 use drsd::predict::{DEFAULT_TARGET_BER, Prediction, Recording, Summary, Values};
 use drsd::receiver::Constellation;
+use drsd::{Algorithm, Error};
 use serde::Serialize;
 
 use super::files::{ModulationArgs, PriorsArgs};
@@ -150,7 +150,14 @@ impl Args {
             false => Recording::of_symbols(received, sent, constellation, priors.as_deref()),
         };
         // The files are at fault, not the command line, so the library's error loses its type.
-        recording.map_err(|error| anyhow!("{}: {error}", Input::name(path)))
+        recording.map_err(|error| {
+            let names = match (&error, self.priors.path(), &self.sent) {
+                (Error::Setting { name: "priors", .. }, Some(priors), _) => Input::name(priors),
+                (.., Some(sent)) => format!("{} with {}", Input::name(path), Input::name(sent)),
+                _ => Input::name(path),
+            };
+            anyhow!("{names}: {error}")
+        })
     }
 
     fn links(&self) -> Result<Vec<Link>> {

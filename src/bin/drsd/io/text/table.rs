@@ -111,6 +111,14 @@ impl Table {
         );
         let names = cells(&headings.last, dialect.separator).len();
         let width = row.len().saturating_sub(labelled.into());
+        let is_heading_doubtful =
+            !is_numbered && (headings.count > 1 || resembles_number(&headings.last));
+        // Symbols need not fill frames, so their count may never show that one is missing.
+        if let Some(heading) =
+            (headings.shown.as_ref()).filter(|_| is_heading_doubtful && options.symbols)
+        {
+            remarks.push(format!("{heading}, is taken as a heading"));
+        }
         Ok(Self {
             dialect,
             cells: kind,
@@ -122,8 +130,7 @@ impl Table {
             has_gaps: labelled || is_numbered,
             named_width: (headings.last.len() < LOOKAHEAD)
                 .then_some(names.saturating_sub(labelled.into()) as u64),
-            is_heading_doubtful: !is_numbered
-                && (headings.count > 1 || resembles_number(&headings.last)),
+            is_heading_doubtful,
             heading: headings.shown,
             remark: (!remarks.is_empty()).then(|| remarks.join("; ")),
         })
