@@ -65,6 +65,8 @@ mod simd;
 pub mod stream;
 mod threads;
 
+#[doc(hidden)]
+pub use bits::bytewise;
 pub use code::any::AnyCode;
 pub use code::name::{CodeName, CodeOptions};
 pub use code::product::{Code, CodeSpec, Encoder};

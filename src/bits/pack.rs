@@ -2,6 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 
+use super::bytewise::unpack_bytes;
 use super::plane::{Plane, low_bits};
 use crate::simd::{Block, Prefetcher, Simd, Vector, kernel};
 
@@ -143,18 +144,4 @@ pub(crate) fn modulate<S: Simd>(simd: S, packed: &[u8], samples: &mut [i8]) {
             *sample *= 1 - 2 * bit as i8;
         }
     });
-}
-
-/// Packed bits, a byte each, padding included.
-pub(crate) fn unpack_bytes(packed: &[u8]) -> impl Iterator<Item = u8> {
-    packed
-        .iter()
-        .flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1))
-}
-
-pub(crate) fn pack_bytes(bits: impl Iterator<Item = u8>, packed: &mut [u8]) {
-    packed.fill(0);
-    for (index, bit) in bits.enumerate() {
-        packed[index / 8] |= bit << (7 - index % 8);
-    }
 }

@@ -37,3 +37,10 @@ impl Default for Plan {
         }
     }
 }
+
+impl Plan {
+    /// Whether it asks for one unpinned thread, which the caller's own can be.
+    pub fn stays_on_caller(&self) -> bool {
+        self.threads == Some(1) && !self.pin
+    }
+}

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ffi::c_int;
 
+use drsd::bytewise::{pack, unpack};
+
 use crate::boundary::Failure;
 use crate::{DRSD_ERROR_LENGTH, DRSD_ERROR_SYSTEM, DRSD_PACKED, DRSD_UNPACKED};
 
@@ -43,9 +45,8 @@ impl BitFormat {
         }
         require_bits(input)?;
         let mut packed = zeros(received / frame * bits.div_ceil(8))?;
-        let octets = input.chunks(bits).flat_map(|frame| frame.chunks(8));
-        for (byte, octet) in packed.iter_mut().zip(octets) {
-            *byte = octet.iter().fold(0, |sum, bit| sum << 1 | bit) << (8 - octet.len());
+        for (frame, bytes) in input.chunks(bits).zip(packed.chunks_mut(bits.div_ceil(8))) {
+            pack(frame, bytes);
         }
         Ok(packed.into())
     }
@@ -70,12 +71,7 @@ impl BitFormat {
         let mut packed = zeros(frames * bits.div_ceil(8))?;
         let outcome = produce(&mut packed)?;
         for (frame, bytes) in output.chunks_mut(bits).zip(packed.chunks(bits.div_ceil(8))) {
-            let (octets, rest) = frame.as_chunks_mut();
-            for (octet, &byte) in octets.iter_mut().zip(bytes) {
-                *octet = spread(byte);
-            }
-            let length = rest.len();
-            rest.copy_from_slice(&spread(bytes[bytes.len() - 1])[..length]);
+            unpack(bytes, frame);
         }
         Ok(outcome)
     }
@@ -106,11 +102,6 @@ pub(crate) fn refuse_bits<T: Copy + Into<f32>>(
         )));
     }
     Ok(())
-}
-
-/// The bits of `byte`, highest first. The product holds eight copies of it, nine bits apart.
-fn spread(byte: u8) -> [u8; 8] {
-    (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
 }
 
 fn zeros(length: usize) -> Result<Vec<u8>, Failure> {

@@ -36,7 +36,8 @@ impl Codec {
         }
         let any = options.code(&format!("{n},{k}"))?;
         let link = Link::new(&any, &options.config_for(&any)?)?;
-        let plan = (!options.stays_on_caller()).then_some(&options.plan);
+        // A simulator's process gets no threads that it did not ask for.
+        let plan = (!options.plan.stays_on_caller()).then_some(&options.plan);
         Ok(Self {
             decoder: link.start_decoder(plan)?,
             sender: link.sender()?,

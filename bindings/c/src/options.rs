@@ -51,11 +51,6 @@ impl Options {
         Ok(self.decoder.config_for(code)?)
     }
 
-    /// A simulator's process gets no threads that it did not ask for.
-    pub fn stays_on_caller(&self) -> bool {
-        self.plan.threads == Some(1) && !self.plan.pin
-    }
-
     /// The code that `name` spells as the command's `--code` does.
     pub fn code(&self, name: &str) -> Result<AnyCode, Failure> {
         Ok(name.parse::<CodeName>()?.build(&self.code)?)

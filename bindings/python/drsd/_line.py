@@ -1,7 +1,6 @@
 """The framed line: from payload bits to the symbols of both polarisations, and back."""
 
 import json
-import os
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import Bits, chunks, numbers, pack, split
 from ._code import StreamCode, native_code
+from ._fork import ForkGuard
 from ._settings import Config, config_json, fitted, plan
 
 
@@ -65,7 +65,7 @@ class LineReceiver:
         settings = config_json(fitted(config or Config("drsd-list"), native))
         workers = plan(threads, "frames", pin)
         self._native = _native.LineReceiver(native, frame, settings, workers)
-        self._owner = None if threads == 1 and not pin else os.getpid()
+        self._fork = ForkGuard(threads, pin)
 
     def push(self, symbols: ArrayLike) -> ReceivedFrames:
         """Takes the next complex symbols, of shape (N, 2) or (2, N)."""
@@ -77,7 +77,7 @@ class LineReceiver:
 
         It raises `ValueError` if the capture held no whole frame.
         """
-        self._require_threads()
+        self._fork.check()
         return self._take(json.loads(self._native.finish()))
 
     def decode(self, symbols: ArrayLike) -> ReceivedFrames:
@@ -85,14 +85,8 @@ class LineReceiver:
         self._push(symbols)
         return self.finish()
 
-    def _require_threads(self) -> None:
-        if self._owner not in (None, os.getpid()):
-            raise RuntimeError(
-                "threads do not survive a fork: make the receiver after it, or with threads=1"
-            )
-
     def _push(self, symbols: ArrayLike) -> None:
-        self._require_threads()
+        self._fork.check()
         array = numbers(symbols, "symbols")
         if array.dtype.kind != "c" or array.ndim != 2 or 2 not in array.shape:
             raise ValueError(

@@ -1,7 +1,6 @@
 """Decoding of oFEC and staircase codes, through a sliding window."""
 
 import math
-import os
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +21,7 @@ from ._arrays import (
     unpack,
 )
 from ._code import StreamCode, native_code
+from ._fork import ForkGuard
 from ._receiver import Demapped
 from ._review import review_outcome
 from ._settings import Config, check_sign, config_in_use, config_json, fitted, plan
@@ -94,7 +94,7 @@ class StreamDecoder:
         config = fitted(config, native_code(code))
         settings = native_code(code), config_json(config), plan(threads, "frames", pin)
         self._native = _native.StreamDecoder(*settings)
-        self._owner = None if threads == 1 and not pin else os.getpid()
+        self._fork = ForkGuard(threads, pin)
         self.code = code
         self.config = config_in_use(config, self._native)
         """The settings in use, with the defaults filled in."""
@@ -132,7 +132,7 @@ class StreamDecoder:
 
         In the middle of a step it raises `ValueError`, and changes nothing.
         """
-        self._require_threads()
+        self._fork.check()
         self._native.flush()
         self._has_begun = False
         return self._take()
@@ -169,21 +169,15 @@ class StreamDecoder:
         return self._native.drop_partial_step()
 
     def _restart(self, joined: bool) -> None:
-        self._require_threads()
+        self._fork.check()
         self._native.restart(joined)
         self._flat, self._has_begun = True, False
-
-    def _require_threads(self) -> None:
-        if self._owner not in (None, os.getpid()):
-            raise RuntimeError(
-                "threads do not survive a fork: make the decoder after it, or with threads=1"
-            )
 
     def _take(self) -> DecodedSteps:
         return DecodedSteps(self.code, *self._native.take(), self._flat)
 
     def _push(self, samples: ArrayLike, positive_is: int, hard: bool) -> Array:
-        self._require_threads()
+        self._fork.check()
         check_sign(positive_is, hard, self.config)
         is_cut = isinstance(samples, Demapped) and samples.alignment.mid_stream
         if is_cut and not self._has_begun:

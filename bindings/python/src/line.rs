@@ -69,10 +69,7 @@ impl LineReceiver {
             convert::config(config)?,
             convert::plan(plan)?,
         );
-        let receiver = match (plan.threads, plan.pin) {
-            (Some(1), false) => Receiver::new(format, &config),
-            _ => Receiver::with_plan(format, &config, &plan),
-        };
+        let receiver = Receiver::with_plan(format, &config, &plan);
         Ok(Self {
             state: Mutex::new((receiver.or_raise()?.into(), Received::default())),
             payload_bytes: format.payload_bytes(),

@@ -55,10 +55,7 @@ impl StreamDecoder {
     fn new(py: Python<'_>, code: &Code, config: &str, plan: PlanParts) -> PyResult<Self> {
         let code = code.stream()?;
         let (config, plan) = (convert::config(config)?, convert::plan(plan)?);
-        let decoder = py.detach(|| match (plan.threads, plan.pin) {
-            (Some(1), false) => stream::StreamDecoder::new(code, &config),
-            _ => stream::StreamDecoder::with_plan(code, &config, &plan),
-        });
+        let decoder = py.detach(|| stream::StreamDecoder::with_plan(code, &config, &plan));
         let decoder = decoder.or_raise()?;
         Ok(Self {
             config: to_json(decoder.config()),

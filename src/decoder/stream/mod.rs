@@ -95,8 +95,10 @@ impl StreamDecoder {
     /// The plan's schedule plays no part. Threads pay when pushes are [long](Self::ample_push).
     pub fn with_plan(code: &StreamCode, config: &Config, plan: &Plan) -> Result<Self, Error> {
         let mut decoder = Self::new(code, config)?;
-        let count = Workers::wanted(plan)?.min(code.encoders().max(2));
-        decoder.setup.workers = Some(Workers::new(count, plan.pin)?);
+        if !plan.stays_on_caller() {
+            let count = Workers::wanted(plan)?.min(code.encoders().max(2));
+            decoder.setup.workers = Some(Workers::new(count, plan.pin)?);
+        }
         Ok(decoder)
     }
 

@@ -48,10 +48,7 @@ impl FramedLine {
         let config = options.config_for(&format.code().into())?;
         Ok(Self {
             sender: Sender::new(format),
-            receiver: match options.stays_on_caller() {
-                true => Receiver::new(format, &config)?,
-                false => Receiver::with_plan(format, &config, &options.plan)?,
-            },
+            receiver: Receiver::with_plan(format, &config, &options.plan)?,
             received: Received::default(),
             pulled: 0,
             latest: None,

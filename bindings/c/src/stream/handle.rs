@@ -42,14 +42,9 @@ impl Stream {
         let code = code
             .stream()
             .ok_or_else(|| Failure::argument(format!("{code} is a product code: use drsd_new")))?;
-        let decoder = if options.stays_on_caller() {
-            StreamDecoder::new(code, &config)?
-        } else {
-            StreamDecoder::with_plan(code, &config, &options.plan)?
-        };
         Ok(Self {
             encoder: StreamEncoder::new(code),
-            decoder,
+            decoder: StreamDecoder::with_plan(code, &config, &options.plan)?,
             decoded: Decoded::default(),
             pulled: 0,
             reports: Vec::new(),

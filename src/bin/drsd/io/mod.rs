@@ -5,17 +5,17 @@
 
 mod archive;
 mod array;
+mod axis_order;
 pub mod bits;
 mod blocks;
 mod compression;
 mod element;
+mod file_part;
 mod format;
 mod framing;
 mod hdf5;
 mod input;
 // The library keeps its copy private.
-mod axis_order;
-mod file_part;
 #[path = "../../../sim/checkpoint/json.rs"]
 pub mod json;
 mod mat;

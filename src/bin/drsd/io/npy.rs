@@ -3,7 +3,8 @@
 //! `npyz` allocates whatever length a header claims and multiplies its shape unchecked.
 //! Guarding against both takes as much as reading the three fields here.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{BufReader, Read};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
@@ -12,7 +13,7 @@ use super::axis_order::{AxisOrder, FrameAxis};
 use super::blocks::exactly;
 use super::file_part::FilePart;
 use super::format::NPY_MAGIC;
-use super::input::read_up_to;
+use super::input::{Bytes, read_up_to};
 use super::reorder::Reordering;
 use super::source::Source;
 use super::variables::{Variable, choose};
@@ -107,6 +108,14 @@ pub fn read_header(source: &mut impl Read) -> Result<Array> {
         [(_, Ok(array))] if array.record.is_none() => Ok(array.clone()),
         _ => bail!("the array has named fields"),
     }
+}
+
+/// The values of `array` in row-major order. `file` stands at the first, and has them all.
+pub fn row_major(file: File, array: &Array) -> Result<Bytes> {
+    let order = (0..array.shape.len()).filter(|&axis| array.shape[axis] > 1 && array.values() > 0);
+    let (order, pairs, file) = (order.collect(), false, FilePart::new(file)?);
+    let values = Box::new(BufReader::new(file.clone()));
+    Reordering::new(array, &AxisOrder { order, pairs }).apply(values, Some(file))
 }
 
 /// The array's fields by name. A plain array is one field without a name.

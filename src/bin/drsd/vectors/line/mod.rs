@@ -8,10 +8,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use drsd::framing::{Frame, FrameFormat, Sender, TestPoint};
+use drsd::sim::AtomicFolder;
 use drsd::stream::Line;
 use serde::{Deserialize, Serialize};
 
 use super::Encoding;
+use super::writer::cannot_write;
 use crate::io::{BitWriter, Element, Format, FrameWriter, Output};
 
 pub use compare::compare;
@@ -119,17 +121,14 @@ impl Sink {
 
 /// Writes a set into a new or empty folder, and counts its frames.
 pub fn write(
-    folder: &Path,
+    target: &Path,
     format: FrameFormat,
     encodings: &[Encoding],
     payloads: Payloads,
 ) -> Result<u64> {
-    let name = folder.display();
-    std::fs::create_dir_all(folder).with_context(|| format!("cannot create {name}"))?;
-    ensure!(
-        std::fs::read_dir(folder)?.next().is_none(),
-        "{name} is not empty"
-    );
+    let context = || cannot_write(target);
+    let draft = AtomicFolder::create(target).with_context(context)?;
+    let folder = draft.path();
     let (mut sender, mut sinks) = (Sender::new(format), Vec::new());
     for &encoding in Encoding::ALL.iter().filter(|it| encodings.contains(it)) {
         for &point in TestPoint::ALL {
@@ -155,5 +154,6 @@ pub fn write(
     writeln!(file, "{}", serde_json::to_string_pretty(&manifest)?)?;
     let outputs = sinks.into_iter().map(|(_, sink)| sink.finish());
     Output::commit_all(outputs.chain([Ok(file)]).collect::<Result<Vec<_>>>()?)?;
+    draft.commit().with_context(context)?;
     Ok(frames)
 }

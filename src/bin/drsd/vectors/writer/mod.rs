@@ -23,7 +23,7 @@ fn unpacked(packed: &[u8], len: usize) -> Vec<u8> {
     bits
 }
 
-fn cannot_write(target: &Path) -> String {
+pub(super) fn cannot_write(target: &Path) -> String {
     format!("cannot write {}", target.display())
 }
 
